@@ -1,0 +1,75 @@
+/* The unit-test harness. Each test runs in a process of its own and prints one line for
+ * tests/run.sh to count: "ok NAME", "FAIL NAME" or "skip NAME". */
+#ifndef SEGFIT_TESTS_CHECK_H
+#define SEGFIT_TESTS_CHECK_H
+
+#include <signal.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define CHECK(condition) ((condition) ? (void)0 : check_failed(__FILE__, __LINE__, #condition))
+#define RUN(test) check_run(#test, test)
+
+enum { CHECK_SKIPPED = 77, CHECK_HANG_SECONDS = 300 };
+
+static int check_failures;
+
+static inline _Noreturn void check_failed(const char *file, int line, const char *condition) {
+    printf("  %s:%d: CHECK(%s)\n", file, line, condition);
+    fflush(stdout);
+    _exit(1);
+}
+
+/* Ends a test that this machine cannot run. */
+static inline _Noreturn void check_skip(const char *why) {
+    printf("  %s\n", why);
+    fflush(stdout);
+    _exit(CHECK_SKIPPED);
+}
+
+static inline void check_run(const char *name, void (*test)(void)) {
+    fflush(stdout);
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(CHECK_HANG_SECONDS);
+        test();
+        exit(0);
+    }
+    int status = -1;
+    waitpid(child, &status, 0);
+    const bool skipped = WIFEXITED(status) && WEXITSTATUS(status) == CHECK_SKIPPED;
+    printf("%s %s\n", status == 0 ? "ok" : skipped ? "skip" : "FAIL", name);
+    check_failures += status != 0 && !skipped;
+}
+
+/* What main returns. */
+static inline int check_status(void) {
+    return check_failures > 0;
+}
+
+/* Whether `action` aborts with `message` on standard error. */
+static inline bool check_aborts(void (*action)(void), const char *message) {
+    FILE *log = tmpfile();
+    CHECK(log != NULL);
+    fflush(stdout);
+    const pid_t child = fork();
+    if (child == 0) {
+        dup2(fileno(log), STDERR_FILENO);
+        action();
+        _exit(0);
+    }
+    int status = 0;
+    waitpid(child, &status, 0);
+    char text[1024] = "";
+    rewind(log);
+    text[fread(text, 1, sizeof text - 1, log)] = '\0';
+    fclose(log);
+    return WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT && strstr(text, message) != NULL;
+}
+
+#endif

@@ -1,0 +1,32 @@
+# The harness for tests written in shell; source it. $BUILD is the build folder, $WORK a scratch
+# folder. A test is a function that stops at its first failing command.
+BUILD=${BUILD:-build}
+WORK=$(mktemp -d)
+trap 'rm -rf "$WORK"' EXIT
+
+# run TEST...: prints "ok TEST", "FAIL TEST" or "skip TEST" for each.
+run() {
+    for name in "$@"; do
+        (set -e; "$name") >"$WORK/log" 2>&1
+        case $? in
+        0) echo "ok $name" ;;
+        77) echo "skip $name"; sed 's/^/  /' "$WORK/log" ;;
+        *) echo "FAIL $name"; sed 's/^/  /' "$WORK/log" ;;
+        esac
+    done
+}
+
+skip() { echo "$1"; exit 77; }
+needs() { command -v "$1" >/dev/null || skip "$1 is not installed"; }
+fail() { echo "$1"; head -n 40 "$WORK/out"; exit 1; }
+
+# exits STATUS COMMAND...: runs the command and keeps its output for says and never_says.
+exits() {
+    expected=$1
+    shift
+    "$@" >"$WORK/out" 2>&1 && status=0 || status=$?
+    [ "$status" = "$expected" ] || fail "status $status, not $expected: $*"
+}
+
+says() { grep -Eq -e "$1" "$WORK/out" || fail "the output lacks: $1"; }
+never_says() { ! grep -Eq -e "$1" "$WORK/out" || fail "the output has: $1"; }
