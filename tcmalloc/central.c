@@ -1,0 +1,121 @@
+#include "tcmalloc/central.h"
+
+#include <string.h>
+
+#include "tcmalloc/misuse.h"
+#include "tcmalloc/page_heap.h"
+#include "tcmalloc/page_map.h"
+
+enum { MAX_SPAN_TARGET = 64 * KIB };
+
+central_list_t tc_central[CLASS_COUNT];
+
+/* A class in little use gets short spans, which tie up little memory; a busy one gets long spans,
+ * which save trips to the page heap. Either way, at most a sixteenth is left over at the end. */
+static size_t next_span_length(const central_list_t *list, size_t size, size_t objects_wanted) {
+    const size_t target = max_size(list->pages * PAGE_BYTES / 4, objects_wanted * size);
+    size_t length = pages_for(min_size(target, min_size(MAX_SPAN_TARGET, SPAN_MAX_OBJECTS * size)));
+    while (length * PAGE_BYTES % size > length * PAGE_BYTES / 16)
+        length++;
+    return length;
+}
+
+static bool add_span(size_t size_class, size_t objects_wanted) {
+    central_list_t *list = &tc_central[size_class];
+    const size_t size = class_bytes(size_class);
+    const size_t length = next_span_length(list, size, objects_wanted);
+    span_t *span = tc_heap_allocate(length, 1, size_class);
+    if (span == NULL)
+        return false;
+
+    const size_t capacity = min_size(length * PAGE_BYTES / size, SPAN_MAX_OBJECTS);
+    span->reciprocal = (uint32_t)(UINT32_MAX / size + 1);
+    span->capacity = span->free_count = (uint16_t)capacity;
+    for (size_t word = 0; word < SPAN_WORDS; word++) {
+        const size_t bits = capacity - min_size(capacity, word * WORD_BITS);
+        span->free_objects[word] = bits >= WORD_BITS ? UINT64_MAX : bit_of(bits) - 1;
+    }
+    span_push(&list->spans, span);
+    list->pages += length;
+    return true;
+}
+
+/* Takes the span's `count` lowest free objects and stores them from `top` downward. A bin is
+ * popped from the top, so the program gets them in rising order, as prefetchers like. */
+static void take_objects(span_t *span, size_t size, void **top, size_t count) {
+    void **const bottom = top - count;
+    span->free_count = (uint16_t)(span->free_count - count);
+    for (size_t word = 0; top > bottom; word++) {
+        char *const base = span_start(span) + word * WORD_BITS * size;
+        uint64_t bits = span->free_objects[word];
+        for (; bits != 0 && top > bottom; bits &= bits - 1)
+            *--top = base + lowest_bit(bits) * size;
+        span->free_objects[word] = bits;
+    }
+}
+
+size_t tc_central_fetch(size_t size_class, void **objects, size_t count) {
+    central_list_t *list = &tc_central[size_class];
+    size_t missing = count;
+    lock_acquire(&list->lock);
+    while (missing > 0 && (list->spans != NULL || add_span(size_class, missing))) {
+        span_t *span = list->spans;
+        const size_t taken = min_size(missing, span->free_count);
+        take_objects(span, class_bytes(size_class), objects + missing, taken);
+        missing -= taken;
+        if (span->free_count == 0)
+            span_unlink(&list->spans, span);
+    }
+    list->objects_out += count - missing;
+    lock_release(&list->lock);
+    if (missing > 0)
+        memmove(objects, objects + missing, (count - missing) * sizeof *objects);
+    return count - missing;
+}
+
+/* Where an object belongs. */
+typedef struct {
+    span_t *span;
+    size_t index;
+} home_t;
+
+/* Makes the checks that are too dear for free's fast path. */
+TC_FAST home_t home_of(const void *object, size_t size_class, size_t size) {
+    const leaf_t *leaf = map_leaf(page_of(object));
+    const size_t entry = page_of(object) % LEAF_PAGES;
+    if (leaf == NULL || leaf->classes[entry] != size_class)
+        tc_abort_invalid_pointer(object);
+    span_t *span = leaf->spans[entry];
+    const size_t index = span_object_index(span, object);
+    if (index >= span->capacity || span_start(span) + index * size != object)
+        tc_abort_invalid_pointer(object);
+    if (span_object_is_free(span, index))
+        tc_abort_double_free(object);
+    return (home_t){span, index};
+}
+
+void tc_central_return(size_t size_class, void *const *objects, size_t count) {
+    central_list_t *list = &tc_central[size_class];
+    const size_t size = class_bytes(size_class);
+    lock_acquire(&list->lock);
+    for (size_t i = 0; i < count; i++) {
+        const home_t home = home_of(objects[i], size_class, size);
+        span_t *span = home.span;
+        span->free_objects[home.index / WORD_BITS] |= bit_of(home.index);
+        if (span->free_count++ == 0)
+            span_push(&list->spans, span);
+        if (span->free_count == span->capacity) {
+            span_unlink(&list->spans, span);
+            list->pages -= extent_length(span->pages);
+            tc_heap_free(span);
+        }
+    }
+    list->objects_out -= count;
+    lock_release(&list->lock);
+}
+
+void tc_central_verify(size_t size_class, const void *object) {
+    lock_acquire(&tc_central[size_class].lock);
+    home_of(object, size_class, class_bytes(size_class));
+    lock_release(&tc_central[size_class].lock);
+}

@@ -1,0 +1,45 @@
+# The thread-caching allocator: its libraries, hand-in, tests and benchmark.
+
+# In the order in which they can be pasted into one file.
+TC_INTERNAL_HEADERS := $(addprefix tcmalloc/, base.h misuse.h lock.h size_class.h source.h \
+    metadata.h span.h page_map.h retention.h page_heap.h central.h thread_cache.h fast_path.h)
+TC_HEADERS := $(TC_INTERNAL_HEADERS) tcmalloc/tc_malloc.h tcmalloc/tc_memlib.h
+TC_TIERS := $(addprefix tcmalloc/, misuse.c lock.c size_class.c metadata.c page_map.c \
+    retention.c page_heap.c central.c thread_cache.c tc_malloc.c)
+
+TC_LIBRARY_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_mmap.c
+TC_HANDIN_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_sbrk.c
+TC_DRIVER_SOURCES := $(TC_TIERS) tcmalloc/source_memlib.c tcmalloc/check.c
+# The driver's heaps are small, and are charged for the page map's table.
+TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256
+
+# ---- Libraries ----
+
+TC_OBJECTS := $(TC_LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o)
+PRODUCTS += $(BUILD)/libsegfit.so $(BUILD)/libsegfit_tc.a
+
+$(BUILD)/pic/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
+	@mkdir -p $(@D)
+	$(COMPILE) -fPIC -fvisibility=hidden -c $< -o $@
+
+# nodelete: blocks and thread-exit destructors outlive dlclose.
+# Bsymbolic: gperftools has tc_* names too, and ours must call ours.
+$(BUILD)/libsegfit.so: $(TC_OBJECTS) $(BUILD)/pic/tcmalloc/libc.o
+	$(COMPILE) -shared -Wl,-soname,libsegfit.so,-z,nodelete,-z,now,-Bsymbolic $(LDFLAGS) $^ -o $@
+
+$(BUILD)/libsegfit_tc.a: $(TC_OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+# ---- The hand-in ----
+
+.PHONY: handin
+handin: $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
+
+$(BUILD)/handin/tc_malloc.c: tcmalloc/handin.sh $(TC_INTERNAL_HEADERS) $(TC_HANDIN_SOURCES)
+	@mkdir -p $(@D)
+	sh $^ >$@
+
+$(BUILD)/handin/tc_malloc.h: tcmalloc/tc_malloc.h
+	@mkdir -p $(@D)
+	cp $< $@

@@ -1,0 +1,83 @@
+/* The descriptor of a span, and lists of descriptors. */
+#ifndef SEGFIT_TC_SPAN_H
+#define SEGFIT_TC_SPAN_H
+
+#include "tcmalloc/base.h"
+
+enum { SPAN_MAX_OBJECTS = PAGE_BYTES / 8, SPAN_WORDS = SPAN_MAX_OBJECTS / WORD_BITS };
+
+typedef enum { SPAN_SPARE, SPAN_FREE, SPAN_LARGE, SPAN_SMALL } span_state_t;
+
+/* The pages from `first` up to, but not including, `end`. */
+typedef struct {
+    page_t first, end;
+} extent_t;
+
+typedef struct span {
+    /* These change only under the page heap's lock. */
+    extent_t pages;
+    extent_t dirty; /* all other pages of a free or just allocated span are zeros, not resident */
+    span_state_t state;
+
+    /* These belong to the central list, while the span is SPAN_SMALL. */
+    uint32_t reciprocal; /* 2^32 / the object size, rounded up */
+    uint16_t capacity;
+    uint16_t free_count; /* the number of bits set in free_objects */
+
+    struct span *next, *previous;
+    uint64_t free_objects[SPAN_WORDS];
+} span_t;
+
+static inline size_t extent_length(extent_t extent) {
+    return extent.end - extent.first;
+}
+
+static inline size_t extent_bytes(extent_t extent) {
+    return extent_length(extent) * PAGE_BYTES;
+}
+
+/* The part of `extent` that lies within `bounds`. */
+static inline extent_t extent_clip(extent_t extent, extent_t bounds) {
+    return (extent_t){clamp_size(extent.first, bounds.first, bounds.end),
+                      clamp_size(extent.end, bounds.first, bounds.end)};
+}
+
+/* The shortest extent that holds the pages of both. */
+static inline extent_t extent_hull(extent_t low, extent_t high) {
+    if (extent_length(low) == 0)
+        return high;
+    return extent_length(high) == 0 ? low : (extent_t){low.first, high.end};
+}
+
+static inline char *span_start(const span_t *span) {
+    return page_address(span->pages.first);
+}
+
+/* Divides by multiplying, which is exact wherever an object starts. */
+static inline size_t span_object_index(const span_t *span, const void *object) {
+    const uint64_t offset = (uintptr_t)object - (uintptr_t)span_start(span);
+    return (size_t)(offset * span->reciprocal >> 32);
+}
+
+static inline bool span_object_is_free(const span_t *span, size_t index) {
+    return (span->free_objects[index / WORD_BITS] & bit_of(index)) != 0;
+}
+
+static inline void span_push(span_t **list, span_t *span) {
+    span->previous = NULL;
+    span->next = *list;
+    if (*list != NULL)
+        (*list)->previous = span;
+    *list = span;
+}
+
+static inline void span_unlink(span_t **list, span_t *span) {
+    if (span->next != NULL)
+        span->next->previous = span->previous;
+    if (span->previous != NULL)
+        span->previous->next = span->next;
+    else
+        *list = span->next;
+}
+
+#endif
