@@ -43,3 +43,44 @@ $(BUILD)/handin/tc_malloc.c: tcmalloc/handin.sh $(TC_INTERNAL_HEADERS) $(TC_HAND
 $(BUILD)/handin/tc_malloc.h: tcmalloc/tc_malloc.h
 	@mkdir -p $(@D)
 	cp $< $@
+
+# ---- Tests ----
+
+TC_TEST := $(BUILD)/tests/tcmalloc
+TC_TEST_HEADERS := $(TC_HEADERS) tests/tcmalloc/support.h tests/check.h driver/random.h
+TC_LINK_TEST = mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
+
+TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in) tests/tcmalloc/programs.sh
+SANITIZER_TESTS += $(TC_TEST)/threads-tsan $(TC_TEST)/memlib-asan
+TEST_HELPERS += $(TC_TEST)/unload $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
+
+$(addprefix $(TC_TEST)/, api threads os): $(TC_TEST)/%: tests/tcmalloc/%.c \
+    $(BUILD)/pic/tcmalloc/check.o $(BUILD)/libsegfit_tc.a $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST)
+
+$(TC_TEST)/threads-tsan: tests/tcmalloc/threads.c tcmalloc/check.c $(TC_LIBRARY_SOURCES) \
+    $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST) -fsanitize=thread
+
+$(TC_TEST)/memlib-asan: TC_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+$(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c memlib.c $(TC_DRIVER_SOURCES) \
+    memlib.h config.h $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST) $(TC_DRIVER_FLAGS) $(TC_SANITIZE)
+
+$(TC_TEST)/drop_in: tests/tcmalloc/drop_in.c $(BUILD)/libsegfit.so $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST) -fno-builtin -Wl,-rpath,'$$ORIGIN/../..'
+
+$(TC_TEST)/unload: tests/tcmalloc/unload.c tests/check.h
+	$(TC_LINK_TEST) -ldl
+
+# ---- The benchmark: make bench-threads [ROUNDS=7] [WORKLOAD=name] ----
+
+.PHONY: bench-threads
+ROUNDS ?= 7
+bench-threads: $(BUILD)/bench/threads/compare $(BUILD)/libsegfit.so $(BUILD)/bench/threads/workloads
+	@$(abspath $^) $(ROUNDS) $(WORKLOAD)
+
+# -fno-builtin: the compiler may not drop or merge the calls that are being measured.
+$(BUILD)/bench/threads/%: bench/threads/%.c driver/random.h
+	@mkdir -p $(@D)
+	$(COMPILE) -fno-builtin-malloc -fno-builtin-free $(LDFLAGS) $< -lm -o $@

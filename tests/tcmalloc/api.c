@@ -1,0 +1,214 @@
+/* The tc_* API from one thread, with pages from mmap. */
+#include <sys/mman.h>
+
+#include "tcmalloc/thread_cache.h"
+#include "tests/tcmalloc/support.h"
+
+static void init_may_be_repeated(void) {
+    void *central = tc_central_init();
+    void *cache = tc_thread_init();
+    CHECK(central != NULL && cache != NULL && central != cache);
+    void *block = tc_malloc(1);
+    CHECK(tc_central_init() == central && tc_thread_init() == cache);
+    tc_free(block);
+    CHECK(tc_malloc(1) == block);
+}
+
+static void classes_are_fine_enough(void) {
+    for (size_t size = 1; size <= MAX_SMALL; size++) {
+        void *block = tc_malloc(size);
+        const size_t step = size <= 64 ? 8 : size <= 2 * KIB ? 64 : 256;
+        const size_t usable = tc_usable_size(block);
+        CHECK(usable >= size && usable <= round_up(size, step));
+        CHECK(size < 961 || size > 1024 || usable == 1024);
+        CHECK(is_aligned(block, size > 56 || size % 16 == 0 ? 16 : 8));
+        tc_free(block);
+    }
+    CHECK(class_bytes(CLASS_COUNT - 1) == MAX_SMALL);
+}
+
+static void large_objects_are_runs_of_pages(void) {
+    void *block = tc_malloc(MAX_SMALL + 1);
+    CHECK(is_aligned(block, PAGE_BYTES) && tc_usable_size(block) == MAX_SMALL + PAGE_BYTES);
+}
+
+static void runs_coalesce_on_both_sides(void) {
+    const size_t size = 100 * KIB;
+    char *low = tc_malloc(size), *middle = tc_malloc(size), *high = tc_malloc(size);
+    char *fence = tc_malloc(size);
+    CHECK(middle == low + size && high == middle + size && fence == high + size);
+    tc_free(low);
+    tc_free(high);
+    tc_free(middle);
+    CHECK(tc_malloc(3 * size) == low);
+}
+
+static void realloc_resizes_large_objects_in_place(void) {
+    char *block = tc_malloc(64 * KIB);
+    CHECK(tc_realloc(block, MIB) == block && tc_usable_size(block) == MIB);
+    CHECK(tc_realloc(block, 40 * KIB) == block && tc_usable_size(block) == 40 * KIB);
+    CHECK(tc_malloc(64 * KIB) == block + 40 * KIB);
+}
+
+static void batches_start_small_and_grow(void) {
+    CHECK(tc_malloc(64) != NULL);
+    CHECK(tc_stats().cached_bytes < KIB);
+    size_t most = 0;
+    for (int i = 0; i < 2000; i++) {
+        CHECK(tc_malloc(64) != NULL);
+        most = max_size(most, tc_stats().cached_bytes);
+    }
+    CHECK(most > 16 * KIB);
+}
+
+static void allocate_then_free(size_t count, size_t size) {
+    void *blocks[256];
+    for (size_t i = 0; i < count; i++)
+        blocks[i] = tc_malloc(size);
+    for (size_t i = 0; i < count; i++)
+        tc_free(blocks[i]);
+}
+
+static void garbage_collection_bounds_the_cache_and_favours_busy_bins(void) {
+    for (size_t size = MAX_SMALL; size > KIB; size -= 256) {
+        allocate_then_free(64, size);
+        CHECK(tc_stats().cached_bytes <= CACHE_MAX_BYTES);
+    }
+    for (int round = 0; round < 100; round++)
+        allocate_then_free(256, KIB);
+    CHECK(bin_capacity(cache_bin(class_of(KIB, FIT_TIGHT))) == 256);
+}
+
+static void statistics_follow_the_blocks(void) {
+    void *large = tc_malloc(MIB);
+    CHECK(tc_stats().allocated_bytes == MIB);
+    tc_free(large);
+    const tc_stats_t stats = tc_stats();
+    CHECK(stats.allocated_bytes == 0 && stats.retained_bytes == MIB && stats.metadata_bytes > 0);
+    CHECK(tc_release_memory() == MIB && tc_stats().released_bytes == stats.heap_bytes);
+
+    CHECK(tc_malloc(48) != NULL);
+    const size_t before = tc_stats().allocated_bytes;
+    CHECK(tc_malloc(48) != NULL && tc_stats().allocated_bytes == before + 48);
+}
+
+static void calloc_leaves_fresh_pages_untouched(void) {
+    const size_t before = resident_bytes();
+    CHECK(tc_calloc(256, MIB) != NULL);
+    CHECK(resident_bytes() < before + 8 * MIB);
+}
+
+static void barely_touched_blocks_get_no_huge_pages(void) {
+    const size_t before = resident_bytes();
+    char *first = tc_malloc(MIB);
+    *first = 1;
+    if (resident_bytes() >= before + MIB)
+        check_skip("this kernel gives huge pages unasked");
+    for (int i = 0; i < 200; i++)
+        *(char *)tc_malloc(MIB) = 1;
+    CHECK(resident_bytes() < before + 20 * MIB);
+}
+
+static void random_small_requests(void) {
+    churn(1, 100000, 10);
+}
+
+static void random_requests_of_all_sizes(void) {
+    churn(2, 20000, 21);
+}
+
+/* ---- Misuse ---- */
+
+static size_t victim_size;
+static int neighbours_freed_first;
+
+static void free_twice(void) {
+    void *neighbours[100];
+    for (int i = 0; i < neighbours_freed_first; i++)
+        neighbours[i] = tc_malloc(victim_size);
+    void *block = tc_malloc(victim_size);
+    for (int i = 0; i < neighbours_freed_first; i++)
+        tc_free(neighbours[i]);
+    tc_free(block);
+    tc_free(block);
+}
+
+static void double_free_aborts_however_full_the_bin(void) {
+    const size_t sizes[] = {8, 1000, MAX_SMALL, MIB};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        victim_size = sizes[i];
+        for (neighbours_freed_first = 0; neighbours_freed_first < 34; neighbours_freed_first++)
+            CHECK(check_aborts(free_twice, victim_size > MAX_SMALL ? "freed" : "double free"));
+    }
+}
+
+static void *stranger;
+
+static void free_stranger(void) {
+    tc_free(stranger);
+}
+
+static void realloc_stranger(void) {
+    tc_realloc(stranger, 10);
+}
+
+static void foreign_pointers_abort(void) {
+    char on_stack = 0;
+    char *large = tc_malloc(MIB);
+    char *small = tc_malloc(64);
+    void *strangers[] = {
+        &on_stack,
+        &victim_size,
+        mmap(NULL, PAGE_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+        (void *)16,
+        (void *)UINTPTR_MAX,
+        (void *)((uintptr_t)small ^ (UINTPTR_MAX / 2 + 1)), /* in the same slot of the page map */
+        large + 16,
+        large + PAGE_BYTES,
+        large + MIB - PAGE_BYTES,
+    };
+    for (size_t i = 0; i < sizeof strangers / sizeof *strangers; i++) {
+        stranger = strangers[i];
+        CHECK(check_aborts(free_stranger, "invalid pointer"));
+        CHECK(check_aborts(realloc_stranger, "invalid pointer"));
+    }
+    stranger = NULL;
+}
+
+static void free_inside_an_object(void) {
+    tc_free((char *)tc_malloc(64) + 8);
+    tc_release_memory();
+}
+
+static void free_twice_apart(void) {
+    void *first = tc_malloc(64), *second = tc_malloc(64);
+    CHECK(tc_malloc(64) != NULL);
+    tc_free(first);
+    tc_free(second);
+    tc_free(first);
+    tc_release_memory();
+}
+
+static void subtler_misuse_aborts_on_leaving_the_cache(void) {
+    CHECK(check_aborts(free_inside_an_object, "invalid pointer"));
+    CHECK(check_aborts(free_twice_apart, "double free"));
+}
+
+int main(void) {
+    RUN(init_may_be_repeated);
+    RUN(classes_are_fine_enough);
+    RUN(large_objects_are_runs_of_pages);
+    RUN(runs_coalesce_on_both_sides);
+    RUN(realloc_resizes_large_objects_in_place);
+    RUN(batches_start_small_and_grow);
+    RUN(garbage_collection_bounds_the_cache_and_favours_busy_bins);
+    RUN(statistics_follow_the_blocks);
+    RUN(calloc_leaves_fresh_pages_untouched);
+    RUN(barely_touched_blocks_get_no_huge_pages);
+    RUN(random_small_requests);
+    RUN(random_requests_of_all_sizes);
+    RUN(double_free_aborts_however_full_the_bin);
+    RUN(foreign_pointers_abort);
+    RUN(subtler_misuse_aborts_on_leaving_the_cache);
+    return check_status();
+}

@@ -1,0 +1,104 @@
+/* The allocator as the driver builds it, and its checker. */
+#include "memlib.h"
+
+#include "tcmalloc/central.h"
+#include "tcmalloc/page_heap.h"
+#include "tcmalloc/page_map.h"
+#include "tcmalloc/thread_cache.h"
+#include "tests/tcmalloc/support.h"
+
+static void start_on_heap_of(size_t limit) {
+    CHECK(mem_reserve(limit, 0) && tc_reset());
+}
+
+static void reset_starts_afresh_over_stale_bytes(void) {
+    start_on_heap_of(256 * MIB);
+    size_t heap_sizes[2];
+    for (int run = 0; run < 2; run++) {
+        churn(1, 5000, 18);
+        CHECK(tc_malloc(100) != NULL);
+        heap_sizes[run] = mem_heapsize();
+        memset(mem_heap_lo(), 0xa5, mem_heapsize());
+        mem_reset_brk();
+        CHECK(tc_reset() && tc_check(__LINE__));
+    }
+    CHECK(heap_sizes[0] == heap_sizes[1]);
+}
+
+static void a_full_heap_fails_cleanly(void) {
+    CHECK(mem_reserve(PAGE_BYTES, 0) && !tc_reset());
+    for (size_t limit = 32 * KIB; limit < 256 * KIB; limit += PAGE_BYTES) {
+        start_on_heap_of(limit);
+        random_t random = {limit};
+        while (tc_malloc(random_size(&random, 13)) != NULL)
+            continue;
+        CHECK(errno == ENOMEM && tc_check(__LINE__));
+    }
+}
+
+/* These blocks go round the page map's table many times. */
+static void giant_blocks_cost_little_metadata(void) {
+    start_on_heap_of(mem_address_space());
+    char *blocks[16], *small[16];
+    const size_t size = mem_limit() / 64;
+    for (size_t i = 0; i < 16; i++) {
+        CHECK((blocks[i] = tc_malloc(size)) != NULL && (small[i] = tc_malloc(8 << i)) != NULL);
+        blocks[i][0] = blocks[i][size - 1] = 1;
+    }
+    CHECK(tc_stats().metadata_bytes < MIB && tc_check(__LINE__));
+    for (size_t i = 0; i < 16; i++) {
+        CHECK(tc_usable_size(blocks[i]) == size);
+        tc_free(blocks[i]);
+        tc_free(small[i]);
+    }
+    check_heap_is_empty();
+}
+
+/* Flips one bit of `field` and expects a complaint; flips it back and expects none. */
+static void check_damage_is_seen(void *field) {
+    *(unsigned char *)field ^= 1;
+    CHECK(!tc_check(__LINE__));
+    *(unsigned char *)field ^= 1;
+    CHECK(tc_check(__LINE__));
+}
+
+static void the_checker_sees_damage(void) {
+    start_on_heap_of(16 * MIB);
+    CHECK(freopen("/dev/null", "w", stderr) != NULL);
+    void *object = tc_malloc(64), *large = tc_malloc(64 * KIB);
+    tc_free(large);
+    const size_t size_class = class_of(64, FIT_TIGHT);
+    span_t *span = map_span(page_of(object)), *run = tc_heap.runs[16];
+    leaf_t *leaf = map_leaf(page_of(object));
+    bin_t *bin = cache_bin(size_class);
+    CHECK(span != NULL && run != NULL && leaf != NULL);
+
+    void *fields[] = {
+        &span->free_count,
+        &span->free_objects,
+        &span->previous,
+        &run->pages.end,
+        &run->state,
+        &leaf->classes[page_of(object) % LEAF_PAGES],
+        &tc_heap.free_pages,
+        &tc_heap.dirty_pages,
+        &tc_heap.total_pages,
+        &tc_heap.nonempty,
+        &tc_central[size_class].objects_out,
+        &tc_cache->capacity_bytes,
+        bin->bottom,
+        bin->bottom - 1,
+    };
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+        check_damage_is_seen(fields[i]);
+    bin->bottom[0] = bin->bottom[1];
+    CHECK(!tc_check(__LINE__));
+}
+
+int main(void) {
+    RUN(reset_starts_afresh_over_stale_bytes);
+    RUN(a_full_heap_fails_cleanly);
+    RUN(giant_blocks_cost_little_metadata);
+    RUN(the_checker_sees_damage);
+    return check_status();
+}
