@@ -1,0 +1,20 @@
+/* Free blocks by address, for a true first fit without a list walk.
+ *
+ * They form a Cartesian tree: a search tree by address in which no block is larger than its
+ * parent. Two links a block are enough for that, so the smallest block can be a node. */
+#ifndef SEGFIT_TS_FIRST_FIT_H
+#define SEGFIT_TS_FIRST_FIT_H
+
+#include "tsmalloc/block.h"
+
+typedef struct {
+    block_t *root;
+} first_fit_t;
+
+void ts_first_fit_insert(first_fit_t *index, block_t *block);
+void ts_first_fit_remove(first_fit_t *index, block_t *block);
+
+/* The lowest block of at least `size` bytes, or NULL. */
+block_t *ts_first_fit_find(const first_fit_t *index, size_t size);
+
+#endif
