@@ -13,7 +13,7 @@ static size_t end_period(retention_t *retention, size_t dirty, uint64_t now_ms) 
 /* A glut goes at once, since the program may never call again. Going to half of the limit makes
  * the system calls few and large. */
 static size_t glut(const retention_t *retention, size_t dirty, size_t used) {
-    const size_t limit = RETENTION_FLOOR + used / 2;
+    const size_t limit = RETENTION_FLOOR + used;
     return dirty > retention->allowance + limit ? dirty - retention->allowance - limit / 2 : 0;
 }
 

@@ -6,8 +6,8 @@
 #include "tcmalloc/base.h"
 
 enum {
-    RETENTION_PERIOD_MS = 1000,
-    RETENTION_FLOOR = 32 * MIB / PAGE_BYTES, /* this many dirty pages are never a glut */
+    RETENTION_PERIOD_MS = 5000,
+    RETENTION_FLOOR = 64 * MIB / PAGE_BYTES, /* this many dirty pages are never a glut */
 };
 
 typedef struct {

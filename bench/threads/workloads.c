@@ -198,20 +198,24 @@ static void large(void) {
     run_threads(worker_count(), large_thread);
 }
 
+/* ---- A million warm pairs, for counting instructions with callgrind ---- */
+
+static void pairs(void) {
+    for (int i = 0; i < 1000000; i++)
+        destroy(create(64));
+}
+
 int main(int argc, char **argv) {
     static const struct {
         const char *name;
         void (*run)(void);
-    } workloads[] = {{"burst", burst},
-                     {"small", small},
-                     {"handoff", handoff},
-                     {"server", server},
-                     {"large", large}};
+    } workloads[] = {{"burst", burst},   {"small", small}, {"handoff", handoff},
+                     {"server", server}, {"large", large}, {"pairs", pairs}};
     for (size_t i = 0; argc == 2 && i < sizeof workloads / sizeof *workloads; i++) {
         if (strcmp(argv[1], workloads[i].name) == 0) {
             workloads[i].run();
             return 0;
         }
     }
-    die("usage: workloads burst|small|handoff|server|large");
+    die("usage: workloads burst|small|handoff|server|large|pairs");
 }

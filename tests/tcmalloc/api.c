@@ -123,7 +123,7 @@ static size_t victim_size;
 static int neighbours_freed_first;
 
 static void free_twice(void) {
-    void *neighbours[100];
+    void *neighbours[100] = {0};
     for (int i = 0; i < neighbours_freed_first; i++)
         neighbours[i] = tc_malloc(victim_size);
     void *block = tc_malloc(victim_size);

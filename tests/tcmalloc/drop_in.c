@@ -155,7 +155,7 @@ static void free_a_gigabyte_in_blocks_of(size_t size) {
         next = *chain;
         free(chain);
     }
-    CHECK(errno == EDOM && resident_bytes() < before + 64 * MIB);
+    CHECK(errno == EDOM && resident_bytes() < before + 100 * MIB);
     CHECK(malloc_trim(0) == 1 && resident_bytes() < before + 16 * MIB);
 }
 

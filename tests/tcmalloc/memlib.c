@@ -42,7 +42,7 @@ static void giant_blocks_cost_little_metadata(void) {
     char *blocks[16], *small[16];
     const size_t size = mem_limit() / 64;
     for (size_t i = 0; i < 16; i++) {
-        CHECK((blocks[i] = tc_malloc(size)) != NULL && (small[i] = tc_malloc(8 << i)) != NULL);
+        CHECK((blocks[i] = tc_malloc(size)) != NULL && (small[i] = tc_malloc(8U << i)) != NULL);
         blocks[i][0] = blocks[i][size - 1] = 1;
     }
     CHECK(tc_stats().metadata_bytes < MIB && tc_check(__LINE__));

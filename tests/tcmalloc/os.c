@@ -91,7 +91,7 @@ static void mmap_fails_at_any_moment(void) {
 static void idle_pages_go_back_in_time(void) {
     tc_free(tc_malloc(16 * MIB));
     CHECK(os.releases == 0 && tc_stats().retained_bytes == 16 * MIB);
-    for (os.seconds = 1; os.seconds <= 2; os.seconds++)
+    for (os.seconds = 1; os.seconds <= 10; os.seconds++)
         tc_free(tc_malloc(64 * KIB));
     CHECK(tc_stats().retained_bytes <= 64 * KIB);
 }
@@ -107,21 +107,21 @@ static void a_big_swing_is_learnt_and_then_forgotten(void) {
     for (int i = 0; i < 100; i++)
         tc_free(tc_malloc(256 * MIB));
     CHECK(os.releases == 1);
-    for (os.seconds = 1; os.seconds <= 2; os.seconds++)
+    for (os.seconds = 1; os.seconds <= 10; os.seconds++)
         tc_free(tc_malloc(64 * KIB));
     CHECK(tc_stats().retained_bytes <= 64 * KIB);
 }
 
 static void a_refused_release_is_harmless_and_not_repeated(void) {
     os.refuses_release = true;
-    char *block = memset(tc_malloc(64 * MIB), 1, 64 * MIB);
+    char *block = memset(tc_malloc(80 * MIB), 1, 80 * MIB);
     errno = EDOM;
     tc_free(block);
     CHECK(errno == EDOM);
     for (int i = 0; i < 100; i++)
         tc_free(tc_malloc(MIB));
     CHECK(os.releases == 1);
-    CHECK(is_filled(tc_calloc(64, MIB), 64 * MIB, 0));
+    CHECK(is_filled(tc_calloc(80, MIB), 80 * MIB, 0));
 }
 
 int main(void) {
