@@ -4,11 +4,30 @@
 #include "tsmalloc/segment.h"
 
 heap_t ts_locked_heap = {.id = LOCKED_HEAP};
+
+/* It is held for nanoseconds, so a waiter does better to spin a little before it sleeps. */
+#ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+static pthread_mutex_t heap_mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+#else
 static pthread_mutex_t heap_mutex = PTHREAD_MUTEX_INITIALIZER;
+#endif
+
+/* Drops the mutex while it can: page faults take far longer than anything else here. */
+static block_t *grow_locked(size_t size, block_t *outgrown) {
+    if (outgrown == NULL) {
+        pthread_mutex_unlock(&heap_mutex);
+        block_t *fresh = ts_segment_take_step(size);
+        pthread_mutex_lock(&heap_mutex);
+        if (fresh != NULL)
+            heap_put(&ts_locked_heap, fresh);
+    }
+    block_t *block = heap_take(&ts_locked_heap, size);
+    return block != NULL ? block : ts_segment_take(&ts_locked_heap, size, outgrown);
+}
 
 static inline block_t *take_locked(size_t size, block_t *outgrown) {
     block_t *block = heap_take(&ts_locked_heap, size);
-    return block != NULL ? block : ts_segment_take(&ts_locked_heap, size, outgrown);
+    return block != NULL ? block : grow_locked(size, outgrown);
 }
 
 void *ts_malloc_lock(size_t size) {

@@ -13,7 +13,7 @@ enum {
 
 /* initial-exec: one load, where a shared library would otherwise make a call. */
 static _Thread_local __attribute__((tls_model("initial-exec"))) struct {
-    heap_t *heap;
+    thread_heap_t *heap;
     bool exiting;
 } self;
 
@@ -32,20 +32,20 @@ static void create_exit_key(void) {
 }
 
 /* A thread gets a heap only if it will be able to hand that back. */
-__attribute__((cold)) static heap_t *acquire_heap(void) {
+__attribute__((cold)) static thread_heap_t *acquire_heap(void) {
     pthread_once(&exit_key_once, create_exit_key);
     thread_heap_t *own = has_exit_key && !self.exiting ? ts_pool_join() : NULL;
     if (own == NULL)
         return NULL;
     if (pthread_setspecific(exit_key, own) == 0)
-        self.heap = &own->heap;
+        self.heap = own;
     else
         ts_pool_leave(own);
     return self.heap;
 }
 
 /* NULL for a thread that cannot have one, and so deals with the pool block by block. */
-static inline heap_t *own_heap(void) {
+static inline thread_heap_t *own_heap(void) {
     return self.heap != NULL ? self.heap : acquire_heap();
 }
 
@@ -64,9 +64,14 @@ static inline bool is_hoarding(const heap_t *heap) {
     return bytes > MAX_HOARD || bytes * threads > segment_size() / HOARD_SHARE;
 }
 
-static inline block_t *take(heap_t *heap, size_t size, block_t *outgrown) {
-    block_t *block = heap != NULL ? heap_take(heap, size) : NULL;
-    return block != NULL ? block : ts_pool_take(heap, size, outgrown);
+static inline void shed_hoard(heap_t *heap) {
+    if (is_hoarding(heap))
+        ts_pool_give_all(heap);
+}
+
+static inline block_t *take(thread_heap_t *own, size_t size, block_t *outgrown) {
+    block_t *block = own != NULL ? heap_take(&own->heap, size) : NULL;
+    return block != NULL ? block : ts_pool_take(own, size, outgrown);
 }
 
 void *ts_malloc_nolock(size_t size) {
@@ -77,22 +82,20 @@ void ts_free_nolock(void *ptr) {
     if (ptr == NULL)
         return;
     block_t *block = take_back(__func__, ptr);
-    heap_t *heap = own_heap();
-    if (heap == NULL) {
+    thread_heap_t *own = own_heap();
+    if (own == NULL) {
         ts_pool_give(block);
         return;
     }
-    heap_put(heap, block);
-    if (is_hoarding(heap))
-        ts_pool_give_all(heap);
+    heap_put(&own->heap, block);
+    shed_hoard(&own->heap);
 }
 
 static block_t *refit(block_t *block, size_t size) {
-    heap_t *heap = own_heap();
-    if (heap == NULL || !ts_heap_resize(heap, block, size))
-        return take(heap, size, block);
-    if (is_hoarding(heap))
-        ts_pool_give_all(heap);
+    thread_heap_t *own = own_heap();
+    if (own == NULL || !ts_heap_resize(&own->heap, block, size))
+        return take(own, size, block);
+    shed_hoard(&own->heap);
     return block;
 }
 

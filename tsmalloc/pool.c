@@ -4,7 +4,9 @@
 
 enum {
     MAX_RESTOCK_BLOCKS = 64, /* bounds the time under the lock when the pool is in crumbs */
-    CRUMBS_PER_STEP = 4,
+    MIN_RESTOCK = 4 * 1024,
+    MAX_RESTOCK = 64 * 1024,
+    CRUMBS = 4 * 1024,
 };
 
 pool_t ts_pool = {.heap.id = POOL_HEAP};
@@ -56,18 +58,21 @@ static block_t *reuse_locked(size_t size, block_t *outgrown) {
 /* A thread's blocks may join with the pool's into one that fits, which saves growing. But when the
  * request and the blocks are all crumbs, the thread's next requests will use them better. */
 static bool worth_pooling(const heap_t *own, size_t size) {
-    return size + heap_free_bytes(own) > ts_segment_step(own) / CRUMBS_PER_STEP;
+    return size + heap_free_bytes(own) > CRUMBS;
 }
 
-/* Moves up to a step's worth of the best fits for `size`, since more such requests are likely. */
-static void restock_locked(heap_t *own, size_t size) {
-    size_t wanted = ts_segment_step(own);
+/* Moves some of the best fits for `size`, since more such requests are likely. The amount doubles
+ * each time, so that a busy thread seldom comes back and an idle one holds little. */
+static void restock_locked(thread_heap_t *own, size_t size) {
+    size_t wanted = own->restock;
+    if (own->restock < MAX_RESTOCK)
+        own->restock *= 2;
     for (int moved = 0; moved < MAX_RESTOCK_BLOCKS && wanted >= size; moved++) {
         block_t *block = heap_find(&ts_pool.heap, size);
         if (block == NULL)
             return;
         const size_t portion = block->size < wanted ? block->size : wanted;
-        heap_put(own, ts_heap_carve(&ts_pool.heap, block, portion));
+        heap_put(&own->heap, ts_heap_carve(&ts_pool.heap, block, portion));
         wanted -= portion;
     }
 }
@@ -81,9 +86,9 @@ static block_t *take_locked(heap_t *own, size_t size, block_t *outgrown) {
     return block != NULL ? block : ts_segment_take_locked(&ts_pool.heap, size, outgrown);
 }
 
-block_t *ts_pool_take(heap_t *own, size_t size, block_t *outgrown) {
+block_t *ts_pool_take(thread_heap_t *own, size_t size, block_t *outgrown) {
     pthread_mutex_lock(&ts_sbrk_mutex);
-    block_t *block = take_locked(own, size, outgrown);
+    block_t *block = take_locked(own != NULL ? &own->heap : NULL, size, outgrown);
     if (block != NULL && own != NULL)
         restock_locked(own, size);
     pthread_mutex_unlock(&ts_sbrk_mutex);
@@ -112,8 +117,10 @@ thread_heap_t *ts_pool_join(void) {
         ts_pool.idle = own->next_idle;
     else
         own = new_heap_locked();
-    if (own != NULL)
+    if (own != NULL) {
+        own->restock = MIN_RESTOCK;
         ts_pool.threads++;
+    }
     pthread_mutex_unlock(&ts_sbrk_mutex);
     return own;
 }

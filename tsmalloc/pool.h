@@ -12,6 +12,7 @@
 typedef struct thread_heap {
     struct thread_heap *older;     /* the list of all */
     struct thread_heap *next_idle; /* the list of those without a thread, which are empty */
+    size_t restock;                /* the bytes that the next visit to the pool may bring along */
     heap_t heap;
 } thread_heap_t;
 
@@ -36,7 +37,7 @@ void ts_pool_give(block_t *block);
 
 /* Finds a block that `own` cannot supply, and restocks `own` unless that is NULL.
  * `outgrown` and the result are as for ts_segment_take. */
-block_t *ts_pool_take(heap_t *own, size_t size, block_t *outgrown);
+block_t *ts_pool_take(thread_heap_t *own, size_t size, block_t *outgrown);
 
 /* The free bytes of the pool and of all threads. */
 size_t ts_pool_free_bytes(void);

@@ -8,8 +8,7 @@ enum {
     MIN_GROWTH = REGION_OVERHEAD + MIN_BLOCK,
     MIN_STEP = 1024,
     MAX_STEP = 64 * 1024,
-    SERIAL_STEP_SHARE = 1024,
-    THREADED_STEP_SHARE = 64,
+    STEP_SHARE = 1024,
     /* Blocks up to this size put a header on every page, whatever the program does with them. */
     DENSE_BLOCK = 4096,
 };
@@ -21,12 +20,15 @@ static size_t at_least(size_t floor, size_t size) {
     return size < floor ? floor : size;
 }
 
-/* A step is a share of the segment, which bounds the part that lies unused. Threads take longer
- * steps, because others wait while one of them is in the kernel. */
-size_t ts_segment_step(const heap_t *heap) {
-    const bool serial = heap->id == FIRST_FIT_HEAP || heap->id == BEST_FIT_HEAP;
-    const size_t step = segment_size() / (serial ? SERIAL_STEP_SHARE : THREADED_STEP_SHARE);
-    return step > MAX_STEP ? MAX_STEP : at_least(MIN_STEP, step & -(size_t)BLOCK_ALIGNMENT);
+/* The least to grow by. A lone thread steps by a small share of the segment, which bounds the part
+ * that lies unused. Several take long steps, because the others wait while one is in the kernel. */
+static size_t next_step(void) {
+    if (ts_segment.fence == NULL)
+        ts_segment.first_grower = pthread_self();
+    if (!pthread_equal(ts_segment.first_grower, pthread_self()))
+        ts_segment.is_shared = true;
+    const size_t share = segment_size() / STEP_SHARE & -(size_t)BLOCK_ALIGNMENT;
+    return ts_segment.is_shared || share > MAX_STEP ? MAX_STEP : at_least(MIN_STEP, share);
 }
 
 /* Returns the new region's first block. */
@@ -39,23 +41,35 @@ static block_t *open_region(char *start) {
     return first;
 }
 
-/* Frees `bytes` of new memory into the heap, if sbrk grants them. */
-static bool extend(heap_t *heap, size_t bytes, bool dense) {
+/* Makes a used block of `bytes` of new memory, less any region overhead; NULL if sbrk refuses. */
+static block_t *extend(size_t bytes, bool dense) {
     char *start = bytes < SIZE_LIMIT - segment_size() ? ts_source_extend(bytes) : NULL;
     if (start == NULL)
-        return false;
+        return NULL;
     if (dense)
-        ts_source_prefault(start, bytes);
+        ts_source_populate(start, bytes);
 
     block_t *block = start == ts_segment.end ? ts_segment.fence : open_region(start);
     char *end = start + bytes;
     block_t *fence = (block_t *)(end - (uintptr_t)end % BLOCK_ALIGNMENT - HEADER_SIZE);
     block_mark_used(fence, 0);
+    block_mark_used(block, (size_t)((char *)fence - (char *)block));
     ts_segment.fence = fence;
     ts_segment.end = end;
     atomic_store_explicit(&ts_segment.size, segment_size() + bytes, memory_order_relaxed);
-    ts_heap_merge(heap, block, (size_t)((char *)fence - (char *)block));
-    return true;
+    return block;
+}
+
+block_t *ts_segment_take_step(size_t size) {
+    if (size > DENSE_BLOCK)
+        return NULL;
+    pthread_mutex_lock(&ts_sbrk_mutex);
+    const size_t step = next_step();
+    block_t *block = size + REGION_OVERHEAD <= step ? extend(step, true) : NULL;
+    pthread_mutex_unlock(&ts_sbrk_mutex);
+    if (block != NULL)
+        ts_source_touch(block_payload(block), block_used_size(block) - HEADER_SIZE);
+    return block;
 }
 
 /* The bytes that sbrk must add before a block of `size` fits at the end of the segment. */
@@ -72,14 +86,17 @@ static size_t shortfall(const heap_t *heap, size_t size, const block_t *outgrown
 block_t *ts_segment_take_locked(heap_t *heap, size_t size, block_t *outgrown) {
     if (size >= SIZE_LIMIT)
         return NULL;
-    const size_t step = ts_segment_step(heap);
+    const size_t step = next_step();
     block_t *block = NULL;
     /* One round is enough, unless somebody moves the break between the look and the call. */
     while (block == NULL) {
         const size_t needed = at_least(MIN_GROWTH, shortfall(heap, size, outgrown));
-        const bool stepped = needed < step && extend(heap, step, size <= DENSE_BLOCK);
-        if (!stepped && !extend(heap, needed, false))
+        block_t *fresh = needed < step ? extend(step, size <= DENSE_BLOCK) : NULL;
+        if (fresh == NULL)
+            fresh = extend(needed, false);
+        if (fresh == NULL)
             return NULL;
+        heap_put(heap, fresh);
         if (outgrown != NULL && ts_heap_resize(heap, outgrown, size))
             return outgrown;
         block = heap_take(heap, size);

@@ -22,6 +22,8 @@ typedef struct {
     block_t *fence;     /* of the last region */
     char *end;          /* the break as we left it */
     atomic_size_t size; /* may be read without the lock */
+    pthread_t first_grower;
+    bool is_shared; /* a second thread has grown it */
 } segment_t;
 
 extern segment_t ts_segment;
@@ -37,9 +39,6 @@ static inline size_t segment_size(void) {
     return atomic_load_explicit(&ts_segment.size, memory_order_relaxed);
 }
 
-/* The least that `heap` grows by at present. */
-size_t ts_segment_step(const heap_t *heap);
-
 /* Grows a heap in which nothing fits, and takes a block from it; NULL if sbrk refuses.
  * `outgrown` is NULL or a used block that the new one is to replace. If that is the last in the
  * segment, it is lengthened and returned instead. The caller holds ts_sbrk_mutex. */
@@ -47,5 +46,10 @@ block_t *ts_segment_take_locked(heap_t *heap, size_t size, block_t *outgrown);
 
 /* The same, for a caller that does not hold the lock. */
 block_t *ts_segment_take(heap_t *heap, size_t size, block_t *outgrown);
+
+/* A step of new memory as one used block, its pages ready, for a heap that has no room for `size`
+ * bytes. Nothing in the heap is touched, so it may be in use meanwhile. NULL if sbrk refuses, or if
+ * `size` is too large for this to pay. */
+block_t *ts_segment_take_step(size_t size);
 
 #endif

@@ -7,7 +7,10 @@
 /* Raises the break and returns the old one, or NULL if that is refused. */
 char *ts_source_extend(size_t bytes);
 
-/* A hint that every page of a new range is about to be written. */
-void ts_source_prefault(char *start, size_t bytes);
+/* Two ways to pay now for the pages of a new range, all of which are about to be written. The first
+ * asks the kernel for them at once. The second writes to each, and so takes whatever faults remain:
+ * all of them on an old kernel, and the hypervisor's in a virtual machine. */
+void ts_source_populate(char *start, size_t bytes);
+void ts_source_touch(char *start, size_t bytes);
 
 #endif

@@ -12,7 +12,12 @@ char *ts_source_extend(size_t bytes) {
 }
 
 /* memlib keeps its pages from one run to the next. */
-void ts_source_prefault(char *start, size_t bytes) {
+void ts_source_populate(char *start, size_t bytes) {
+    (void)start;
+    (void)bytes;
+}
+
+void ts_source_touch(char *start, size_t bytes) {
     (void)start;
     (void)bytes;
 }
