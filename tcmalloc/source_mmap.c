@@ -16,7 +16,7 @@ static const uint64_t HEADROOM = (uint64_t)256 << 30;
 static struct {
     uintptr_t end; /* of the latest region */
     size_t bytes;
-    char *sample;       /* the latest region that was left with small pages */
+    char *samples[2];   /* the latest regions with small pages; the newer may still be filling */
     size_t huge_credit; /* bytes that may get huge pages before the next sample */
 } mapped;
 
@@ -36,7 +36,7 @@ static uintptr_t first_hint(void) {
     return top > 2 * HEADROOM ? round_up((uintptr_t)(top - HEADROOM), HUGE_PAGE) : 0;
 }
 
-/* Whether the program has touched at least half of the HUGE_PAGE bytes at `start`. */
+/* Whether the program has touched three quarters of the HUGE_PAGE bytes at `start`. */
 static bool is_dense(char *start) {
     unsigned char resident[HUGE_PAGE / PAGE_BYTES];
     if (start == NULL || mincore(start, HUGE_PAGE, resident) != 0)
@@ -45,20 +45,23 @@ static bool is_dense(char *start) {
     size_t touched = 0;
     for (size_t i = 0; i < os_pages; i++)
         touched += resident[i] & 1U;
-    return touched >= os_pages / 2;
+    return touched >= os_pages * 3 / 4;
 }
 
 /* A huge page saves 511 faults and TLB entries, but wastes memory on a program that allocates more
  * than it touches. So some regions keep small pages, and show which kind of program this is. */
 static void choose_page_size(region_t region) {
-    if (mapped.huge_credit == 0 && is_dense(mapped.sample))
+    if (is_dense(mapped.samples[0]) || is_dense(mapped.samples[1])) {
         mapped.huge_credit = CREDIT_FACTOR * mapped.bytes;
+        mapped.samples[0] = mapped.samples[1] = NULL;
+    }
     if (region.bytes <= mapped.huge_credit) {
         mapped.huge_credit -= region.bytes;
         madvise(region.start, region.bytes, MADV_HUGEPAGE);
     } else {
         mapped.huge_credit = 0;
-        mapped.sample = region.start;
+        mapped.samples[1] = mapped.samples[0];
+        mapped.samples[0] = region.start;
     }
 }
 
