@@ -1,11 +1,12 @@
-# Segfit. Each folder's rules.mk adds to the lists below.
+# Segfit. `make` builds everything; the other targets are listed in README.md.
 
 BUILD ?= build
-CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wconversion
 BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread $(WARNINGS)
-COMPILE = $(CC) $(BASE_FLAGS) $(CPPFLAGS) $(CFLAGS)
+# -O2 -g come first so that `make CFLAGS=-DMM_PRESET_FAST` is still an optimized build.
+COMPILE = $(CC) $(BASE_FLAGS) -O2 -g $(CPPFLAGS) $(CFLAGS)
 
+# Each folder's rules.mk adds to these.
 PRODUCTS :=         # what `make` builds
 TESTS :=            # programs and .sh scripts that `make test` runs
 SANITIZER_TESTS :=  # the same for `make test-sanitize`
@@ -13,18 +14,18 @@ TEST_HELPERS :=     # what those need besides PRODUCTS
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.SECONDARY:
+.SUFFIXES:
 .PHONY: all test test-sanitize clean
 
--include tcmalloc/rules.mk
--include tsmalloc/rules.mk
+include tcmalloc/rules.mk tsmalloc/rules.mk driver/rules.mk tools/rules.mk tests/rules.mk \
+    bench/rules.mk install.mk
 
 all: $(PRODUCTS)
 
 test: all $(TESTS) $(TEST_HELPERS)
 	@BUILD='$(BUILD)' CC='$(CC)' sh tests/run.sh $(TESTS)
 
-test-sanitize: all $(SANITIZER_TESTS) $(TEST_HELPERS)
+test-sanitize: all mdriver-dbg $(SANITIZER_TESTS) $(TEST_HELPERS)
 	@BUILD='$(BUILD)' CC='$(CC)' sh tests/run.sh $(SANITIZER_TESTS)
 
 clean:

@@ -1,0 +1,27 @@
+/* The one interface that every allocator is measured through. */
+#ifndef SEGFIT_ALLOCATOR_H
+#define SEGFIT_ALLOCATOR_H
+
+#include "edition.h"
+#include "editions/plugin.h"
+
+typedef enum {
+    ON_MEMLIB, /* checked, timed, and its utilization measured */
+    ON_LIBC,   /* checked and timed */
+    PRELOADED, /* a peer library: only timed, in a process of its own */
+} backing_t;
+
+typedef struct {
+    const char *name; /* as given on the command line */
+    const edition_t *edition;
+    backing_t backing;
+    entry_points_t calls;
+    const char *source;  /* the user's file, or NULL */
+    const char *library; /* what that was built into, or a peer's soname */
+    bool narrow_words;   /* it may keep pointers in 4 bytes */
+} allocator_t;
+
+/* A built-in allocator by its name, or NULL. */
+const allocator_t *allocator_builtin(const char *name);
+
+#endif

@@ -1,0 +1,19 @@
+/* Writing users' text into other languages so that it stays text. */
+#ifndef SEGFIT_ESCAPE_H
+#define SEGFIT_ESCAPE_H
+
+#include <stdio.h>
+
+/* A quoted JSON string, or null. It is also safe inside an HTML <script>. */
+void put_json(FILE *out, const char *text);
+
+/* Character data for XML or HTML. */
+void put_xml(FILE *out, const char *text);
+
+/* A quoted CSV field that a spreadsheet will not run as a formula. */
+void put_csv(FILE *out, const char *text);
+
+/* One word of a shell command. */
+void put_shell(FILE *out, const char *text);
+
+#endif

@@ -1,0 +1,12 @@
+/* One heap through one trace, as JSON for the report's timeline and map. */
+#ifndef SEGFIT_HISTORY_H
+#define SEGFIT_HISTORY_H
+
+#include "measure.h"
+
+/* Writes about `budget` bytes at most, or null if the result has no placements. If every block
+ * fits, the page can step through every operation. Otherwise it gets a few frames: how full each
+ * cell of the heap is, and one block from each cell. */
+void write_history(FILE *out, const trace_t *trace, const result_t *result, size_t budget);
+
+#endif

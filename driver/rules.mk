@@ -1,0 +1,68 @@
+# The drivers, and the library that they share with tools/. Objects come in two flavours:
+# $(BUILD)/obj for mdriver, and $(BUILD)/dbg for mdriver-dbg.
+
+SANITIZER_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+DEBUG_FLAGS := -O1 -DDEBUG=1 $(SANITIZER_FLAGS) -DSANITIZER_FLAGS='"$(SANITIZER_FLAGS)"'
+DRIVER_LIBS := -lm -ldl
+
+# A student's mm.c, put in place of ours, has no presets.
+PRESETS := $(if $(shell grep -l MM_PRESET_FAST mm.c),seglist fast)
+MM_FUNCTIONS := init malloc free realloc calloc checkheap
+
+DRIVER_SOURCES := $(wildcard driver/*.c) memlib.c mm.c $(TC_DRIVER_SOURCES) $(TS_DRIVER_SOURCES)
+DRIVER_OBJECTS := $(DRIVER_SOURCES:.c=.o) $(PRESETS:%=mm-%.o) edition_files.o page_files.o
+DRIVER := $(addprefix $(BUILD)/obj/,$(DRIVER_OBJECTS))
+DRIVER_DBG := $(addprefix $(BUILD)/dbg/,$(DRIVER_OBJECTS))
+
+PRODUCTS += mdriver mdriver-emulate
+
+mdriver: $(BUILD)/obj/mdriver.o $(DRIVER)
+mdriver-emulate: $(BUILD)/obj/mdriver.o $(BUILD)/obj/options-emulate.o $(filter-out %/options.o,$(DRIVER))
+mdriver mdriver-emulate:
+	@echo '  LD $@' && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+
+mdriver-dbg: $(BUILD)/dbg/mdriver.o $(DRIVER_DBG) | $(BUILD)/reptool-dbg
+	@echo '  LD $@' && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+
+# Objects depend on this file, which changes when the compiler or its flags do.
+FLAGS_STAMP := $(BUILD)/flags
+ifneq ($(COMPILE),$(file <$(FLAGS_STAMP)))
+$(shell mkdir -p $(BUILD))
+$(file >$(FLAGS_STAMP),$(COMPILE))
+endif
+$(FLAGS_STAMP):
+	@mkdir -p $(@D) && touch $@
+
+BUILD_OBJECT = mkdir -p $(@D) && $(COMPILE) $(FLAVOUR_FLAGS) $(OBJECT_FLAGS) -MMD -MP -c $< -o $@
+
+define flavour
+$(BUILD)/$1/%.o: %.c $(FLAGS_STAMP)
+	@echo '  CC $$@' && $$(BUILD_OBJECT)
+$(BUILD)/$1/%_files.o: $(BUILD)/%_files.c $(FLAGS_STAMP)
+	@$$(BUILD_OBJECT)
+$(PRESETS:%=$(BUILD)/$1/mm-%.o): $(BUILD)/$1/mm-%.o: mm.c $(FLAGS_STAMP)
+	@echo '  CC $$@' && $$(BUILD_OBJECT) -DDRIVER $$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f)
+$(BUILD)/$1/mm.o: OBJECT_FLAGS := -DDRIVER
+$(BUILD)/$1/mm-seglist.o: OBJECT_FLAGS := -UMM_PRESET_FAST -DMM_PRESET_SEGLIST
+$(BUILD)/$1/mm-fast.o: OBJECT_FLAGS := -UMM_PRESET_SEGLIST -DMM_PRESET_FAST
+$(BUILD)/$1/driver/loader.o: OBJECT_FLAGS := -DHOST_CC='"$(CC)"'
+$(BUILD)/$1/tcmalloc/%.o: OBJECT_FLAGS := $(TC_DRIVER_FLAGS)
+endef
+$(eval $(call flavour,obj))
+$(eval $(call flavour,dbg))
+$(BUILD)/dbg/%.o: FLAVOUR_FLAGS := $(DEBUG_FLAGS)
+
+$(BUILD)/obj/options-emulate.o: driver/options.c $(FLAGS_STAMP)
+	@$(BUILD_OBJECT) -DEMULATE_BY_DEFAULT
+
+# NAME_files.c holds its other prerequisites as a table called NAME_files.
+$(BUILD)/edition_files.c: $(wildcard editions/*.[ch])
+$(BUILD)/page_files.c: $(wildcard driver/page/*)
+$(BUILD)/edition_files.c $(BUILD)/page_files.c $(BUILD)/recorder_files.c: $(BUILD)/embed
+	@$(BUILD)/embed $(basename $(@F)) $(filter-out $(BUILD)/embed,$^) >$@
+
+$(BUILD)/embed: tools/embed.c
+	@mkdir -p $(@D)
+	$(COMPILE) $< -o $@
+
+-include $(wildcard $(foreach f,obj dbg,$(BUILD)/$f/*.d $(BUILD)/$f/*/*.d))

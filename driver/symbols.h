@@ -1,0 +1,12 @@
+/* Turns code addresses into functions and source lines, with binutils' addr2line or LLVM's. */
+#ifndef SEGFIT_SYMBOLS_H
+#define SEGFIT_SYMBOLS_H
+
+#include "allocator.h"
+#include "failure.h"
+
+/* "function (file:line)" for each frame of the failure that is in the allocator, innermost first.
+ */
+strings_t allocator_frames(const allocator_t *allocator, const failure_t *failure);
+
+#endif

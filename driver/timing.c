@@ -1,0 +1,170 @@
+#include "timing.h"
+
+#include <malloc.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "fence.h"
+#include "memlib.h"
+
+enum { MIN_SAMPLES = 3, LATENCY_RUNS = 5 };
+
+/* A tiny trace repeats until a sample is long enough for the clock. Sampling goes on for a while,
+ * but a slow allocator is not kept to the minimum number. */
+static const double SAMPLE_SECONDS = 100e-6;
+static const double SAMPLING_SECONDS = 5e-3;
+static const double PATIENCE_SECONDS = 0.25;
+
+typedef struct {
+    const job_t *job;
+    void *result; /* shared */
+} timing_task_t;
+
+static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
+    if (op->kind == OP_MALLOC)
+        blocks[op->slot] = calls->allocate(op->size);
+    else if (op->kind == OP_FREE)
+        calls->release(blocks[op->slot]);
+    else
+        blocks[op->slot] =
+            calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
+}
+
+static void start_heap(const job_t *job) {
+    if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
+        job_reserve_heap(job);
+        fence_raise(FENCE_PAGES);
+    } else if (job->settings->cold) {
+        malloc_trim(0);
+    }
+    mem_reset_brk();
+    job->allocator->calls.init();
+}
+
+static void run_once(const job_t *job, void **blocks) {
+    const entry_points_t calls = job->allocator->calls;
+    const op_t *end = job->trace->ops + job->trace->op_count;
+    start_heap(job);
+    for (const op_t *op = job->trace->ops; op < end; op++)
+        perform(&calls, op, blocks);
+}
+
+/* Only memlib's heap can be reset. Any other has to be given back the blocks that a trace leaves.
+ */
+static bool leaves_blocks(const job_t *job) {
+    return job->allocator->backing != ON_MEMLIB && job->trace->live != 0;
+}
+
+static void free_leftovers(const job_t *job, void **blocks) {
+    for (size_t slot = 0; leaves_blocks(job) && slot < job->trace->slot_count; slot++)
+        if (job->trace->sizes[slot] != 0)
+            job->allocator->calls.release(blocks[slot]);
+}
+
+static double sample(const job_t *job, void **blocks, size_t runs) {
+    double total = 0;
+    double start = seconds_now();
+    for (size_t run = 0; run < runs; run++) {
+        run_once(job, blocks);
+        if (leaves_blocks(job)) {
+            total += seconds_now() - start;
+            free_leftovers(job, blocks);
+            start = seconds_now();
+        }
+    }
+    return (leaves_blocks(job) ? total : seconds_now() - start) / (double)runs;
+}
+
+double time_trace_here(const job_t *job) {
+    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    double best = sample(job, blocks, 1); /* this one warms the heap */
+    const double start = seconds_now();
+    double spent = best > PATIENCE_SECONDS * 4 ? best : 0;
+    for (int taken = 0; spent < (taken < MIN_SAMPLES ? PATIENCE_SECONDS : SAMPLING_SECONDS);
+         taken++) {
+        best = fmin(best, sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1));
+        spent = seconds_now() - start;
+    }
+    free(blocks);
+    return best;
+}
+
+static void prepare(const job_t *job, failure_t *failure) {
+    failure->pass = PASS_TIMING;
+    if (!job_reserve_heap(job))
+        die("cannot reserve the heap");
+    sandbox_mute(true);
+}
+
+static void timing_task(const void *argument, failure_t *failure) {
+    const timing_task_t *task = argument;
+    prepare(task->job, failure);
+    *(double *)task->result = time_trace_here(task->job);
+    sandbox_mute(false);
+}
+
+static int compare_floats(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+/* What reading the clock adds to a measurement, taken the same way as one. */
+static double clock_cost(void) {
+    float costs[1001];
+    for (size_t i = 0; i < COUNT_OF(costs); i++) {
+        costs[i] = INFINITY;
+        for (int run = 0; run < LATENCY_RUNS; run++) {
+            const double start = seconds_now();
+            costs[i] = fminf(costs[i], (float)(seconds_now() - start));
+        }
+    }
+    qsort(costs, COUNT_OF(costs), sizeof *costs, compare_floats);
+    return costs[COUNT_OF(costs) / 2];
+}
+
+static void latency_task(const void *argument, failure_t *failure) {
+    const timing_task_t *task = argument;
+    const job_t *job = task->job;
+    const size_t count = job->trace->op_count;
+    prepare(job, failure);
+    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    float *times = allocate(count, sizeof *times);
+    for (int run = 0; run < LATENCY_RUNS; run++) {
+        start_heap(job);
+        for (size_t i = 0; i < count; i++) {
+            const double start = seconds_now();
+            perform(&job->allocator->calls, &job->trace->ops[i], blocks);
+            const float time = (float)(seconds_now() - start);
+            times[i] = run == 0 ? time : fminf(times[i], time);
+            sandbox_heartbeat();
+        }
+        free_leftovers(job, blocks);
+    }
+    latency_t *latency = task->result;
+    for (size_t i = 0; i < count; i++)
+        if (times[i] > times[latency->worst_op])
+            latency->worst_op = i;
+    qsort(times, count, sizeof *times, compare_floats);
+    const double cost = clock_cost();
+    latency->median = fmax(times[count / 2] - cost, 0) * 1e9;
+    latency->p999 = fmax(times[count - 1 - count / 1000] - cost, 0) * 1e9;
+    latency->worst = fmax(times[count - 1] - cost, 0) * 1e9;
+    free(times);
+    free(blocks);
+    sandbox_mute(false);
+}
+
+failure_t time_trace(const job_t *job, double *seconds) {
+    const timing_task_t task = {job, shared_allocate(sizeof *seconds)};
+    const failure_t failure = sandbox_run(timing_task, &task, job->settings->limits);
+    *seconds = *(double *)task.result;
+    shared_free(task.result, sizeof *seconds);
+    return failure;
+}
+
+failure_t measure_latency(const job_t *job, latency_t *latency) {
+    const timing_task_t task = {job, shared_allocate(sizeof *latency)};
+    const failure_t failure = sandbox_run(latency_task, &task, job->settings->limits);
+    *latency = *(latency_t *)task.result;
+    shared_free(task.result, sizeof *latency);
+    return failure;
+}

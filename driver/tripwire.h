@@ -1,0 +1,11 @@
+/* Catches the instruction that gives one byte a certain value, and records its stack. The byte's
+ * page is write-protected and each write to it single-stepped. Off x86-64 it catches nothing. */
+#ifndef SEGFIT_TRIPWIRE_H
+#define SEGFIT_TRIPWIRE_H
+
+#include "failure.h"
+
+void tripwire_arm(uintptr_t address, uint8_t value, failure_t *failure);
+void tripwire_disarm(void);
+
+#endif

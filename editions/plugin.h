@@ -1,0 +1,37 @@
+/* How the driver and a separately built allocator call each other. */
+#ifndef SEGFIT_PLUGIN_H
+#define SEGFIT_PLUGIN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* An allocator, in the current edition's terms. The last two may be NULL. */
+typedef struct {
+    bool (*init)(void);
+    void *(*allocate)(size_t size);
+    void (*release)(void *ptr);
+    void *(*reallocate)(void *ptr, size_t size);
+    void *(*allocate_zeroed)(size_t count, size_t size);
+    bool (*check)(int line);
+} entry_points_t;
+
+/* The driver's memlib. */
+typedef struct {
+    void *(*sbrk)(intptr_t increment);
+    void (*reset_brk)(void);
+    void *(*heap_lo)(void);
+    void *(*heap_hi)(void);
+    size_t (*heapsize)(void);
+    uint64_t (*read)(const void *address, size_t length);
+    void (*write)(void *address, uint64_t value, size_t length);
+    void (*probe)(void *ptr, int offset, size_t count);
+} host_t;
+
+/* The one symbol that a built allocator exports, as `segfit_plugin`. */
+typedef struct {
+    entry_points_t (*connect)(const host_t *host);
+    const char *(*team)(void);
+} plugin_t;
+
+#endif

@@ -1,0 +1,1275 @@
+/*
+ * mm.c: a segregated-fit heap with headerless spans and per-class caches in front of it.
+ *
+ * THE HEAP is a row of blocks, each a multiple of 16 bytes and led by an 8-byte header.
+ *
+ *     | prologue | block | block | ... | block | epilogue | spare room | <- break
+ *
+ *     allocated   | size  flags | payload ...                           |
+ *     free        | size  flags | next | link | ...              | size |
+ *     free mini   | link  flags | next |                                    (16 bytes)
+ *
+ * Only free blocks need a footer, because each header's flags say whether the block before it is
+ * allocated, and whether it is a free mini-block, which has no room for one. A freed block merges
+ * with free neighbours at once, or else gives its bytes back to the spare room. Free blocks wait
+ * in bins, which are LIFO lists by size; `link` points at whatever points at the block.
+ *
+ * SPANS save the header where it would cost 16 bytes: a request of 32 needs a block of 48, but one
+ * of 24 fits a block of 32 for nothing. A span is a block cut into equal slots without headers.
+ *
+ *     span        | class flags | slot | slot | ... | slot | span_t |       (1024 + 16 bytes)
+ *
+ * The span map has a byte for each KiB of heap, which says where in that KiB a span starts, if one
+ * does. So free can tell a slot from a block. A span with no slot in use goes back to the heap.
+ *
+ * CLASSES name sizes. An object of class c holds 8 * (c - 1) bytes: a block of 8c bytes if c is
+ * even, a slot if c is odd. Either kind of header, divided by 8, is the class.
+ *
+ * CACHES are stacks of freed objects, one for each class, that the heap still takes for allocated.
+ * Most calls are one push or one pop. The caches are flushed when the heap runs short, so they
+ * cost little space, and they hold a bounded number of objects, so a flush takes bounded time.
+ *
+ * THE TABLES (bins, caches, span map) live in one ordinary block. It is rebuilt larger as the heap
+ * grows, so a small heap pays for small tables and a large one gets fine bins and many caches.
+ *
+ * The file reads bottom layer first: blocks, bins, heap, spans, caches, tables, the interface, and
+ * last the checker.
+ */
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "memlib.h"
+#include "mm.h"
+
+#ifdef DRIVER
+#define malloc mm_malloc
+#define free mm_free
+#define realloc mm_realloc
+#define calloc mm_calloc
+#define memset mem_memset
+#define memcpy mem_memcpy
+#endif
+
+/* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ---- */
+
+#ifdef MM_PRESET_SEGLIST
+#define MM_SPAN_MAX 0
+#define MM_CACHE_MAX 0
+#define MM_DEFER_FREE 0
+#endif
+#ifdef MM_PRESET_FAST
+#define MM_CLASS_BITS 3
+#define MM_CACHE_OBJECTS 65536
+#define MM_CACHE_DIVISOR 64
+#define MM_CACHE_MAX 32768
+#define MM_GROW_DIVISOR 64
+#define MM_BATCH_BYTES 2048
+#define MM_FLUSH_DIVISOR 4
+#endif
+#ifndef MM_SPAN_MAX
+#define MM_SPAN_MAX 128
+#endif
+#ifndef MM_SPAN_AFTER
+#define MM_SPAN_AFTER 16
+#endif
+#ifndef MM_CACHE_MAX
+#define MM_CACHE_MAX 16384
+#endif
+#ifndef MM_CACHE_DIVISOR
+#define MM_CACHE_DIVISOR 1024
+#endif
+#ifndef MM_CACHE_OBJECTS
+#define MM_CACHE_OBJECTS 16384
+#endif
+#ifndef MM_CLASS_BITS
+#define MM_CLASS_BITS 0
+#endif
+#ifndef MM_FLUSH_DIVISOR
+#define MM_FLUSH_DIVISOR 1024
+#endif
+#ifndef MM_BATCH_BYTES
+#define MM_BATCH_BYTES 1024
+#endif
+#ifndef MM_DEFER_FREE
+#define MM_DEFER_FREE 1
+#endif
+#ifndef MM_BIN_BITS
+#define MM_BIN_BITS 4
+#endif
+#ifndef MM_FIT_DEPTH
+#define MM_FIT_DEPTH 2
+#endif
+#ifndef MM_GROW_DIVISOR
+#define MM_GROW_DIVISOR 2048
+#endif
+#ifndef MM_GROW_MIN
+#define MM_GROW_MIN 0
+#endif
+#ifndef XA
+#define XA 64
+#endif
+#ifndef XB
+#define XB 32768
+#endif
+#ifndef XD
+#define XD 8
+#endif
+#ifndef XE
+#define XE 256
+#endif
+#ifndef XF
+#define XF 13
+#endif
+#ifndef XG
+#define XG 64
+#endif
+
+/* ---- Types and state ---- */
+
+/* The same heap bytes serve as one type after another, which the compiler has to be told. */
+#define HEAP_TYPE __attribute__((may_alias))
+
+/* Keeps a rare case out of the common case's code. */
+#define RARE __attribute__((noinline))
+
+typedef uint64_t HEAP_TYPE word_t;
+
+enum {
+    WORD = 8,
+    UNIT = 16, /* the alignment, and the size of a mini-block */
+    SPAN_UNITS = 64,
+    SPAN_BYTES = SPAN_UNITS * UNIT, /* a span's slots, and the heap that a map entry covers */
+    SPAN_BLOCK = SPAN_BYTES + UNIT,
+    NO_SPAN = 2 * SPAN_UNITS, /* a map entry too far ahead to cover anything */
+    LAST_SLOT_CLASS = MM_SPAN_MAX / UNIT * 2 + 1,
+};
+
+enum header_flag {
+    ALLOCATED = 1,
+    PREV_ALLOCATED = 2,
+    PREV_MINI = 4, /* the block before is a free mini-block */
+    MINI = 8,      /* on a free block: the header holds the link, and the size is UNIT */
+    SPAN = 8,      /* on an allocated block: the header holds an odd class */
+    PREV_FLAGS = PREV_ALLOCATED | PREV_MINI,
+    FLAGS = 15,
+};
+
+/* Larger requests are refused, so that no sum of sizes overflows. */
+static const size_t MAX_REQUEST = (size_t)1 << 62;
+
+/* The tables stop growing at this heap size, so spans stay below it. */
+static const size_t MAX_TABLED_HEAP = (size_t)1 << 30;
+
+typedef struct HEAP_TYPE block block_t;
+
+typedef struct HEAP_TYPE {
+    block_t *block;
+} link_t;
+
+struct HEAP_TYPE block {
+    word_t header;
+    link_t next;  /* free blocks only; the payload starts here */
+    link_t *link; /* free blocks of 32 bytes or more */
+};
+
+/* A free payload or slot, in a cache or in its span. */
+typedef struct HEAP_TYPE object {
+    struct object *next;
+} object_t;
+
+/* A span's last word. Spans are named by their index in the map, which is never 0. */
+typedef struct HEAP_TYPE {
+    unsigned next : 24; /* among the spans of this class that have free slots */
+    unsigned free_slots : 8;
+    unsigned prev : 24;
+    unsigned first_free : 8; /* in units from the first slot */
+} span_t;
+
+typedef struct HEAP_TYPE {
+    uint32_t partial;  /* the first span with free slots, or 0 */
+    uint32_t requests; /* served by blocks so far; stops at MM_SPAN_AFTER */
+} slot_class_t;
+
+static struct {
+    /* These point into the tables' block, in this order. */
+    link_t *bins;
+    word_t *occupied; /* a bit for each bin that is not empty */
+    slot_class_t *slot_classes;
+    object_t *caches;
+    uint8_t *span_map;
+
+    char *start;
+    block_t *epilogue;
+    size_t size;
+    size_t free_bytes;   /* in the bins */
+    size_t cached_words; /* the sum of the cached objects' classes */
+    size_t mapped_units; /* how far the span map reaches */
+    size_t rebuild_at;   /* the heap size that outgrows the tables */
+    void *pending;       /* freed, but not yet looked at */
+    uint32_t cached_count;
+    uint32_t cache_max; /* the largest request that has a cache, or 0 */
+    uint16_t bin_count;
+    uint8_t bin_bits; /* each doubling of size has 2^bin_bits bins */
+} heap;
+
+_Static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
+_Static_assert(sizeof(span_t) == WORD, "a span's bookkeeping fills the word after its slots");
+_Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
+_Static_assert(MM_SPAN_MAX <= MM_CACHE_MAX, "slots are handed out through the caches");
+_Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
+_Static_assert(MM_FIT_DEPTH > 0, "MM_FIT_DEPTH is at least 1");
+
+static inline size_t min(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t max(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t round_up(size_t n, size_t step) {
+    return (n + step - 1) / step * step;
+}
+
+static inline unsigned log2_floor(size_t n) {
+    return 63 ^ (unsigned)__builtin_clzll(n);
+}
+
+/* ---- Blocks ---- */
+
+static inline block_t *block_at(void *base, size_t offset) {
+    return (block_t *)((char *)base + offset);
+}
+
+static inline block_t *block_of(void *payload) {
+    return (block_t *)((char *)payload - WORD);
+}
+
+static inline void *payload_of(block_t *block) {
+    return (char *)block + WORD;
+}
+
+static inline size_t distance(const void *from, const void *to) {
+    return (uintptr_t)to - (uintptr_t)from;
+}
+
+/* The size of the block that a request needs. */
+static inline size_t block_size_for(size_t request) {
+    return (request + WORD + UNIT - 1) & ~(size_t)(UNIT - 1);
+}
+
+/* The size of an allocated block that is not a span. */
+static inline size_t used_size(const block_t *block) {
+    return block->header & ~(word_t)FLAGS;
+}
+
+static inline size_t free_size(const block_t *block) {
+    return block->header & MINI ? UNIT : block->header & ~(word_t)FLAGS;
+}
+
+static inline word_t *word_before(block_t *block) {
+    return (word_t *)block - 1;
+}
+
+/* The free bytes just before a block, and just after: 0 if that neighbour is allocated. */
+static inline size_t free_before(block_t *block) {
+    if (block->header & PREV_ALLOCATED)
+        return 0;
+    return block->header & PREV_MINI ? UNIT : *word_before(block);
+}
+
+static inline size_t free_after(block_t *block, size_t size) {
+    const block_t *next = block_at(block, size);
+    return next->header & ALLOCATED ? 0 : free_size(next);
+}
+
+static inline void set_prev_flags(block_t *block, word_t flags) {
+    block->header = (block->header & ~(word_t)PREV_FLAGS) | flags;
+}
+
+/* Marks a block allocated and sets its size, keeping what it knows of the block before. */
+static inline void set_used_size(block_t *block, size_t size) {
+    block->header = size | ALLOCATED | (block->header & PREV_FLAGS);
+}
+
+/* ---- Bins ---- */
+
+/* Like a floating-point number: the size's magnitude, then its next few bits. The smallest sizes
+ * get a bin each, and bin 0 is the mini-blocks'. */
+static inline size_t bin_unclamped(size_t size, unsigned bits) {
+    const size_t units = size / UNIT;
+    const unsigned shift = log2_floor(units | (size_t)1 << bits) - bits;
+    return ((size_t)shift << bits) + (units >> shift) - 1;
+}
+
+static inline size_t bin_for(size_t size) {
+    return min(bin_unclamped(size, heap.bin_bits), heap.bin_count - 1U);
+}
+
+static inline link_t *get_link(const block_t *block) {
+    return block->header & MINI ? (link_t *)(block->header & ~(word_t)FLAGS) : block->link;
+}
+
+/* A mini-block's link points at a payload or at bin 0. Both are 16-byte aligned, which leaves the
+ * header's flag bits clear. */
+static inline void set_link(block_t *block, size_t size, link_t *link) {
+    if (size == UNIT)
+        block->header = (word_t)link | MINI | PREV_ALLOCATED;
+    else
+        block->link = link;
+}
+
+/* Makes `size` bytes a free block at the front of its bin. The block before is allocated. */
+static inline void bin_insert(block_t *block, size_t size) {
+    const size_t bin = bin_for(size);
+    block_t *first = heap.bins[bin].block;
+    block->header = size | PREV_ALLOCATED;
+    *word_before(block_at(block, size)) = size; /* in a mini-block, `next` overwrites this */
+    block->next.block = first;
+    set_link(block, size, &heap.bins[bin]);
+    if (first != NULL)
+        set_link(first, size, &block->next);
+    heap.bins[bin].block = block;
+    heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
+    heap.free_bytes += size;
+}
+
+static inline void bin_remove(block_t *block, size_t size) {
+    link_t *link = get_link(block);
+    block_t *next = block->next.block;
+    link->block = next;
+    if (next != NULL)
+        set_link(next, size, link);
+    const size_t bin = bin_for(size);
+    heap.occupied[bin / 64] &= ~((word_t)(heap.bins[bin].block == NULL) << bin % 64);
+    heap.free_bytes -= size;
+}
+
+/* The tightest fit among the first few blocks of a bin, or NULL. */
+static inline block_t *better_fit(size_t bin, size_t size) {
+    block_t *best = NULL;
+    size_t best_size = SIZE_MAX;
+    block_t *block = heap.bins[bin].block;
+    for (int seen = 0; block != NULL && seen < MM_FIT_DEPTH; seen++, block = block->next.block) {
+        const size_t have = free_size(block);
+        if (have == size)
+            return block;
+        if (have > size && have < best_size) {
+            best = block;
+            best_size = have;
+        }
+    }
+    return best;
+}
+
+/* A fit from the size's own bin, or else the front of the next occupied one, or NULL. */
+static inline block_t *find_fit(size_t size) {
+    const size_t bin = bin_for(size);
+    block_t *block = better_fit(bin, size);
+    if (block != NULL)
+        return block;
+    size_t group = bin / 64;
+    word_t larger = heap.occupied[group] & ~(word_t)1 << bin % 64;
+    while (larger == 0) {
+        if (++group * 64 >= heap.bin_count)
+            return NULL;
+        larger = heap.occupied[group];
+    }
+    return heap.bins[group * 64 + (size_t)__builtin_ctzll(larger)].block;
+}
+
+/* ---- The heap ---- */
+
+static inline size_t spare_room(void) {
+    return heap.size - distance(heap.start, heap.epilogue) - WORD;
+}
+
+static inline void move_epilogue(block_t *to) {
+    heap.epilogue = to;
+    to->header = ALLOCATED | PREV_ALLOCATED;
+}
+
+static bool extend(size_t bytes) {
+    if (mem_sbrk((intptr_t)bytes) != heap.start + heap.size)
+        return false;
+    heap.size += bytes;
+    return true;
+}
+
+/* Makes the spare room at least `size`. A floor on the step keeps the calls to sbrk few. */
+static bool ensure_spare_room(size_t size) {
+    if (spare_room() >= size)
+        return true;
+    const size_t shortfall = size - spare_room();
+    const size_t step = block_size_for(heap.size / MM_GROW_DIVISOR + MM_GROW_MIN);
+    return (step > shortfall && extend(step)) || extend(shortfall);
+}
+
+/* Takes `size` bytes from the front of a free block, or of the spare room if given the epilogue. */
+static inline block_t *carve(block_t *block, size_t size) {
+    if (block == heap.epilogue) {
+        move_epilogue(block_at(block, size));
+    } else {
+        const size_t have = free_size(block);
+        bin_remove(block, have);
+        if (have == size)
+            set_prev_flags(block_at(block, have), PREV_ALLOCATED);
+        else
+            bin_insert(block_at(block, size), have - size);
+        if (have == size + UNIT)
+            set_prev_flags(block_at(block, have), PREV_MINI);
+    }
+    block->header = size | ALLOCATED | PREV_ALLOCATED;
+    return block;
+}
+
+/* Gives an allocated block back, merged with whichever neighbours are free. */
+static inline void release(block_t *block, size_t size) {
+    const size_t before = free_before(block);
+    const size_t after = free_after(block, size);
+    if (after != 0)
+        bin_remove(block_at(block, size), after);
+    if (before != 0) {
+        block = (block_t *)((char *)block - before);
+        bin_remove(block, before);
+    }
+    size += before + after;
+    if (block_at(block, size) == heap.epilogue) {
+        move_epilogue(block);
+    } else {
+        bin_insert(block, size);
+        set_prev_flags(block_at(block, size), size == UNIT ? PREV_MINI : 0);
+    }
+}
+
+/* Cuts an allocated block in two allocated blocks, and returns the second. */
+static block_t *split(block_t *block, size_t size) {
+    block_t *rest = block_at(block, size);
+    rest->header = (used_size(block) - size) | ALLOCATED | PREV_ALLOCATED;
+    set_used_size(block, size);
+    return rest;
+}
+
+/* ---- Classes and spans ---- */
+
+static inline size_t capacity_of(size_t class) {
+    return (class - 1) * WORD;
+}
+
+static inline bool is_slot_class(size_t class) {
+    return class % 2 == 1;
+}
+
+/* Small requests have the class that just holds them. Larger ones round up to a block's class,
+ * or further if MM_CLASS_BITS asks for fewer classes; a power of two is never rounded far. */
+static inline size_t class_for(size_t request) {
+    const size_t exact = (request + WORD - 1) / WORD + 1;
+    size_t rounded = (exact + 1) & ~(size_t)1;
+    if (MM_CLASS_BITS != 0) {
+        const size_t above = max(rounded, 4) - 3;
+        const unsigned shift = log2_floor(above | (size_t)1 << MM_CLASS_BITS) - MM_CLASS_BITS;
+        rounded += ~above & (((size_t)1 << shift) - 1);
+    }
+    return exact <= LAST_SLOT_CLASS ? exact : rounded;
+}
+
+/* Units count from one span's length below the heap, so that every map entry in use has one
+ * before it. */
+static inline size_t unit_of(const void *ptr) {
+    return distance(heap.start, ptr) / UNIT + SPAN_UNITS;
+}
+
+/* How many units lie between `ptr` and the first slot of its span: SPAN_UNITS or more if it is in
+ * none. That span starts in ptr's own KiB, or else in the one before. */
+static inline size_t units_into_span(const void *ptr) {
+    const size_t unit = unit_of(ptr);
+    if (MM_SPAN_MAX == 0 || unit >= heap.mapped_units)
+        return SPAN_UNITS;
+    size_t index = unit / SPAN_UNITS;
+    index -= unit % SPAN_UNITS < heap.span_map[index];
+    return unit - index * SPAN_UNITS - heap.span_map[index];
+}
+
+/* The block that holds an object: its span, or its own. Which it is cannot be predicted, so this
+ * has no branch. */
+static inline block_t *owner_of(void *ptr) {
+    const size_t units = units_into_span(ptr);
+    return block_of((char *)ptr - (units < SPAN_UNITS) * units * UNIT);
+}
+
+static inline size_t class_of(const block_t *owner) {
+    return owner->header / WORD;
+}
+
+static inline span_t *span_of(block_t *block) {
+    return (span_t *)block_at(payload_of(block), SPAN_BYTES);
+}
+
+static inline uint32_t span_index(block_t *block) {
+    return (uint32_t)(unit_of(payload_of(block)) / SPAN_UNITS);
+}
+
+static inline block_t *span_block(size_t index) {
+    return block_of(heap.start + (index - 1) * SPAN_BYTES + (size_t)heap.span_map[index] * UNIT);
+}
+
+static inline object_t *first_free_slot(block_t *block) {
+    const span_t *span = span_of(block);
+    return span->free_slots == 0 ? NULL
+                                 : payload_of(block_at(block, span->first_free * (size_t)UNIT));
+}
+
+static inline slot_class_t *slot_class(size_t class) {
+    return &heap.slot_classes[class / 2 - 1];
+}
+
+static void partial_insert(block_t *block) {
+    slot_class_t *list = slot_class(class_of(block));
+    span_of(block)->next = list->partial & 0xffffff;
+    span_of(block)->prev = 0;
+    if (list->partial != 0)
+        span_of(span_block(list->partial))->prev = span_index(block) & 0xffffff;
+    list->partial = span_index(block);
+}
+
+static void partial_remove(block_t *block) {
+    const span_t *span = span_of(block);
+    if (span->prev != 0)
+        span_of(span_block(span->prev))->next = span->next;
+    else
+        slot_class(class_of(block))->partial = span->next;
+    if (span->next != 0)
+        span_of(span_block(span->next))->prev = span->prev;
+}
+
+RARE static void span_destroy(block_t *block) {
+    partial_remove(block);
+    heap.span_map[span_index(block)] = NO_SPAN;
+    release(block, SPAN_BLOCK);
+}
+
+static inline void release_slot(block_t *block, object_t *slot) {
+    span_t *span = span_of(block);
+    if (span->free_slots == 0)
+        partial_insert(block);
+    slot->next = first_free_slot(block);
+    span->first_free = (uint8_t)(distance(payload_of(block), slot) / UNIT);
+    span->free_slots++;
+    if ((span->free_slots + 1U) * capacity_of(class_of(block)) > SPAN_BYTES)
+        span_destroy(block);
+}
+
+/* Gives an object back to its span or to the heap. */
+RARE static void release_object(void *ptr) {
+    block_t *owner = owner_of(ptr);
+    if (owner->header & SPAN)
+        release_slot(owner, ptr);
+    else
+        release(owner, used_size(owner));
+}
+
+/* ---- Caches ---- */
+
+/* One more than the last class that has a cache. */
+static inline size_t cache_count(void) {
+    return heap.cache_max / WORD + 2;
+}
+
+static inline void cache_push(size_t class, object_t *object) {
+    object_t *cache = &heap.caches[class];
+    heap.cached_count++;
+    heap.cached_words += class;
+    object->next = cache->next;
+    cache->next = object;
+}
+
+static inline void *cache_pop(size_t class) {
+    object_t *object = heap.caches[class].next;
+    heap.cached_count--;
+    heap.cached_words -= class;
+    heap.caches[class].next = object->next;
+    return object;
+}
+
+/* Caches `count` adjacent objects so that the first is the next one out. */
+static void cache_push_row(size_t class, void *first, size_t stride, size_t count) {
+    object_t *list = heap.caches[class].next;
+    for (size_t i = count; i-- > 0;) {
+        object_t *object = (object_t *)((char *)first + i * stride);
+        object->next = list;
+        list = object;
+    }
+    heap.caches[class].next = list;
+    heap.cached_count += (uint32_t)count;
+    heap.cached_words += count * class;
+}
+
+static inline void cache_or_release(void *ptr) {
+    const size_t class = class_of(owner_of(ptr));
+    if (MM_CACHE_MAX != 0 && class < cache_count() && heap.cached_count < MM_CACHE_OBJECTS)
+        cache_push(class, ptr);
+    else
+        release_object(ptr);
+}
+
+static inline void finish_pending_free(void) {
+    void *ptr = heap.pending;
+    if (ptr != NULL) {
+        heap.pending = NULL;
+        cache_or_release(ptr);
+    }
+}
+
+RARE static void flush_caches(void) {
+    for (size_t class = 2; heap.cached_count != 0; class ++) {
+        while (heap.caches[class].next != NULL) {
+            void *ptr = cache_pop(class);
+            if (is_slot_class(class))
+                release_slot(owner_of(ptr), ptr);
+            else
+                release(block_of(ptr), class * WORD);
+        }
+    }
+}
+
+/* What the caches may keep while the heap grows: enough that a flush is worth its while. */
+static inline size_t cache_allowance(void) {
+    return heap.size / MM_FLUSH_DIVISOR + min(heap.size / XA, XB);
+}
+
+/* ---- Finding room ---- */
+
+/* A free block that fits, else the epilogue if the spare room does, else NULL. */
+static inline block_t *find_room(size_t size) {
+    block_t *block = find_fit(size);
+    return block != NULL || spare_room() < size ? block : heap.epilogue;
+}
+
+static void slide_tables_down(void);
+
+/* Nothing fits. Tries what is cheap in space before it grows the heap. */
+RARE static block_t *make_room(size_t size) {
+    const bool large = size > cache_allowance();
+    if (large || heap.cached_words * WORD > cache_allowance()) {
+        flush_caches();
+        if (large)
+            slide_tables_down();
+        block_t *block = find_room(size);
+        if (block != NULL)
+            return block;
+    }
+    if (ensure_spare_room(size))
+        return heap.epilogue;
+    flush_caches();
+    return find_room(size);
+}
+
+static inline block_t *room_for(size_t size) {
+#ifdef XC
+    if (heap.free_bytes + spare_room() + heap.cached_words * XD < heap.size / XC &&
+        heap.cached_words * WORD > cache_allowance())
+        flush_caches();
+#endif
+    block_t *block = find_room(size);
+    return block != NULL ? block : make_room(size);
+}
+
+static block_t *allocate_block(size_t size) {
+    block_t *room = room_for(size);
+    return room != NULL ? carve(room, size) : NULL;
+}
+
+/* Fills an empty cache with the free slots of one span, old or new. */
+static bool refill_slots(size_t class) {
+    if (slot_class(class)->partial != 0) {
+        block_t *block = span_block(slot_class(class)->partial);
+        span_t *span = span_of(block);
+        partial_remove(block);
+        heap.caches[class].next = first_free_slot(block);
+        heap.cached_count += span->free_slots;
+        heap.cached_words += span->free_slots * class;
+        span->free_slots = 0;
+        return true;
+    }
+    block_t *block = room_for(SPAN_BLOCK);
+    if (block == NULL || unit_of(block_at(block, SPAN_BLOCK)) >= heap.mapped_units)
+        return false;
+    set_used_size(carve(block, SPAN_BLOCK), class * WORD);
+    *span_of(block) = (span_t){0};
+    heap.span_map[span_index(block)] = unit_of(payload_of(block)) % SPAN_UNITS;
+    const size_t slot = capacity_of(class);
+    cache_push_row(class, payload_of(block), slot, SPAN_BYTES / slot);
+    return true;
+}
+
+/* Carves a block for the caller and, where there is room to spare, a few more for the cache. */
+static inline void *allocate_batch(size_t class) {
+    const size_t size = class * WORD;
+    block_t *room = room_for(size);
+    if (room == NULL)
+        return NULL;
+    const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
+    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / XE));
+    if (batch < 2 * size || class >= cache_count() || heap.cached_count >= MM_CACHE_OBJECTS)
+        return payload_of(carve(room, size));
+    const size_t count = batch / size;
+    carve(room, count * size);
+    for (size_t i = 0; i < count; i++)
+        block_at(room, i * size)->header = size | ALLOCATED | PREV_ALLOCATED;
+    cache_push_row(class, payload_of(block_at(room, size)), size, count - 1);
+    return payload_of(room);
+}
+
+/* ---- The tables ---- */
+
+typedef struct {
+    size_t heap_size; /* that they are made for */
+    size_t bin_count, cache_max, slot_classes, map_entries;
+    unsigned bin_bits;
+} table_plan_t;
+
+static table_plan_t plan_tables(void) {
+    table_plan_t plan = {.heap_size = heap.size + heap.size / 4 + SPAN_BYTES};
+    if (plan.heap_size > MAX_TABLED_HEAP)
+        plan.heap_size = MAX_REQUEST;
+    /* Bins get twice as fine each time the heap quadruples, starting from 32 KiB. */
+    plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> XF | 1) / 2, MM_BIN_BITS);
+    plan.bin_count = bin_unclamped(plan.heap_size, plan.bin_bits) + 1;
+    if (MM_CACHE_MAX != 0) {
+        const size_t request = min(max(plan.heap_size / MM_CACHE_DIVISOR, XG), MM_CACHE_MAX);
+        plan.cache_max = capacity_of(class_for(request)) | WORD; /* end on a block's class */
+        plan.slot_classes = min(plan.cache_max, MM_SPAN_MAX) / UNIT;
+    }
+    if (MM_SPAN_MAX != 0)
+        plan.map_entries = min(plan.heap_size, MAX_TABLED_HEAP) / SPAN_BYTES + 1;
+    return plan;
+}
+
+static size_t table_bytes(const table_plan_t *plan) {
+    const size_t words = plan->bin_count + (plan->bin_count + 63) / 64 + plan->slot_classes +
+                         plan->cache_max / WORD + 2;
+    return words * WORD + plan->map_entries;
+}
+
+/* Starts empty tables in `block`. */
+static void lay_out_tables(block_t *block, const table_plan_t *plan) {
+    heap.bin_count = (uint16_t)plan->bin_count;
+    heap.bin_bits = (uint8_t)plan->bin_bits;
+    heap.cache_max = (uint32_t)plan->cache_max;
+    heap.mapped_units = plan->map_entries * SPAN_UNITS;
+    heap.rebuild_at = plan->heap_size;
+    heap.bins = payload_of(block);
+    heap.occupied = (word_t *)(heap.bins + plan->bin_count);
+    heap.slot_classes = (slot_class_t *)(heap.occupied + (plan->bin_count + 63) / 64);
+    heap.caches = (object_t *)(heap.slot_classes + plan->slot_classes);
+    heap.span_map = (uint8_t *)(heap.caches + cache_count());
+    memset(heap.bins, 0, distance(heap.bins, heap.span_map));
+    memset(heap.span_map, NO_SPAN, plan->map_entries);
+}
+
+/* Moves an old bin's blocks to the new bins: as one list if they still belong together. */
+static void rebin(block_t *block, size_t bin, bool together) {
+    if (block != NULL && together) {
+        heap.bins[bin].block = block;
+        heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
+        set_link(block, free_size(block), &heap.bins[bin]);
+        return;
+    }
+    while (block != NULL) {
+        block_t *next = block->next.block;
+        heap.free_bytes -= free_size(block);
+        bin_insert(block, free_size(block));
+        block = next;
+    }
+}
+
+/* Copies the tables into `block` and releases the old ones. Blocks change bins only while the heap
+ * is small, or if they outgrew the last bin, so this takes bounded time. */
+static void move_tables(block_t *block, const table_plan_t *plan) {
+    link_t *const bins = heap.bins;
+    const slot_class_t *const slot_classes = heap.slot_classes;
+    const object_t *const caches = heap.caches;
+    const uint8_t *const span_map = heap.span_map;
+    const size_t map_entries = heap.mapped_units / SPAN_UNITS;
+    const size_t bin_count = heap.bin_count;
+    const bool same_bins = plan->bin_bits == heap.bin_bits;
+
+    lay_out_tables(block, plan);
+    memcpy(heap.slot_classes, slot_classes, distance(slot_classes, caches));
+    memcpy(heap.caches, caches, distance(caches, span_map));
+    memcpy(heap.span_map, span_map, map_entries);
+    for (size_t bin = 0; bin < bin_count; bin++)
+        rebin(bins[bin].block, bin, same_bins && bin + 1 < bin_count);
+    release_object(bins);
+}
+
+/* If there is no room for larger tables, the old ones still work. */
+RARE static void rebuild_tables(void) {
+    const table_plan_t plan = plan_tables();
+    block_t *block = allocate_block(block_size_for(table_bytes(&plan)));
+    if (block != NULL)
+        move_tables(block, &plan);
+}
+
+/* The tables must not be what keeps two large free runs apart. */
+static void slide_tables_down(void) {
+    block_t *tables = block_of(heap.bins);
+    const table_plan_t plan = plan_tables();
+    const size_t size = block_size_for(table_bytes(&plan));
+    const size_t before = free_before(tables);
+    if (before >= 4 * size)
+        move_tables(carve((block_t *)((char *)tables - before), size), &plan);
+}
+
+/* ---- Allocating and resizing ---- */
+
+/* The request's cache is empty, or it has none. */
+RARE static void *allocate_slowly(size_t request) {
+    if (request == 0 || request > MAX_REQUEST || (heap.start == NULL && !mm_init()))
+        return NULL;
+#ifndef XP
+    finish_pending_free();
+#endif
+    if (heap.size > heap.rebuild_at)
+        rebuild_tables();
+    if (request > heap.cache_max)
+        return allocate_batch(block_size_for(request) / WORD);
+    size_t class = class_for(request);
+    if (is_slot_class(class) && heap.caches[class].next == NULL) {
+        /* A class earns its first span, so that a rare size does not tie one up. */
+        const bool earned = slot_class(class)->requests == MM_SPAN_AFTER;
+        if (earned && refill_slots(class))
+            return cache_pop(class);
+        slot_class(class ++)->requests += !earned;
+    }
+    return heap.caches[class].next != NULL ? cache_pop(class) : allocate_batch(class);
+}
+
+static inline void *allocate(size_t request) {
+    if (MM_CACHE_MAX != 0 && request - 1 < heap.cache_max) { /* 0 wraps around */
+        const size_t class = class_for(request);
+        if (heap.caches[class].next != NULL)
+            return cache_pop(class);
+    }
+    return allocate_slowly(request);
+}
+
+/* Copies between ranges that may overlap, in pieces that do not: the lab has no memmove. */
+static void copy_overlapping(char *to, const char *from, size_t length) {
+    const size_t piece = to < from ? distance(to, from) : distance(from, to);
+    for (size_t done = 0; done < length; done += piece) {
+        const size_t count = min(piece, length - done);
+        const size_t offset = to < from ? done : length - done - count;
+        memcpy(to + offset, from + offset, count);
+    }
+}
+
+static void trim(block_t *block, size_t size) {
+    if (size < used_size(block))
+        release_object(payload_of(split(block, size)));
+}
+
+/* Lengthens a block into the free block or the spare room that follows it. */
+static void absorb(block_t *block, size_t bytes) {
+    carve(block_at(block, used_size(block)), bytes);
+    block->header += bytes;
+}
+
+/* Moves a block `bytes` down, into the free block before it, and so lengthens it. */
+static block_t *slide_down(block_t *block, size_t bytes) {
+    const size_t size = used_size(block);
+    const size_t before = free_before(block);
+    block_t *gap = carve((block_t *)((char *)block - before), before);
+    block_t *moved = bytes < before ? split(gap, before - bytes) : gap;
+    copy_overlapping(payload_of(moved), payload_of(block), size - WORD);
+    moved->header += size;
+    if (moved != gap)
+        release_object(payload_of(gap));
+    return moved;
+}
+
+/* A neighbour that was freed just now is at the top of its cache, and can be had back. */
+static void uncache(block_t *block) {
+    const size_t class = class_of(block);
+    if (block->header & ALLOCATED && class < cache_count() && !is_slot_class(class) &&
+        heap.caches[class].next == payload_of(block))
+        release_object(cache_pop(class));
+}
+
+/* Makes a block at least `size` bytes where it stands, or by sliding it. NULL if it cannot. */
+static block_t *grow_in_place(block_t *block, size_t size) {
+    const size_t have = used_size(block);
+    uncache(block_at(block, have));
+    const bool last = block_at(block, have) == heap.epilogue;
+    const size_t after = last ? spare_room() : free_after(block, have);
+    const size_t before = free_before(block);
+
+    /* A slide copies the block, so it has to gain a fair share of the block's size. */
+    if (have + after < size && before >= have / 16 + UNIT) {
+        if (last && before > have / 16 + 512)
+            block = slide_down(block, before - 512);
+        else if (before + have + after >= size)
+            block = slide_down(block, before);
+    }
+    if (used_size(block) >= size) {
+        if (last)
+            trim(block, size);
+        return block;
+    }
+    const size_t missing = size - used_size(block);
+    if (missing > after && !(last && find_fit(size) == NULL && ensure_spare_room(missing)))
+        return NULL;
+    absorb(block, missing);
+    return block;
+}
+
+/* A block that has to move takes an eighth more than it had, so that however small the steps,
+ * growing costs amortized O(1) a byte. */
+static void *reallocate(void *ptr, size_t request) {
+    finish_pending_free();
+    block_t *owner = owner_of(ptr);
+    const size_t capacity = capacity_of(class_of(owner));
+    if (owner->header & SPAN) {
+        if (request <= capacity)
+            return ptr;
+    } else {
+        const size_t size = block_size_for(request);
+        block_t *block = request <= capacity ? owner : grow_in_place(owner, size);
+        if (block != NULL) {
+            if (used_size(block) > size + size / 8)
+                trim(block, request <= capacity ? size : block_size_for(request + request / 16));
+            return payload_of(block);
+        }
+    }
+    const size_t roomy = capacity + capacity / 8;
+    void *moved = roomy > request ? allocate(roomy) : NULL;
+    if (moved == NULL && (moved = allocate(request)) == NULL)
+        return NULL;
+    memcpy(moved, ptr, capacity);
+    cache_or_release(ptr);
+    return moved;
+}
+
+/* ---- Catching bad pointers, in a DEBUG build ---- */
+
+#ifdef DEBUG
+typedef enum { NEVER_GIVEN, GIVEN, RETURNED } history_t;
+
+/* What became of each address in the heap's first GiB. Beyond it, the header has to do. */
+static uint8_t history[1 << 26];
+
+static void forget_history(void) {
+    const size_t used = min(heap.size / UNIT, sizeof history);
+    for (size_t i = 0; i < used; i++)
+        history[i] = NEVER_GIVEN;
+}
+
+static void *note_given(void *ptr) {
+    if (ptr != NULL && distance(heap.start, ptr) / UNIT < sizeof history)
+        history[distance(heap.start, ptr) / UNIT] = GIVEN;
+    return ptr;
+}
+
+static void note_returned(void *ptr, const char *caller) {
+    const size_t offset = distance(heap.start, ptr);
+    history_t was = NEVER_GIVEN;
+    if (offset % UNIT == 0 && offset < heap.size) {
+        if (offset / UNIT < sizeof history) {
+            was = (history_t)history[offset / UNIT];
+            history[offset / UNIT] = RETURNED;
+        } else {
+            was = block_of(ptr)->header & ALLOCATED && ptr != heap.pending ? GIVEN : RETURNED;
+        }
+    }
+    if (was == GIVEN)
+        return;
+    fprintf(stderr, "%s(%p): %s\n", caller, ptr,
+            was == RETURNED ? "double free: this pointer was already freed"
+                            : "invalid pointer: the allocator never gave it out");
+    abort();
+}
+#else
+static inline void forget_history(void) {}
+
+static inline void *note_given(void *ptr) {
+    return ptr;
+}
+
+static inline void note_returned(void *ptr, const char *caller) {
+    (void)ptr;
+    (void)caller;
+}
+#endif
+
+/* ---- The interface ---- */
+
+bool mm_init(void) {
+    forget_history();
+    heap = (__typeof__(heap)){.start = NULL};
+    const table_plan_t plan = plan_tables();
+    const size_t tables = block_size_for(table_bytes(&plan));
+    char *start = mem_sbrk((intptr_t)(UNIT + tables));
+    if (start == (void *)-1)
+        return false;
+    heap.start = start;
+    heap.size = UNIT + tables;
+    *(word_t *)start = ALLOCATED; /* the prologue; it also puts the payloads on 16-byte lines */
+    move_epilogue(block_at(start, WORD));
+    lay_out_tables(carve(heap.epilogue, tables), &plan);
+    return true;
+}
+
+void *malloc(size_t size) {
+    return note_given(allocate(size));
+}
+
+/* The header is often far from the processor's caches. So free only asks for it, and deals with
+ * the previous call's pointer, whose header has arrived meanwhile. */
+void free(void *ptr) {
+    if (ptr == NULL)
+        return;
+    note_returned(ptr, "free");
+    if (MM_DEFER_FREE) {
+        __builtin_prefetch(block_of(ptr), 1);
+        void *previous = heap.pending;
+        heap.pending = ptr;
+        ptr = previous;
+    }
+    if (ptr != NULL)
+        cache_or_release(ptr);
+}
+
+void *realloc(void *ptr, size_t size) {
+    if (ptr == NULL)
+        return malloc(size);
+    if (size == 0) {
+        free(ptr);
+        return NULL;
+    }
+    note_returned(ptr, "realloc");
+    void *resized = size <= MAX_REQUEST ? reallocate(ptr, size) : NULL;
+    note_given(resized != NULL ? resized : ptr);
+    return resized;
+}
+
+void *calloc(size_t count, size_t size) {
+    if (size != 0 && count > SIZE_MAX / size)
+        return NULL;
+    void *ptr = note_given(allocate(count * size));
+    if (ptr != NULL)
+        memset(ptr, 0, count * size);
+    return ptr;
+}
+
+/* ---- The checker ----
+ *
+ * It trusts the globals but no byte of the heap: each pointer is tested before it is followed, and
+ * each list is walked no further than the blocks counted by address allow. */
+
+typedef struct {
+    int line;
+    size_t free_blocks, free_bytes, spans, partial_spans;
+} audit_t;
+
+static bool holds(const audit_t *audit, bool condition, const char *invariant, const void *where) {
+    if (!condition)
+        fprintf(stderr, "mm_checkheap (line %d): %s, at block %p (heap + %zu)\n", audit->line,
+                invariant, where, distance(heap.start, where));
+    return condition;
+}
+
+static bool is_inside(const void *ptr) {
+    return distance(heap.start, ptr) - WORD < distance(heap.start, heap.epilogue) - WORD;
+}
+
+/* Whether `size` bytes that start at `block` could be a block. */
+static bool check_extent(const audit_t *audit, block_t *block, size_t size) {
+    return holds(audit, size >= UNIT, "a block is below the minimum size", block) &&
+           holds(audit, size <= distance(block, heap.epilogue),
+                 "a block runs out of the heap's bounds", block);
+}
+
+/* Whether a payload that a list points to can be looked at. */
+static bool check_pointer(const audit_t *audit, const void *payload, const void *from) {
+    return holds(audit, is_inside(payload), "a list link points outside the heap", from) &&
+           holds(audit, (uintptr_t)payload % UNIT == 0, "a list link is not aligned", from);
+}
+
+static bool is_span(const block_t *block) {
+    return (block->header & (ALLOCATED | SPAN)) == (ALLOCATED | SPAN);
+}
+
+static bool is_slot_of(block_t *block, const void *slot) {
+    const size_t offset = distance(payload_of(block), slot);
+    const size_t size = capacity_of(class_of(block));
+    return offset % size == 0 && offset < SPAN_BYTES && offset + size <= SPAN_BYTES;
+}
+
+static size_t slot_class_count(void) {
+    return distance(heap.slot_classes, heap.caches) / sizeof(slot_class_t);
+}
+
+static bool check_span(audit_t *audit, block_t *block) {
+    const size_t class = class_of(block);
+    const size_t unit = unit_of(payload_of(block));
+    if (!holds(audit, class >= 3 && class / 2 <= slot_class_count(), "a span has no valid class",
+               block) ||
+        !holds(audit,
+               unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
+               "a span is missing from the span map", block))
+        return false;
+    const size_t free_slots = span_of(block)->free_slots;
+    const object_t *slot = first_free_slot(block);
+    size_t seen = 0;
+    for (; slot != NULL && seen < free_slots; slot = slot->next, seen++)
+        if (!holds(audit, is_slot_of(block, slot), "a span's free list leaves its slots", block))
+            return false;
+    audit->spans++;
+    audit->partial_spans += free_slots != 0;
+    return holds(audit, slot == NULL && seen == free_slots,
+                 "a span's free slots and their count disagree", block) &&
+           holds(audit, free_slots < SPAN_BYTES / capacity_of(class),
+                 "an empty span was not returned", block);
+}
+
+static bool check_free_block(audit_t *audit, block_t *block, size_t size) {
+    audit->free_blocks++;
+    audit->free_bytes += size;
+    return holds(audit, block->header & PREV_ALLOCATED, "two adjacent blocks are free", block) &&
+           holds(audit, size > UNIT || block->header & MINI,
+                 "a free mini-block is not marked as one", block) &&
+           holds(audit, size == UNIT || *word_before(block_at(block, size)) == size,
+                 "header and footer disagree", block);
+}
+
+static bool check_by_address(audit_t *audit) {
+    word_t expected = PREV_ALLOCATED;
+    block_t *block = block_at(heap.start, WORD);
+    while (block != heap.epilogue) {
+        const bool allocated = block->header & ALLOCATED;
+        const size_t size = is_span(block) ? SPAN_BLOCK : free_size(block);
+        if (!check_extent(audit, block, size) ||
+            !holds(audit, (block->header & PREV_ALLOCATED) == (expected & PREV_ALLOCATED),
+                   "the previous-allocated bit is wrong", block) ||
+            !holds(audit, (block->header & PREV_MINI) == (expected & PREV_MINI),
+                   "the previous-mini bit is wrong", block) ||
+            (is_span(block) && !check_span(audit, block)) ||
+            (!allocated && !check_free_block(audit, block, size)))
+            return false;
+        expected = allocated ? PREV_ALLOCATED : size == UNIT ? PREV_MINI : 0;
+        block = block_at(block, size);
+    }
+    return holds(audit, block->header == (ALLOCATED | PREV_ALLOCATED) && expected == PREV_ALLOCATED,
+                 "the epilogue is damaged, or follows a free block", block);
+}
+
+static bool check_bins(const audit_t *audit) {
+    size_t listed = 0;
+    size_t bytes = 0;
+    for (size_t bin = 0; bin < round_up(heap.bin_count, 64); bin++) {
+        const link_t *link = bin < heap.bin_count ? &heap.bins[bin] : &(link_t){NULL};
+        const void *from = block_of(heap.bins);
+        if (!holds(audit, (heap.occupied[bin / 64] >> bin % 64 & 1) == (link->block != NULL),
+                   "the map of occupied bins is wrong", from))
+            return false;
+        for (block_t *block; (block = link->block) != NULL; link = &block->next, from = block) {
+            if (!check_pointer(audit, (void *)((uintptr_t)block + WORD), from) ||
+                !holds(audit, !(block->header & ALLOCATED), "an allocated block is in a bin",
+                       block) ||
+                !check_extent(audit, block, free_size(block)) ||
+                !holds(audit, bin_for(free_size(block)) == bin,
+                       "a block is in the wrong bin for its size", block) ||
+                !holds(audit, get_link(block) == link, "list links are inconsistent", block))
+                return false;
+            listed++; /* a cycle would have broken a link's consistency by now */
+            bytes += free_size(block);
+        }
+    }
+    return holds(audit, listed == audit->free_blocks && bytes == audit->free_bytes,
+                 "free blocks counted by address and by list disagree", block_of(heap.bins));
+}
+
+static bool check_span_lists(const audit_t *audit) {
+    const size_t entries = heap.mapped_units / SPAN_UNITS;
+    const block_t *tables = block_of(heap.bins);
+    size_t mapped = 0;
+    for (size_t index = 0; index < entries; index++)
+        mapped += heap.span_map[index] != NO_SPAN;
+    if (!holds(audit, mapped == audit->spans, "the span map has an entry that is no span", tables))
+        return false;
+    size_t listed = 0;
+    for (size_t class = 3; class / 2 <= slot_class_count(); class += 2) {
+        size_t previous = 0;
+        for (size_t index = slot_class(class)->partial; index != 0; listed++) {
+            if (!holds(audit, index < entries && heap.span_map[index] != NO_SPAN,
+                       "a list of spans points at no span",
+                       previous != 0 ? span_block(previous) : tables))
+                return false;
+            block_t *block = span_block(index);
+            if (!holds(audit, class_of(block) == class && span_of(block)->free_slots != 0,
+                       "a span is in the wrong list", block) ||
+                !holds(audit, span_of(block)->prev == previous, "span links are inconsistent",
+                       block))
+                return false;
+            previous = index;
+            index = span_of(block)->next;
+        }
+    }
+    return holds(audit, listed == audit->partial_spans, "a span with free slots is in no list",
+                 tables);
+}
+
+/* A cached object must still look allocated to its span or to the heap. */
+static bool check_cached(const audit_t *audit, void *object, size_t class) {
+    block_t *owner = owner_of(object);
+    if (!holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) ||
+        !holds(audit, class_of(owner) == class, "an object is in the wrong cache", owner) ||
+        !holds(audit, object != heap.pending, "an object was freed twice", owner))
+        return false;
+    if (!is_slot_class(class))
+        return check_extent(audit, owner, class * WORD);
+    if (!holds(audit, units_into_span(object) < SPAN_UNITS && is_slot_of(owner, object),
+               "a cached slot is not one of its span's", owner))
+        return false;
+    const object_t *slot = first_free_slot(owner);
+    while (slot != NULL && slot != object)
+        slot = slot->next;
+    return holds(audit, slot == NULL, "a cached slot is also free in its span", owner);
+}
+
+static bool check_caches(const audit_t *audit) {
+    size_t count = 0;
+    size_t words = 0;
+    for (size_t class = 0; class < cache_count(); class ++) {
+        const void *from = block_of(heap.bins);
+        for (object_t *object = heap.caches[class].next; object != NULL; object = object->next) {
+            if (!check_pointer(audit, object, from) || !check_cached(audit, object, class) ||
+                !holds(audit, ++count <= heap.cached_count,
+                       "the caches hold more than their count: a cycle, or a double free",
+                       owner_of(object)))
+                return false;
+            words += class;
+            from = owner_of(object);
+        }
+    }
+    return holds(audit, count == heap.cached_count && words == heap.cached_words,
+                 "the caches hold less than their count", block_of(heap.bins));
+}
+
+bool mm_checkheap(int line) {
+    audit_t audit = {.line = line};
+    if (heap.start == NULL)
+        return true;
+    return holds(&audit, heap.start + heap.size - 1 == mem_heap_hi(),
+                 "the heap's bounds are not memlib's", heap.epilogue) &&
+           holds(&audit, (uintptr_t)heap.start % UNIT == 0, "the heap is not aligned",
+                 heap.start) &&
+           holds(&audit, *(word_t *)heap.start == ALLOCATED, "the prologue is damaged",
+                 heap.start) &&
+           check_by_address(&audit) && check_bins(&audit) && check_span_lists(&audit) &&
+           check_caches(&audit);
+}
