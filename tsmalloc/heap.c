@@ -1,5 +1,7 @@
 #include "tsmalloc/heap.h"
 
+enum { MAX_SLIVER = 64 };
+
 void ts_heap_merge(heap_t *heap, block_t *block, size_t size) {
     block_t *right = block_at(block, size);
     if (block_is_free_in(right, heap->id))
@@ -12,9 +14,15 @@ void ts_heap_merge(heap_t *heap, block_t *block, size_t size) {
     heap_insert(heap, block, size);
 }
 
+/* A sliver cut from a much larger block is seldom used before it has to be merged back. Leaving it
+ * in the block saves that work, and costs the use that a smaller request might have made of it. */
+static bool worth_splitting(size_t size, size_t rest) {
+    return rest >= MIN_BLOCK && (rest > MAX_SLIVER || rest > size / 2);
+}
+
 /* Divides `room` bytes, whose right neighbour is not in the heap, into a used block and a rest. */
 static void split(heap_t *heap, block_t *block, size_t room, size_t size) {
-    if (room - size < MIN_BLOCK) {
+    if (!worth_splitting(size, room - size)) {
         block_mark_used(block, room);
         return;
     }

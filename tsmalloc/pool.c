@@ -5,7 +5,9 @@
 enum {
     MAX_RESTOCK_BLOCKS = 64, /* bounds the time under the lock when the pool is in crumbs */
     MIN_RESTOCK = 4 * 1024,
-    MAX_RESTOCK = 64 * 1024,
+    USUAL_RESTOCK = 64 * 1024,
+    MAX_RESTOCK = 8 * 1024 * 1024,
+    RESTOCK_SHARE = 2048, /* beyond the usual amount, the segment must be this many times larger */
     CRUMBS = 4 * 1024,
 };
 
@@ -65,7 +67,7 @@ static bool worth_pooling(const heap_t *own, size_t size) {
  * each time, so that a busy thread seldom comes back and an idle one holds little. */
 static void restock_locked(thread_heap_t *own, size_t size) {
     size_t wanted = own->restock;
-    if (own->restock < MAX_RESTOCK)
+    if (wanted < USUAL_RESTOCK || (wanted < MAX_RESTOCK && wanted < segment_size() / RESTOCK_SHARE))
         own->restock *= 2;
     for (int moved = 0; moved < MAX_RESTOCK_BLOCKS && wanted >= size; moved++) {
         block_t *block = heap_find(&ts_pool.heap, size);

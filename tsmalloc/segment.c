@@ -7,7 +7,7 @@ enum {
     REGION_OVERHEAD = sizeof(region_t) + HEADER_SIZE + BLOCK_ALIGNMENT,
     MIN_GROWTH = REGION_OVERHEAD + MIN_BLOCK,
     MIN_STEP = 1024,
-    MAX_STEP = 64 * 1024,
+    LONG_STEP = 64 * 1024,
     STEP_SHARE = 1024,
     /* Blocks up to this size put a header on every page, whatever the program does with them. */
     DENSE_BLOCK = 4096,
@@ -20,15 +20,18 @@ static size_t at_least(size_t floor, size_t size) {
     return size < floor ? floor : size;
 }
 
-/* The least to grow by. A lone thread steps by a small share of the segment, which bounds the part
- * that lies unused. Several take long steps, because the others wait while one is in the kernel. */
-static size_t next_step(void) {
+/* The least to grow by, for a block of `size`: a small share of the segment, which bounds the part
+ * that lies unused. Several threads take long steps from the start, because the others wait while
+ * one is in the kernel. Steps for dense blocks are capped, since all their pages are faulted in. */
+static size_t next_step(size_t size) {
     if (ts_segment.fence == NULL)
         ts_segment.first_grower = pthread_self();
     if (!pthread_equal(ts_segment.first_grower, pthread_self()))
         ts_segment.is_shared = true;
     const size_t share = segment_size() / STEP_SHARE & -(size_t)BLOCK_ALIGNMENT;
-    return ts_segment.is_shared || share > MAX_STEP ? MAX_STEP : at_least(MIN_STEP, share);
+    if (ts_segment.is_shared)
+        return size <= DENSE_BLOCK ? LONG_STEP : at_least(LONG_STEP, share);
+    return share > LONG_STEP ? LONG_STEP : at_least(MIN_STEP, share);
 }
 
 /* Returns the new region's first block. */
@@ -64,7 +67,7 @@ block_t *ts_segment_take_step(size_t size) {
     if (size > DENSE_BLOCK)
         return NULL;
     pthread_mutex_lock(&ts_sbrk_mutex);
-    const size_t step = next_step();
+    const size_t step = next_step(size);
     block_t *block = size + REGION_OVERHEAD <= step ? extend(step, true) : NULL;
     pthread_mutex_unlock(&ts_sbrk_mutex);
     if (block != NULL)
@@ -86,7 +89,7 @@ static size_t shortfall(const heap_t *heap, size_t size, const block_t *outgrown
 block_t *ts_segment_take_locked(heap_t *heap, size_t size, block_t *outgrown) {
     if (size >= SIZE_LIMIT)
         return NULL;
-    const size_t step = next_step();
+    const size_t step = next_step(size);
     block_t *block = NULL;
     /* One round is enough, unless somebody moves the break between the look and the call. */
     while (block == NULL) {

@@ -1,5 +1,6 @@
 #include "bench/ts/workloads.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -28,11 +29,14 @@ static struct timespec start_clock(void) {
     return start;
 }
 
+static _Noreturn void give_up(void) {
+    perror("bench-ts");
+    exit(EXIT_FAILURE);
+}
+
 static void *needed(void *table) {
-    if (table == NULL) {
-        perror("bench-ts");
-        exit(EXIT_FAILURE);
-    }
+    if (table == NULL)
+        give_up();
     return table;
 }
 
@@ -73,15 +77,16 @@ typedef struct worker {
 
 static void *work(void *argument) {
     worker_t *self = argument;
-    const worker_t plan = {
-        .contender = self->contender, .items = self->items, .count = self->count};
+    const contender_t *contender = self->contender;
+    item_t *items = self->items;
+    const size_t count = self->count;
     worker_t *victim = self->victim;
     pthread_barrier_wait(self->barrier);
-    for (size_t i = 0; i < plan.count; i++) {
-        plan.items[i].ptr = plan.contender->malloc(plan.items[i].size);
+    for (size_t i = 0; i < count; i++) {
+        items[i].ptr = contender->malloc(items[i].size);
         atomic_store_explicit(&self->allocated, i + 1, memory_order_release);
         if (victim != NULL && i % 4 == 0 && victim->freed < victim->allocated)
-            plan.contender->free(victim->items[victim->freed++].ptr);
+            contender->free(victim->items[victim->freed++].ptr);
     }
     pthread_barrier_wait(self->barrier);
     return NULL;
@@ -100,9 +105,11 @@ outcome_t free_the_neighbours(const contender_t *contender, const shape_t *shape
                                 .victim = i % 2 == 0 ? &workers[(i + 1) % shape->threads] : NULL};
 
     const struct timespec start = start_clock();
-    for (size_t i = 0; i < shape->threads; i++)
-        if (pthread_create(&workers[i].thread, NULL, work, &workers[i]) != 0)
-            needed(NULL);
+    for (size_t i = 0; i < shape->threads; i++) {
+        errno = pthread_create(&workers[i].thread, NULL, work, &workers[i]);
+        if (errno != 0)
+            give_up();
+    }
     for (size_t i = 0; i < shape->threads; i++)
         pthread_join(workers[i].thread, NULL);
     outcome_t outcome = {.seconds = seconds_since(&start)};
