@@ -89,7 +89,8 @@ static size_t shortfall(const heap_t *heap, size_t size, const block_t *outgrown
 block_t *ts_segment_take_locked(heap_t *heap, size_t size, block_t *outgrown) {
     if (size >= SIZE_LIMIT)
         return NULL;
-    const size_t step = next_step(size);
+    /* No room is left behind a growing block: a small one would settle there and block its way. */
+    const size_t step = outgrown == NULL ? next_step(size) : 0;
     block_t *block = NULL;
     /* One round is enough, unless somebody moves the break between the look and the call. */
     while (block == NULL) {

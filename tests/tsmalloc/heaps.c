@@ -210,6 +210,17 @@ static void realloc_stays_in_place_when_it_can(void) {
     CHECK(parcel.ptr == home && used_bytes() < 2 * KIB && ts_check(__LINE__));
 }
 
+static void small_blocks_do_not_chase_a_growing_one(void) {
+    start(64 * MIB);
+    random_t random = {6};
+    parcel_t parcel = parcel_new(&random, 100);
+    while (parcel.size < 256 * KIB) {
+        parcel_resize(&parcel, parcel.size + 200);
+        must_allocate(20);
+    }
+    CHECK(mem_heapsize() < 2 * parcel.size);
+}
+
 static void realloc_has_the_standard_edges(void) {
     start(MIB);
     char *ptr = pair->realloc(NULL, 50);
@@ -277,6 +288,7 @@ int main(void) {
     RUN_ON(LOCK, FIRST_FIT, uses_the_last_byte_and_recovers);
     RUN_ON(LOCK, FIRST_FIT, handles_blocks_beyond_32_bits);
     RUN_ON(LOCK, NOLOCK, realloc_stays_in_place_when_it_can);
+    RUN_ON(LOCK, NOLOCK, small_blocks_do_not_chase_a_growing_one);
     RUN_ON(LOCK, NOLOCK, realloc_has_the_standard_edges);
     RUN_ON(LOCK, FIRST_FIT, bad_frees_abort);
     RUN_ON(BEST_FIT, BEST_FIT, the_checker_notices_damage);
