@@ -5,6 +5,8 @@ WARNINGS := -Wall -Wextra -Wconversion
 BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread $(WARNINGS)
 # -O2 -g come first so that `make CFLAGS=-DMM_PRESET_FAST` is still an optimized build.
 COMPILE = $(CC) $(BASE_FLAGS) -O2 -g $(CPPFLAGS) $(CFLAGS)
+# A short line in place of a long command, unless make was given -s.
+say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),true,echo '  $1 $@')
 
 # Each folder's rules.mk adds to these.
 PRODUCTS :=         # what `make` builds

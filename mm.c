@@ -17,7 +17,7 @@
  * SPANS save the header where it would cost 16 bytes: a request of 32 needs a block of 48, but one
  * of 24 fits a block of 32 for nothing. A span is a block cut into equal slots without headers.
  *
- *     span        | class flags | slot | slot | ... | slot | span_t |       (1024 + 16 bytes)
+ *     span        | class flags | slot | slot | ... | slot | span_t |       (a little over 1 KiB)
  *
  * The span map has a byte for each KiB of heap, which says where in that KiB a span starts, if one
  * does. So free can tell a slot from a block. A span with no slot in use goes back to the heap.
@@ -28,12 +28,13 @@
  * CACHES are stacks of freed objects, one for each class, that the heap still takes for allocated.
  * Most calls are one push or one pop. The caches are flushed when the heap runs short, so they
  * cost little space, and they hold a bounded number of objects, so a flush takes bounded time.
+ * A miss goes to a span, or to the bins, or to the spare room, and only then to sbrk.
  *
  * THE TABLES (bins, caches, span map) live in one ordinary block. It is rebuilt larger as the heap
  * grows, so a small heap pays for small tables and a large one gets fine bins and many caches.
  *
- * The file reads bottom layer first: blocks, bins, heap, spans, caches, tables, the interface, and
- * last the checker.
+ * The file reads bottom layer first: blocks, bins, heap, spans, caches, tables, malloc, realloc,
+ * the interface, and last the checker.
  */
 #include <stdbool.h>
 #include <stddef.h>
@@ -56,76 +57,81 @@
 
 /* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ---- */
 
-#ifdef MM_PRESET_SEGLIST
-#define MM_SPAN_MAX 0
-#define MM_CACHE_MAX 0
-#define MM_DEFER_FREE 0
+#ifdef MM_PRESET_SEGLIST /* the plain heap: no spans, no caches */
+#define SEGLIST true
+#else
+#define SEGLIST false
 #endif
-#ifdef MM_PRESET_FAST
-#define MM_CLASS_BITS 3
-#define MM_CACHE_OBJECTS 65536
-#define MM_CACHE_DIVISOR 64
-#define MM_CACHE_MAX 32768
-#define MM_GROW_DIVISOR 64
-#define MM_BATCH_BYTES 2048
-#define MM_FLUSH_DIVISOR 4
+
+#ifdef MM_PRESET_FAST /* trades space for speed */
+#define FAST true
+#else
+#define FAST false
 #endif
+
+/* The largest request that may get a slot; 0 for no spans. */
 #ifndef MM_SPAN_MAX
-#define MM_SPAN_MAX 128
+#define MM_SPAN_MAX (SEGLIST ? 0 : 256)
 #endif
+
+/* A class gets its first span after this many blocks, so a rare size ties none up. */
 #ifndef MM_SPAN_AFTER
-#define MM_SPAN_AFTER 16
+#define MM_SPAN_AFTER (FAST ? 4 : 16)
 #endif
+
+/* The largest request that may get a cache; 0 for no caches. */
 #ifndef MM_CACHE_MAX
-#define MM_CACHE_MAX 16384
+#define MM_CACHE_MAX (SEGLIST ? 0 : FAST ? 32768 : 16384)
 #endif
+
+/* Caches serve requests up to the heap's size over this, which bounds their table's share. */
 #ifndef MM_CACHE_DIVISOR
-#define MM_CACHE_DIVISOR 1024
+#define MM_CACHE_DIVISOR (FAST ? 64 : 1024)
 #endif
+
+/* The most freed objects that the caches take. It bounds the longest pause. */
 #ifndef MM_CACHE_OBJECTS
-#define MM_CACHE_OBJECTS 16384
+#define MM_CACHE_OBJECTS (FAST ? 65536 : 16384)
 #endif
+
+/* Cached sizes round up to 2^this classes a doubling, for more hits; 0 for exact sizes. */
 #ifndef MM_CLASS_BITS
-#define MM_CLASS_BITS 0
+#define MM_CLASS_BITS (FAST ? 3 : 0)
 #endif
+
+/* The heap grows, rather than flush caches that hold less than its size over this. */
 #ifndef MM_FLUSH_DIVISOR
-#define MM_FLUSH_DIVISOR 1024
+#define MM_FLUSH_DIVISOR (FAST ? 4 : 64)
 #endif
+
+/* A large request closes the medium caches until this many others have passed; 0 for never. */
+#ifndef MM_CALM_REQUESTS
+#define MM_CALM_REQUESTS (FAST ? 0 : 1024)
+#endif
+
+/* A cache miss carves up to this many bytes of blocks at once. */
 #ifndef MM_BATCH_BYTES
-#define MM_BATCH_BYTES 1024
+#define MM_BATCH_BYTES (SEGLIST ? 0 : FAST ? 2048 : 512)
 #endif
-#ifndef MM_DEFER_FREE
-#define MM_DEFER_FREE 1
-#endif
+
+/* A large heap has 2^this bins for each doubling of size. */
 #ifndef MM_BIN_BITS
-#define MM_BIN_BITS 4
+#define MM_BIN_BITS (FAST ? 2 : 4)
 #endif
+
+/* How many blocks of a bin the search for a better fit looks at. */
 #ifndef MM_FIT_DEPTH
-#define MM_FIT_DEPTH 2
+#define MM_FIT_DEPTH (SEGLIST ? 4 : FAST ? 1 : 2)
 #endif
+
+/* The heap grows by at least its size over this. */
 #ifndef MM_GROW_DIVISOR
-#define MM_GROW_DIVISOR 2048
+#define MM_GROW_DIVISOR (FAST ? 64 : 1024)
 #endif
-#ifndef MM_GROW_MIN
-#define MM_GROW_MIN 0
-#endif
-#ifndef XA
-#define XA 64
-#endif
-#ifndef XB
-#define XB 32768
-#endif
-#ifndef XD
-#define XD 8
-#endif
-#ifndef XE
-#define XE 256
-#endif
-#ifndef XF
-#define XF 13
-#endif
-#ifndef XG
-#define XG 64
+
+/* The tables are rebuilt whenever the heap has grown by this percentage. */
+#ifndef MM_TABLE_GROWTH
+#define MM_TABLE_GROWTH (FAST ? 100 : 50)
 #endif
 
 /* ---- Types and state ---- */
@@ -142,10 +148,13 @@ enum {
     WORD = 8,
     UNIT = 16, /* the alignment, and the size of a mini-block */
     SPAN_UNITS = 64,
-    SPAN_BYTES = SPAN_UNITS * UNIT, /* a span's slots, and the heap that a map entry covers */
-    SPAN_BLOCK = SPAN_BYTES + UNIT,
+    SPAN_BYTES = SPAN_UNITS * UNIT, /* of heap to a map entry; slots start within as many */
     NO_SPAN = 2 * SPAN_UNITS, /* a map entry too far ahead to cover anything */
     LAST_SLOT_CLASS = MM_SPAN_MAX / UNIT * 2 + 1,
+    SMALL_CLASSES = (MM_SPAN_MAX > 256 ? MM_SPAN_MAX : 256) / WORD + 3, /* never closed */
+    MIN_CACHE_MAX = 128,
+    CACHES_AFTER = 16, /* small requests: until then, caches and spans would be dead weight */
+    LARGE_REQUEST = 4096, /* or more, if it has no cache */
 };
 
 enum header_flag {
@@ -191,7 +200,7 @@ typedef struct HEAP_TYPE {
 
 typedef struct HEAP_TYPE {
     uint32_t partial;  /* the first span with free slots, or 0 */
-    uint32_t requests; /* served by blocks so far; stops at MM_SPAN_AFTER */
+    uint32_t blocks; /* carved in place of slots; stops at MM_SPAN_AFTER */
 } slot_class_t;
 
 static struct {
@@ -205,21 +214,31 @@ static struct {
     char *start;
     block_t *epilogue;
     size_t size;
-    size_t free_bytes;   /* in the bins */
-    size_t cached_words; /* the sum of the cached objects' classes */
-    size_t mapped_units; /* how far the span map reaches */
-    size_t rebuild_at;   /* the heap size that outgrows the tables */
-    void *pending;       /* freed, but not yet looked at */
+    size_t rebuild_at;      /* the size that outgrows the tables */
+    size_t free_bytes;      /* in the bins */
+    size_t free_at_realloc; /* the same, when the last block last grew */
+    void *pending;          /* freed, but not yet looked at */
+    size_t cached_words;    /* the sum of the cached objects' classes */
+    uint32_t kept_words;    /* the least that this has been since the last flush */
     uint32_t cached_count;
-    uint32_t cache_max; /* the largest request that has a cache, or 0 */
+    uint32_t mapped_units;  /* how far the span map reaches */
+    uint32_t cache_max;     /* the largest request that has a cache, or 0 */
+    uint16_t open_classes;  /* those below this take freed objects */
+    uint16_t unrest;        /* requests to go until the medium caches open again */
     uint16_t bin_count;
+    uint8_t small_requests; /* counts up to CACHES_AFTER */
     uint8_t bin_bits; /* each doubling of size has 2^bin_bits bins */
 } heap;
 
 _Static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
 _Static_assert(sizeof(span_t) == WORD, "a span's bookkeeping fills the word after its slots");
 _Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
-_Static_assert(MM_SPAN_MAX <= MM_CACHE_MAX, "slots are handed out through the caches");
+_Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 to 256 KiB");
+_Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to 16");
+_Static_assert(MM_CALM_REQUESTS >= 0 && MM_CALM_REQUESTS < 1 << 16, "MM_CALM_REQUESTS is 16 bits");
+_Static_assert(MM_TABLE_GROWTH > 0 && MM_TABLE_GROWTH <= 400, "MM_TABLE_GROWTH is 1 to 400");
+_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
+               "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
 _Static_assert(MM_FIT_DEPTH > 0, "MM_FIT_DEPTH is at least 1");
 
@@ -235,6 +254,11 @@ static inline size_t round_up(size_t n, size_t step) {
     return (n + step - 1) / step * step;
 }
 
+/* `value` or 0, without a branch: for conditions that the processor cannot predict. */
+static inline size_t only_if(bool condition, size_t value) {
+    return value & -(size_t)condition;
+}
+
 static inline unsigned log2_floor(size_t n) {
     return 63 ^ (unsigned)__builtin_clzll(n);
 }
@@ -243,6 +267,10 @@ static inline unsigned log2_floor(size_t n) {
 
 static inline block_t *block_at(void *base, size_t offset) {
     return (block_t *)((char *)base + offset);
+}
+
+static inline block_t *block_back(block_t *block, size_t bytes) {
+    return (block_t *)((char *)block - bytes);
 }
 
 static inline block_t *block_of(void *payload) {
@@ -259,7 +287,7 @@ static inline size_t distance(const void *from, const void *to) {
 
 /* The size of the block that a request needs. */
 static inline size_t block_size_for(size_t request) {
-    return (request + WORD + UNIT - 1) & ~(size_t)(UNIT - 1);
+    return round_up(request + WORD, UNIT);
 }
 
 /* The size of an allocated block that is not a span. */
@@ -344,8 +372,10 @@ static inline void bin_remove(block_t *block, size_t size) {
     link->block = next;
     if (next != NULL)
         set_link(next, size, link);
-    const size_t bin = bin_for(size);
-    heap.occupied[bin / 64] &= ~((word_t)(heap.bins[bin].block == NULL) << bin % 64);
+    /* If the link is a bin's head and nothing follows, that bin is now empty. */
+    const size_t bin = distance(heap.bins, link) / sizeof(link_t);
+    const bool emptied = (bin < heap.bin_count) & (next == NULL);
+    heap.occupied[only_if(emptied, bin) / 64] &= ~((word_t)emptied << bin % 64);
     heap.free_bytes -= size;
 }
 
@@ -405,7 +435,7 @@ static bool ensure_spare_room(size_t size) {
     if (spare_room() >= size)
         return true;
     const size_t shortfall = size - spare_room();
-    const size_t step = block_size_for(heap.size / MM_GROW_DIVISOR + MM_GROW_MIN);
+    const size_t step = round_up(heap.size / MM_GROW_DIVISOR, UNIT);
     return (step > shortfall && extend(step)) || extend(shortfall);
 }
 
@@ -434,7 +464,7 @@ static inline void release(block_t *block, size_t size) {
     if (after != 0)
         bin_remove(block_at(block, size), after);
     if (before != 0) {
-        block = (block_t *)((char *)block - before);
+        block = block_back(block, before);
         bin_remove(block, before);
     }
     size += before + after;
@@ -474,7 +504,7 @@ static inline size_t class_for(size_t request) {
         const unsigned shift = log2_floor(above | (size_t)1 << MM_CLASS_BITS) - MM_CLASS_BITS;
         rounded += ~above & (((size_t)1 << shift) - 1);
     }
-    return exact <= LAST_SLOT_CLASS ? exact : rounded;
+    return exact + only_if(exact > LAST_SLOT_CLASS, rounded - exact);
 }
 
 /* Units count from one span's length below the heap, so that every map entry in use has one
@@ -484,29 +514,39 @@ static inline size_t unit_of(const void *ptr) {
 }
 
 /* How many units lie between `ptr` and the first slot of its span: SPAN_UNITS or more if it is in
- * none. That span starts in ptr's own KiB, or else in the one before. */
+ * none. That span starts in ptr's own KiB or in the one before; a start that lies ahead of ptr
+ * wraps around to a huge distance. */
 static inline size_t units_into_span(const void *ptr) {
     const size_t unit = unit_of(ptr);
     if (MM_SPAN_MAX == 0 || unit >= heap.mapped_units)
         return SPAN_UNITS;
-    size_t index = unit / SPAN_UNITS;
-    index -= unit % SPAN_UNITS < heap.span_map[index];
-    return unit - index * SPAN_UNITS - heap.span_map[index];
+    const uint8_t *entry = &heap.span_map[unit / SPAN_UNITS];
+    return min(unit % SPAN_UNITS - entry[0], unit % SPAN_UNITS + SPAN_UNITS - entry[-1]);
 }
 
-/* The block that holds an object: its span, or its own. Which it is cannot be predicted, so this
- * has no branch. */
+/* The block that holds an object: its span, or its own. */
 static inline block_t *owner_of(void *ptr) {
     const size_t units = units_into_span(ptr);
-    return block_of((char *)ptr - (units < SPAN_UNITS) * units * UNIT);
+    return block_of((char *)ptr - only_if(units < SPAN_UNITS, units) * UNIT);
 }
 
 static inline size_t class_of(const block_t *owner) {
     return owner->header / WORD;
 }
 
+/* As many as can start within SPAN_BYTES. */
+static inline size_t slots_per_span(size_t class) {
+    static const uint8_t slots[] = {0,  64, 32, 22, 16, 13, 11, 10, 8, 8, 7, 6, 6, 5, 5, 5, 4,
+                                    4,  4,  4,  4,  4,  3,  3,  3,  3, 3, 3, 3, 3, 3, 3, 2};
+    return slots[class / 2];
+}
+
+static inline size_t span_size(size_t class) {
+    return slots_per_span(class) * capacity_of(class) + UNIT;
+}
+
 static inline span_t *span_of(block_t *block) {
-    return (span_t *)block_at(payload_of(block), SPAN_BYTES);
+    return (span_t *)word_before(block_at(block, span_size(class_of(block))));
 }
 
 static inline uint32_t span_index(block_t *block) {
@@ -549,7 +589,7 @@ static void partial_remove(block_t *block) {
 RARE static void span_destroy(block_t *block) {
     partial_remove(block);
     heap.span_map[span_index(block)] = NO_SPAN;
-    release(block, SPAN_BLOCK);
+    release(block, span_size(class_of(block)));
 }
 
 static inline void release_slot(block_t *block, object_t *slot) {
@@ -558,8 +598,7 @@ static inline void release_slot(block_t *block, object_t *slot) {
         partial_insert(block);
     slot->next = first_free_slot(block);
     span->first_free = (uint8_t)(distance(payload_of(block), slot) / UNIT);
-    span->free_slots++;
-    if ((span->free_slots + 1U) * capacity_of(class_of(block)) > SPAN_BYTES)
+    if (++span->free_slots == slots_per_span(class_of(block)))
         span_destroy(block);
 }
 
@@ -610,118 +649,64 @@ static void cache_push_row(size_t class, void *first, size_t stride, size_t coun
 
 static inline void cache_or_release(void *ptr) {
     const size_t class = class_of(owner_of(ptr));
-    if (MM_CACHE_MAX != 0 && class < cache_count() && heap.cached_count < MM_CACHE_OBJECTS)
+    if (MM_CACHE_MAX != 0 && class < heap.open_classes && heap.cached_count < MM_CACHE_OBJECTS)
         cache_push(class, ptr);
     else
         release_object(ptr);
 }
 
 static inline void finish_pending_free(void) {
-    void *ptr = heap.pending;
-    if (ptr != NULL) {
-        heap.pending = NULL;
-        cache_or_release(ptr);
-    }
+    if (heap.pending != NULL)
+        cache_or_release(heap.pending);
+    heap.pending = NULL;
 }
 
-RARE static void flush_caches(void) {
-    for (size_t class = 2; heap.cached_count != 0; class ++) {
+static void flush_blocks(void) {
+    for (size_t class = 2, end = heap.open_classes; class < end; class += 2)
+        while (heap.caches[class].next != NULL)
+            release(block_of(cache_pop(class)), class * WORD);
+}
+
+static void flush_slots(void) {
+    for (size_t class = 3; class < min(cache_count(), LAST_SLOT_CLASS + 1); class += 2) {
         while (heap.caches[class].next != NULL) {
-            void *ptr = cache_pop(class);
-            if (is_slot_class(class))
-                release_slot(owner_of(ptr), ptr);
-            else
-                release(block_of(ptr), class * WORD);
+            void *slot = cache_pop(class);
+            release_slot(owner_of(slot), slot);
         }
     }
 }
 
-/* What the caches may keep while the heap grows: enough that a flush is worth its while. */
+/* What the caches may gather while the heap grows: enough that a flush is worth its while. */
 static inline size_t cache_allowance(void) {
-    return heap.size / MM_FLUSH_DIVISOR + min(heap.size / XA, XB);
+    return heap.size / MM_FLUSH_DIVISOR;
 }
 
-/* ---- Finding room ---- */
-
-/* A free block that fits, else the epilogue if the spare room does, else NULL. */
-static inline block_t *find_room(size_t size) {
-    block_t *block = find_fit(size);
-    return block != NULL || spare_room() < size ? block : heap.epilogue;
-}
-
-static void slide_tables_down(void);
-
-/* Nothing fits. Tries what is cheap in space before it grows the heap. */
-RARE static block_t *make_room(size_t size) {
-    const bool large = size > cache_allowance();
-    if (large || heap.cached_words * WORD > cache_allowance()) {
-        flush_caches();
-        if (large)
-            slide_tables_down();
-        block_t *block = find_room(size);
-        if (block != NULL)
-            return block;
-    }
-    if (ensure_spare_room(size))
-        return heap.epilogue;
-    flush_caches();
-    return find_room(size);
-}
-
-static inline block_t *room_for(size_t size) {
-#ifdef XC
-    if (heap.free_bytes + spare_room() + heap.cached_words * XD < heap.size / XC &&
-        heap.cached_words * WORD > cache_allowance())
-        flush_caches();
-#endif
-    block_t *block = find_room(size);
-    return block != NULL ? block : make_room(size);
-}
-
-static block_t *allocate_block(size_t size) {
-    block_t *room = room_for(size);
-    return room != NULL ? carve(room, size) : NULL;
-}
-
-/* Fills an empty cache with the free slots of one span, old or new. */
-static bool refill_slots(size_t class) {
-    if (slot_class(class)->partial != 0) {
-        block_t *block = span_block(slot_class(class)->partial);
-        span_t *span = span_of(block);
-        partial_remove(block);
-        heap.caches[class].next = first_free_slot(block);
-        heap.cached_count += span->free_slots;
-        heap.cached_words += span->free_slots * class;
-        span->free_slots = 0;
-        return true;
-    }
-    block_t *block = room_for(SPAN_BLOCK);
-    if (block == NULL || unit_of(block_at(block, SPAN_BLOCK)) >= heap.mapped_units)
+/* Flushes what has outgrown its allowance. Slots get more, because most of them are the unused
+ * part of a span, which a flush would not empty. */
+static bool flush_excess(void) {
+    heap.kept_words = (uint32_t)min(heap.kept_words, heap.cached_words);
+    if ((heap.cached_words - heap.kept_words) * WORD <= cache_allowance())
         return false;
-    set_used_size(carve(block, SPAN_BLOCK), class * WORD);
-    *span_of(block) = (span_t){0};
-    heap.span_map[span_index(block)] = unit_of(payload_of(block)) % SPAN_UNITS;
-    const size_t slot = capacity_of(class);
-    cache_push_row(class, payload_of(block), slot, SPAN_BYTES / slot);
+    flush_blocks();
+    if (heap.cached_words * WORD > cache_allowance() + min(heap.size / 32, 16 * SPAN_BYTES))
+        flush_slots();
+    heap.kept_words = (uint32_t)heap.cached_words;
     return true;
 }
 
-/* Carves a block for the caller and, where there is room to spare, a few more for the cache. */
-static inline void *allocate_batch(size_t class) {
-    const size_t size = class * WORD;
-    block_t *room = room_for(size);
-    if (room == NULL)
-        return NULL;
-    const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
-    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / XE));
-    if (batch < 2 * size || class >= cache_count() || heap.cached_count >= MM_CACHE_OBJECTS)
-        return payload_of(carve(room, size));
-    const size_t count = batch / size;
-    carve(room, count * size);
-    for (size_t i = 0; i < count; i++)
-        block_at(room, i * size)->header = size | ALLOCATED | PREV_ALLOCATED;
-    cache_push_row(class, payload_of(block_at(room, size)), size, count - 1);
-    return payload_of(room);
+/* Cached blocks keep holes from merging, and large requests need them merged. So the caches for
+ * medium sizes are open only while large requests stay away. */
+static inline void open_or_close_caches(size_t request) {
+    if (MM_CALM_REQUESTS != 0 && request >= LARGE_REQUEST && request > heap.cache_max) {
+        if (heap.open_classes > SMALL_CLASSES)
+            flush_blocks();
+        heap.open_classes = (uint16_t)min(cache_count(), SMALL_CLASSES);
+        heap.unrest = MM_CALM_REQUESTS;
+    } else if (heap.unrest > 0) {
+        heap.unrest--;
+    } else {
+        heap.open_classes = (uint16_t)cache_count();
+    }
 }
 
 /* ---- The tables ---- */
@@ -733,26 +718,28 @@ typedef struct {
 } table_plan_t;
 
 static table_plan_t plan_tables(void) {
-    table_plan_t plan = {.heap_size = heap.size + heap.size / 4 + SPAN_BYTES};
+    const size_t size = min(heap.size, MAX_TABLED_HEAP);
+    table_plan_t plan = {.heap_size = size + size * MM_TABLE_GROWTH / 100 + SPAN_BYTES};
     if (plan.heap_size > MAX_TABLED_HEAP)
         plan.heap_size = MAX_REQUEST;
-    /* Bins get twice as fine each time the heap quadruples, starting from 32 KiB. */
-    plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> XF | 1) / 2, MM_BIN_BITS);
+    /* Bins get twice as fine each time the heap quadruples, from 128 KiB on. */
+    plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> 15 | 1) / 2, MM_BIN_BITS);
     plan.bin_count = bin_unclamped(plan.heap_size, plan.bin_bits) + 1;
-    if (MM_CACHE_MAX != 0) {
-        const size_t request = min(max(plan.heap_size / MM_CACHE_DIVISOR, XG), MM_CACHE_MAX);
-        plan.cache_max = capacity_of(class_for(request)) | WORD; /* end on a block's class */
+    if (MM_CACHE_MAX != 0 && heap.small_requests == CACHES_AFTER) {
+        const size_t request = max(plan.heap_size / MM_CACHE_DIVISOR, MIN_CACHE_MAX);
+        const size_t last_class = class_for(min(request, MM_CACHE_MAX));
+        plan.cache_max = capacity_of(last_class + is_slot_class(last_class));
         plan.slot_classes = min(plan.cache_max, MM_SPAN_MAX) / UNIT;
     }
-    if (MM_SPAN_MAX != 0)
+    if (plan.slot_classes != 0)
         plan.map_entries = min(plan.heap_size, MAX_TABLED_HEAP) / SPAN_BYTES + 1;
     return plan;
 }
 
-static size_t table_bytes(const table_plan_t *plan) {
+static size_t table_size(const table_plan_t *plan) {
     const size_t words = plan->bin_count + (plan->bin_count + 63) / 64 + plan->slot_classes +
                          plan->cache_max / WORD + 2;
-    return words * WORD + plan->map_entries;
+    return block_size_for(words * WORD + plan->map_entries);
 }
 
 /* Starts empty tables in `block`. */
@@ -760,7 +747,7 @@ static void lay_out_tables(block_t *block, const table_plan_t *plan) {
     heap.bin_count = (uint16_t)plan->bin_count;
     heap.bin_bits = (uint8_t)plan->bin_bits;
     heap.cache_max = (uint32_t)plan->cache_max;
-    heap.mapped_units = plan->map_entries * SPAN_UNITS;
+    heap.mapped_units = (uint32_t)(plan->map_entries * SPAN_UNITS);
     heap.rebuild_at = plan->heap_size;
     heap.bins = payload_of(block);
     heap.occupied = (word_t *)(heap.bins + plan->bin_count);
@@ -807,56 +794,154 @@ static void move_tables(block_t *block, const table_plan_t *plan) {
     release_object(bins);
 }
 
+/* The tables must not be what keeps two long free runs apart. */
+static void slide_tables_down(void) {
+    block_t *tables = block_of(heap.bins);
+    const size_t before = free_before(tables);
+    if (before < 4 * used_size(tables))
+        return;
+    const table_plan_t plan = plan_tables();
+    if (table_size(&plan) <= before)
+        move_tables(carve(block_back(tables, before), table_size(&plan)), &plan);
+}
+
+/* ---- Allocating ---- */
+
+/* A free block that fits, else the epilogue if the spare room does, else NULL. */
+static inline block_t *find_room(size_t size) {
+    block_t *block = find_fit(size);
+    return block != NULL || spare_room() < size ? block : heap.epilogue;
+}
+
+/* Nothing fits. Takes back what the caches can spare, and only then grows the heap. A request that
+ * is larger than their allowance is worth a full flush, and so is a failure of sbrk. */
+RARE static block_t *make_room(size_t size) {
+    const bool worth_everything = size > cache_allowance();
+    bool released = heap.pending != NULL;
+    finish_pending_free();
+    if (!worth_everything) {
+        released |= flush_excess();
+        block_t *room = released ? find_room(size) : NULL;
+        if (room != NULL)
+            return room;
+        if (ensure_spare_room(size))
+            return heap.epilogue;
+    }
+    flush_slots();
+    flush_blocks();
+    slide_tables_down();
+    block_t *room = find_room(size);
+    return room == NULL && worth_everything && ensure_spare_room(size) ? heap.epilogue : room;
+}
+
+static inline block_t *room_for(size_t size) {
+    block_t *room = find_room(size);
+    return room != NULL ? room : make_room(size);
+}
+
 /* If there is no room for larger tables, the old ones still work. */
 RARE static void rebuild_tables(void) {
     const table_plan_t plan = plan_tables();
-    block_t *block = allocate_block(block_size_for(table_bytes(&plan)));
-    if (block != NULL)
-        move_tables(block, &plan);
+    block_t *room = find_room(table_size(&plan));
+    if (room == NULL && ensure_spare_room(table_size(&plan)))
+        room = heap.epilogue;
+    if (room != NULL)
+        move_tables(carve(room, table_size(&plan)), &plan);
 }
 
-/* The tables must not be what keeps two large free runs apart. */
-static void slide_tables_down(void) {
-    block_t *tables = block_of(heap.bins);
-    const table_plan_t plan = plan_tables();
-    const size_t size = block_size_for(table_bytes(&plan));
-    const size_t before = free_before(tables);
-    if (before >= 4 * size)
-        move_tables(carve((block_t *)((char *)tables - before), size), &plan);
+/* A header is a small share of a larger object, which therefore does better to fill a hole that is
+ * too small for a span than to grow the heap by a new one. */
+static bool deserves_span(size_t class) {
+    if (slot_class(class)->blocks < MM_SPAN_AFTER)
+        return false;
+    return capacity_of(class) < 4 * UNIT || find_fit(span_size(class)) != NULL ||
+           find_fit((class + 1) * WORD) == NULL;
 }
 
-/* ---- Allocating and resizing ---- */
+static bool cache_new_span(size_t class) {
+    const size_t size = span_size(class);
+    block_t *block = room_for(size);
+    if (block == NULL)
+        return false;
+    if (unit_of(block_at(block, size)) >= heap.mapped_units) {
+        if (heap.rebuild_at < MAX_REQUEST) /* the map can still grow */
+            heap.rebuild_at = 0;
+        return false;
+    }
+    set_used_size(carve(block, size), class * WORD);
+    *span_of(block) = (span_t){0};
+    heap.span_map[span_index(block)] = unit_of(payload_of(block)) % SPAN_UNITS;
+    cache_push_row(class, payload_of(block), capacity_of(class), slots_per_span(class));
+    return true;
+}
+
+/* Fills an empty cache with all the free slots of one span, if the class has earned spans. */
+static bool refill_slots(size_t class) {
+    slot_class_t *state = slot_class(class);
+    if (state->partial == 0)
+        return deserves_span(class) && cache_new_span(class);
+    block_t *block = span_block(state->partial);
+    span_t *span = span_of(block);
+    partial_remove(block);
+    heap.caches[class].next = first_free_slot(block);
+    heap.cached_count += span->free_slots;
+    heap.cached_words += span->free_slots * class;
+    span->free_slots = 0;
+    return true;
+}
+
+/* Carves a block for the caller and, where there is room to spare, a few more for its cache. */
+static inline void *allocate_blocks(size_t class) {
+    const size_t size = class * WORD;
+    block_t *room = room_for(size);
+    if (room == NULL)
+        return NULL;
+    const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
+    const size_t batch = min(have, min(MM_BATCH_BYTES, cache_allowance() / 4));
+    if (batch < 2 * size || class >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
+        return payload_of(carve(room, size));
+    const size_t count = (uint32_t)batch / (uint32_t)size;
+    carve(room, count * size);
+    for (size_t i = 0; i < count; i++)
+        block_at(room, i * size)->header = size | ALLOCATED | PREV_ALLOCATED;
+    cache_push_row(class, payload_of(block_at(room, size)), size, count - 1);
+    return payload_of(room);
+}
 
 /* The request's cache is empty, or it has none. */
 RARE static void *allocate_slowly(size_t request) {
     if (request == 0 || request > MAX_REQUEST || (heap.start == NULL && !mm_init()))
         return NULL;
-#ifndef XP
-    finish_pending_free();
-#endif
+    if (heap.small_requests < CACHES_AFTER && request <= MIN_CACHE_MAX && ++heap.small_requests == CACHES_AFTER)
+        heap.rebuild_at = 0;
     if (heap.size > heap.rebuild_at)
         rebuild_tables();
-    if (request > heap.cache_max)
-        return allocate_batch(block_size_for(request) / WORD);
-    size_t class = class_for(request);
-    if (is_slot_class(class) && heap.caches[class].next == NULL) {
-        /* A class earns its first span, so that a rare size does not tie one up. */
-        const bool earned = slot_class(class)->requests == MM_SPAN_AFTER;
-        if (earned && refill_slots(class))
+    open_or_close_caches(request);
+    size_t class = request <= heap.cache_max ? class_for(request) : block_size_for(request) / WORD;
+    if (is_slot_class(class)) {
+        if (heap.caches[class].next != NULL || refill_slots(class))
             return cache_pop(class);
-        slot_class(class ++)->requests += !earned;
+        if (heap.caches[class + 1].next != NULL) /* the next class is the block that holds it */
+            return cache_pop(class + 1);
+        slot_class(class)->blocks += slot_class(class)->blocks < MM_SPAN_AFTER;
+        class++;
     }
-    return heap.caches[class].next != NULL ? cache_pop(class) : allocate_batch(class);
+    return allocate_blocks(class);
 }
 
 static inline void *allocate(size_t request) {
-    if (MM_CACHE_MAX != 0 && request - 1 < heap.cache_max) { /* 0 wraps around */
+    if (MM_CACHE_MAX != 0 && request - 1 < heap.cache_max) { /* a request of 0 wraps around */
         const size_t class = class_for(request);
         if (heap.caches[class].next != NULL)
             return cache_pop(class);
     }
     return allocate_slowly(request);
 }
+
+/* ---- Resizing ----
+ *
+ * Whenever a block is copied, it gains room in proportion to its size. So however small the steps,
+ * growing costs amortized O(1) a byte. */
 
 /* Copies between ranges that may overlap, in pieces that do not: the lab has no memmove. */
 static void copy_overlapping(char *to, const char *from, size_t length) {
@@ -875,21 +960,56 @@ static void trim(block_t *block, size_t size) {
 
 /* Lengthens a block into the free block or the spare room that follows it. */
 static void absorb(block_t *block, size_t bytes) {
-    carve(block_at(block, used_size(block)), bytes);
+    if (bytes != 0)
+        carve(block_at(block, used_size(block)), bytes);
     block->header += bytes;
 }
 
-/* Moves a block `bytes` down, into the free block before it, and so lengthens it. */
+/* Lengthens a block into the free block before it:  |   free   |block|  ->  |free|  block    | */
 static block_t *slide_down(block_t *block, size_t bytes) {
     const size_t size = used_size(block);
     const size_t before = free_before(block);
-    block_t *gap = carve((block_t *)((char *)block - before), before);
+    block_t *gap = carve(block_back(block, before), before);
     block_t *moved = bytes < before ? split(gap, before - bytes) : gap;
     copy_overlapping(payload_of(moved), payload_of(block), size - WORD);
     moved->header += size;
     if (moved != gap)
         release_object(payload_of(gap));
     return moved;
+}
+
+/* Moves the last block up into the spare room:  |block| spare  ->  |free|block| */
+static block_t *slide_up(block_t *block, size_t bytes) {
+    const size_t size = used_size(block);
+    absorb(block, bytes);
+    copy_overlapping(payload_of(block_at(block, bytes)), payload_of(block), size - WORD);
+    block_t *moved = split(block, bytes);
+    release_object(payload_of(block));
+    return moved;
+}
+
+/* The last block can grow without end, unless another is put behind it; then it has to move, and
+ * leaves a hole of its own size. So it keeps enough free space below it for what others are
+ * taking meanwhile, and slides down into any more than that. */
+static block_t *grow_last_block(block_t *block, size_t size) {
+    const size_t have = used_size(block);
+    const size_t taken = min(heap.free_at_realloc - min(heap.free_at_realloc, heap.free_bytes), have / 4);
+    const size_t reserve = taken != 0 ? round_up(taken + taken / 2 + have / 64, UNIT) : 0;
+    const size_t surplus = free_before(block) - min(free_before(block), reserve + SPAN_BYTES / 2);
+    const size_t down = surplus > have / 8 && have + spare_room() < size ? surplus : 0;
+    const size_t missing = size - min(size, have + down);
+    if ((spare_room() < missing && find_fit(size) != NULL) || !ensure_spare_room(missing))
+        return NULL;
+    heap.rebuild_at += missing; /* one longer block needs no larger tables, and they would pin it */
+    const size_t up = max(reserve, round_up(have / 16, UNIT));
+    if (down != 0)
+        block = slide_down(block, down);
+    else if (reserve != 0 && have >= LARGE_REQUEST && find_fit(reserve) == NULL && ensure_spare_room(missing + up))
+        block = slide_up(block, up);
+    absorb(block, missing);
+    trim(block, size);
+    heap.free_at_realloc = heap.free_bytes;
+    return block;
 }
 
 /* A neighbour that was freed just now is at the top of its cache, and can be had back. */
@@ -900,50 +1020,36 @@ static void uncache(block_t *block) {
         release_object(cache_pop(class));
 }
 
-/* Makes a block at least `size` bytes where it stands, or by sliding it. NULL if it cannot. */
+/* Makes a block at least `size` bytes out of its neighbours. NULL, with no change, if it cannot. */
 static block_t *grow_in_place(block_t *block, size_t size) {
     const size_t have = used_size(block);
     uncache(block_at(block, have));
-    const bool last = block_at(block, have) == heap.epilogue;
-    const size_t after = last ? spare_room() : free_after(block, have);
-    const size_t before = free_before(block);
-
-    /* A slide copies the block, so it has to gain a fair share of the block's size. */
-    if (have + after < size && before >= have / 16 + UNIT) {
-        if (last && before > have / 16 + 512)
-            block = slide_down(block, before - 512);
-        else if (before + have + after >= size)
-            block = slide_down(block, before);
+    if (block_at(block, have) == heap.epilogue)
+        return grow_last_block(block, size);
+    const size_t after = free_after(block, have);
+    if (have + after < size) {
+        const size_t before = free_before(block);
+        if (before < have / 16 || before + have + after < size)
+            return NULL;
+        block = slide_down(block, before);
     }
-    if (used_size(block) >= size) {
-        if (last)
-            trim(block, size);
-        return block;
-    }
-    const size_t missing = size - used_size(block);
-    if (missing > after && !(last && find_fit(size) == NULL && ensure_spare_room(missing)))
-        return NULL;
-    absorb(block, missing);
+    absorb(block, size - min(size, used_size(block)));
     return block;
 }
 
-/* A block that has to move takes an eighth more than it had, so that however small the steps,
- * growing costs amortized O(1) a byte. */
+/* A block keeps up to an eighth more than it was asked for, to grow into. */
 static void *reallocate(void *ptr, size_t request) {
     finish_pending_free();
     block_t *owner = owner_of(ptr);
     const size_t capacity = capacity_of(class_of(owner));
+    const size_t size = block_size_for(request);
     if (owner->header & SPAN) {
         if (request <= capacity)
             return ptr;
-    } else {
-        const size_t size = block_size_for(request);
-        block_t *block = request <= capacity ? owner : grow_in_place(owner, size);
-        if (block != NULL) {
-            if (used_size(block) > size + size / 8)
-                trim(block, request <= capacity ? size : block_size_for(request + request / 16));
-            return payload_of(block);
-        }
+    } else if (request <= capacity || (owner = grow_in_place(owner, size)) != NULL) {
+        if (used_size(owner) > size + size / 8)
+            trim(owner, request <= capacity ? size : block_size_for(request + request / 16));
+        return payload_of(owner);
     }
     const size_t roomy = capacity + capacity / 8;
     void *moved = roomy > request ? allocate(roomy) : NULL;
@@ -1011,7 +1117,7 @@ bool mm_init(void) {
     forget_history();
     heap = (__typeof__(heap)){.start = NULL};
     const table_plan_t plan = plan_tables();
-    const size_t tables = block_size_for(table_bytes(&plan));
+    const size_t tables = table_size(&plan);
     char *start = mem_sbrk((intptr_t)(UNIT + tables));
     if (start == (void *)-1)
         return false;
@@ -1033,7 +1139,7 @@ void free(void *ptr) {
     if (ptr == NULL)
         return;
     note_returned(ptr, "free");
-    if (MM_DEFER_FREE) {
+    if (MM_CACHE_MAX != 0) {
         __builtin_prefetch(block_of(ptr), 1);
         void *previous = heap.pending;
         heap.pending = ptr;
@@ -1106,7 +1212,7 @@ static bool is_span(const block_t *block) {
 static bool is_slot_of(block_t *block, const void *slot) {
     const size_t offset = distance(payload_of(block), slot);
     const size_t size = capacity_of(class_of(block));
-    return offset % size == 0 && offset < SPAN_BYTES && offset + size <= SPAN_BYTES;
+    return offset % size == 0 && offset < SPAN_BYTES;
 }
 
 static size_t slot_class_count(void) {
@@ -1114,12 +1220,8 @@ static size_t slot_class_count(void) {
 }
 
 static bool check_span(audit_t *audit, block_t *block) {
-    const size_t class = class_of(block);
     const size_t unit = unit_of(payload_of(block));
-    if (!holds(audit, class >= 3 && class / 2 <= slot_class_count(), "a span has no valid class",
-               block) ||
-        !holds(audit,
-               unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
+    if (!holds(audit, unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
                "a span is missing from the span map", block))
         return false;
     const size_t free_slots = span_of(block)->free_slots;
@@ -1132,7 +1234,7 @@ static bool check_span(audit_t *audit, block_t *block) {
     audit->partial_spans += free_slots != 0;
     return holds(audit, slot == NULL && seen == free_slots,
                  "a span's free slots and their count disagree", block) &&
-           holds(audit, free_slots < SPAN_BYTES / capacity_of(class),
+           holds(audit, free_slots < slots_per_span(class_of(block)),
                  "an empty span was not returned", block);
 }
 
@@ -1151,7 +1253,11 @@ static bool check_by_address(audit_t *audit) {
     block_t *block = block_at(heap.start, WORD);
     while (block != heap.epilogue) {
         const bool allocated = block->header & ALLOCATED;
-        const size_t size = is_span(block) ? SPAN_BLOCK : free_size(block);
+        const size_t class = class_of(block);
+        if (is_span(block) && !holds(audit, class >= 3 && class / 2 <= slot_class_count(),
+                                     "a span has no valid class", block))
+            return false;
+        const size_t size = is_span(block) ? span_size(class) : free_size(block);
         if (!check_extent(audit, block, size) ||
             !holds(audit, (block->header & PREV_ALLOCATED) == (expected & PREV_ALLOCATED),
                    "the previous-allocated bit is wrong", block) ||

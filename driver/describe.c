@@ -322,7 +322,10 @@ char *describe_failure(const job_t *job, const failure_t *failure) {
     char *text = NULL;
     size_t length = 0;
     const story_t story = {open_memstream(&text, &length), job, job->trace, failure};
-    fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
+    if (failure->call == CALL_OVERFLOW_PROBE)
+        fputs("ERROR: ", story.out);
+    else
+        fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
             failure_line(job->trace, failure));
     put_call(&story);
     tell_event(&story);

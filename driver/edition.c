@@ -93,7 +93,7 @@ static const edition_t editions[] = {
      .alignment = 16,
      .heap_limit = 1 << 30,
      .heap_address = LOW_HEAP,
-     .compiler_flags = "-O3",
+     .compiler_flags = "-O3 -DNDEBUG",
      .traces = CLASSIC_TRACES,
      .scoring = {.60, 0, 1, 0, 29000, false}},
 };

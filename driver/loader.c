@@ -15,7 +15,7 @@
 #endif
 
 #ifdef DEBUG
-static const char BUILD_FLAGS[] = "-O1 -DDEBUG=1 " SANITIZER_FLAGS;
+static const char BUILD_FLAGS[] = "-O1 -DDEBUG=1 -UNDEBUG " SANITIZER_FLAGS;
 #else
 static const char BUILD_FLAGS[] = "-Wl,-z,defs";
 #endif

@@ -11,8 +11,9 @@
 /* Once an allocator has hung, later traces do not each wait the full time to see it again. */
 static const double SECONDS_AFTER_A_HANG = 2;
 
-/* A run this long is steady enough without further rounds. */
-static const double LONG_RUN_SECONDS = 0.2;
+/* A run this long is steady enough with one round in SLOW_ROUNDS. */
+static const double LONG_RUN_SECONDS = 0.02;
+enum { SLOW_ROUNDS = 4 };
 
 run_t *experiment_add(experiment_t *experiment, const allocator_t *allocator) {
     experiment->runs = resize(experiment->runs, experiment->run_count + 1, sizeof(run_t));
@@ -89,7 +90,7 @@ static void check_run(const experiment_t *experiment, run_t *run) {
 
 static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
     result_t *result = &run->results[index];
-    if (result->status != VALID || result->seconds > LONG_RUN_SECONDS)
+    if (result->status != VALID || (result->seconds > LONG_RUN_SECONDS && round % SLOW_ROUNDS != 0))
         return;
     /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
     settings_t settings = experiment->settings;

@@ -19,10 +19,10 @@ PRODUCTS += mdriver mdriver-emulate
 mdriver: $(BUILD)/obj/mdriver.o $(DRIVER)
 mdriver-emulate: $(BUILD)/obj/mdriver.o $(BUILD)/obj/options-emulate.o $(filter-out %/options.o,$(DRIVER))
 mdriver mdriver-emulate:
-	@echo '  LD $@' && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 mdriver-dbg: $(BUILD)/dbg/mdriver.o $(DRIVER_DBG) | $(BUILD)/reptool-dbg
-	@echo '  LD $@' && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # Objects depend on this file, which changes when the compiler or its flags do.
 FLAGS_STAMP := $(BUILD)/flags
@@ -37,11 +37,11 @@ BUILD_OBJECT = mkdir -p $(@D) && $(COMPILE) $(FLAVOUR_FLAGS) $(OBJECT_FLAGS) -MM
 
 define flavour
 $(BUILD)/$1/%.o: %.c $(FLAGS_STAMP)
-	@echo '  CC $$@' && $$(BUILD_OBJECT)
+	@$$(call say,CC) && $$(BUILD_OBJECT)
 $(BUILD)/$1/%_files.o: $(BUILD)/%_files.c $(FLAGS_STAMP)
 	@$$(BUILD_OBJECT)
 $(PRESETS:%=$(BUILD)/$1/mm-%.o): $(BUILD)/$1/mm-%.o: mm.c $(FLAGS_STAMP)
-	@echo '  CC $$@' && $$(BUILD_OBJECT) -DDRIVER $$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f)
+	@$$(call say,CC) && $$(BUILD_OBJECT) -DDRIVER $$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f)
 $(BUILD)/$1/mm.o: OBJECT_FLAGS := -DDRIVER
 $(BUILD)/$1/mm-seglist.o: OBJECT_FLAGS := -UMM_PRESET_FAST -DMM_PRESET_SEGLIST
 $(BUILD)/$1/mm-fast.o: OBJECT_FLAGS := -UMM_PRESET_SEGLIST -DMM_PRESET_FAST

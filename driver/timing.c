@@ -7,13 +7,15 @@
 #include "fence.h"
 #include "memlib.h"
 
-enum { MIN_SAMPLES = 3, LATENCY_RUNS = 5 };
+enum { STEADY_SAMPLES = 8, LATENCY_RUNS = 5 };
 
-/* A tiny trace repeats until a sample is long enough for the clock. Sampling goes on for a while,
- * but a slow allocator is not kept to the minimum number. */
-static const double SAMPLE_SECONDS = 100e-6;
-static const double SAMPLING_SECONDS = 5e-3;
-static const double PATIENCE_SECONDS = 0.25;
+/* A tiny trace repeats until a sample is long enough for the clock. */
+static const double SAMPLE_SECONDS = 200e-6;
+
+/* Some allocators take a dozen runs to warm up. So sampling goes on until STEADY_SAMPLES in a row
+ * bring no real gain, or until patience ends. */
+static const double REAL_GAIN = 0.99;
+static const double PATIENCE_SECONDS = 0.3;
 
 typedef struct {
     const job_t *job;
@@ -79,11 +81,11 @@ double time_trace_here(const job_t *job) {
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
     double best = sample(job, blocks, 1); /* this one warms the heap */
     const double start = seconds_now();
-    double spent = best > PATIENCE_SECONDS * 4 ? best : 0;
-    for (int taken = 0; spent < (taken < MIN_SAMPLES ? PATIENCE_SECONDS : SAMPLING_SECONDS);
-         taken++) {
-        best = fmin(best, sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1));
-        spent = seconds_now() - start;
+    const double stop = best > 4 * PATIENCE_SECONDS ? start : start + PATIENCE_SECONDS;
+    for (int steady = 0; steady < STEADY_SAMPLES && seconds_now() < stop; steady++) {
+        const double time = sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1);
+        steady = time < best * REAL_GAIN ? -1 : steady;
+        best = fmin(best, time);
     }
     free(blocks);
     return best;

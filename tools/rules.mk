@@ -9,11 +9,11 @@ PRODUCTS += $(BUILD)/reptool $(BUILD)/mtune
 $(BUILD)/reptool: $(addprefix $(BUILD)/obj/,$(REPTOOL_OBJECTS)) $(DRIVER)
 $(BUILD)/mtune: $(addprefix $(BUILD)/obj/,$(MTUNE_OBJECTS)) $(DRIVER)
 $(BUILD)/reptool $(BUILD)/mtune:
-	@echo '  LD $@' && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # For shrinking a failure that only mdriver-dbg sees.
 $(BUILD)/reptool-dbg: $(addprefix $(BUILD)/dbg/,$(REPTOOL_OBJECTS)) $(DRIVER_DBG)
-	@echo '  LD $@' && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # reptool carries the recorder inside it.
 $(BUILD)/recorder_files.c: $(BUILD)/recorder.so
