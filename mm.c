@@ -86,12 +86,12 @@
 
 /* Caches serve requests up to the heap's size over this, which bounds their table's share. */
 #ifndef MM_CACHE_DIVISOR
-#define MM_CACHE_DIVISOR (FAST ? 64 : 1024)
+#define MM_CACHE_DIVISOR (FAST ? 128 : 1024)
 #endif
 
 /* The most freed objects that the caches take. It bounds the longest pause. */
 #ifndef MM_CACHE_OBJECTS
-#define MM_CACHE_OBJECTS (FAST ? 65536 : 16384)
+#define MM_CACHE_OBJECTS (FAST ? 65536 : 32768)
 #endif
 
 /* Cached sizes round up to 2^this classes a doubling, for more hits; 0 for exact sizes. */
@@ -101,7 +101,7 @@
 
 /* The heap grows, rather than flush caches that hold less than its size over this. */
 #ifndef MM_FLUSH_DIVISOR
-#define MM_FLUSH_DIVISOR (FAST ? 4 : 64)
+#define MM_FLUSH_DIVISOR (FAST ? 4 : 80)
 #endif
 
 /* A large request closes the medium caches until this many others have passed; 0 for never. */
@@ -111,12 +111,12 @@
 
 /* A cache miss carves up to this many bytes of blocks at once. */
 #ifndef MM_BATCH_BYTES
-#define MM_BATCH_BYTES (SEGLIST ? 0 : FAST ? 2048 : 512)
+#define MM_BATCH_BYTES (SEGLIST ? 0 : FAST ? 32768 : 1024)
 #endif
 
 /* A large heap has 2^this bins for each doubling of size. */
 #ifndef MM_BIN_BITS
-#define MM_BIN_BITS (FAST ? 2 : 4)
+#define MM_BIN_BITS (FAST ? 2 : 5)
 #endif
 
 /* How many blocks of a bin the search for a better fit looks at. */
@@ -126,12 +126,12 @@
 
 /* The heap grows by at least its size over this. */
 #ifndef MM_GROW_DIVISOR
-#define MM_GROW_DIVISOR (FAST ? 64 : 1024)
+#define MM_GROW_DIVISOR (FAST ? 64 : 2048)
 #endif
 
 /* The tables are rebuilt whenever the heap has grown by this percentage. */
 #ifndef MM_TABLE_GROWTH
-#define MM_TABLE_GROWTH (FAST ? 100 : 50)
+#define MM_TABLE_GROWTH (FAST ? 300 : 40)
 #endif
 
 /* ---- Types and state ---- */
@@ -139,8 +139,10 @@
 /* The same heap bytes serve as one type after another, which the compiler has to be told. */
 #define HEAP_TYPE __attribute__((may_alias))
 
-/* Keeps a rare case out of the common case's code. */
-#define RARE __attribute__((noinline))
+/* Keep the common case's code in one piece and on few cache lines, and the rare cases out of it. */
+#define COMMON __attribute__((always_inline))
+#define ENTRY __attribute__((aligned(64)))
+#define RARE __attribute__((noinline, aligned(64)))
 
 typedef uint64_t HEAP_TYPE word_t;
 
@@ -149,12 +151,13 @@ enum {
     UNIT = 16, /* the alignment, and the size of a mini-block */
     SPAN_UNITS = 64,
     SPAN_BYTES = SPAN_UNITS * UNIT, /* of heap to a map entry; slots start within as many */
-    NO_SPAN = 2 * SPAN_UNITS, /* a map entry too far ahead to cover anything */
+    NO_SPAN = 2 * SPAN_UNITS,       /* a map entry too far ahead to cover anything */
     LAST_SLOT_CLASS = MM_SPAN_MAX / UNIT * 2 + 1,
     SMALL_CLASSES = (MM_SPAN_MAX > 256 ? MM_SPAN_MAX : 256) / WORD + 3, /* never closed */
     MIN_CACHE_MAX = 128,
-    CACHES_AFTER = 16, /* small requests: until then, caches and spans would be dead weight */
-    LARGE_REQUEST = 4096, /* or more, if it has no cache */
+    CACHES_AFTER = 16,      /* small requests: until then, caches and spans would be dead weight */
+    BATCHES_PER_HEAP = 512, /* at least: a batch may never be used up */
+    LARGE_REQUEST = 4096,   /* or more, if it has no cache */
 };
 
 enum header_flag {
@@ -170,7 +173,8 @@ enum header_flag {
 /* Larger requests are refused, so that no sum of sizes overflows. */
 static const size_t MAX_REQUEST = (size_t)1 << 62;
 
-/* The tables stop growing at this heap size, so spans stay below it. */
+/* The tables are made for heaps in this range. Spans stay below its end. */
+static const size_t MIN_TABLED_HEAP = (size_t)1 << 13;
 static const size_t MAX_TABLED_HEAP = (size_t)1 << 30;
 
 typedef struct HEAP_TYPE block block_t;
@@ -199,8 +203,8 @@ typedef struct HEAP_TYPE {
 } span_t;
 
 typedef struct HEAP_TYPE {
-    uint32_t partial;  /* the first span with free slots, or 0 */
-    uint32_t blocks; /* carved in place of slots; stops at MM_SPAN_AFTER */
+    uint32_t partial; /* the first span with free slots, or 0 */
+    uint32_t blocks;  /* carved in place of slots; stops at MM_SPAN_AFTER */
 } slot_class_t;
 
 static struct {
@@ -221,13 +225,13 @@ static struct {
     size_t cached_words;    /* the sum of the cached objects' classes */
     uint32_t kept_words;    /* the least that this has been since the last flush */
     uint32_t cached_count;
-    uint32_t mapped_units;  /* how far the span map reaches */
-    uint32_t cache_max;     /* the largest request that has a cache, or 0 */
-    uint16_t open_classes;  /* those below this take freed objects */
-    uint16_t unrest;        /* requests to go until the medium caches open again */
+    uint32_t mapped_units; /* how far the span map reaches */
+    uint32_t cache_max;    /* the largest request that has a cache, or 0 */
+    uint16_t open_classes; /* those below this take freed objects */
+    uint16_t unrest;       /* requests to go until the medium caches open again */
     uint16_t bin_count;
     uint8_t small_requests; /* counts up to CACHES_AFTER */
-    uint8_t bin_bits; /* each doubling of size has 2^bin_bits bins */
+    uint8_t bin_bits;       /* each doubling of size has 2^bin_bits bins */
 } heap;
 
 _Static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
@@ -257,6 +261,11 @@ static inline size_t round_up(size_t n, size_t step) {
 /* `value` or 0, without a branch: for conditions that the processor cannot predict. */
 static inline size_t only_if(bool condition, size_t value) {
     return value & -(size_t)condition;
+}
+
+/* Has the compiler lay this case out as the straight path. */
+static inline bool usually(bool condition) {
+    return __builtin_expect(condition, true);
 }
 
 static inline unsigned log2_floor(size_t n) {
@@ -351,6 +360,12 @@ static inline void set_link(block_t *block, size_t size, link_t *link) {
         block->link = link;
 }
 
+/* Where a list ends, a store for the missing block goes to one whose link is about to be replaced.
+ * That is cheaper than a branch. */
+static inline block_t *or_else(block_t *block, block_t *harmless) {
+    return (block_t *)((uintptr_t)block | only_if(block == NULL, (uintptr_t)harmless));
+}
+
 /* Makes `size` bytes a free block at the front of its bin. The block before is allocated. */
 static inline void bin_insert(block_t *block, size_t size) {
     const size_t bin = bin_for(size);
@@ -358,9 +373,8 @@ static inline void bin_insert(block_t *block, size_t size) {
     block->header = size | PREV_ALLOCATED;
     *word_before(block_at(block, size)) = size; /* in a mini-block, `next` overwrites this */
     block->next.block = first;
+    set_link(or_else(first, block), size, &block->next);
     set_link(block, size, &heap.bins[bin]);
-    if (first != NULL)
-        set_link(first, size, &block->next);
     heap.bins[bin].block = block;
     heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
     heap.free_bytes += size;
@@ -370,8 +384,7 @@ static inline void bin_remove(block_t *block, size_t size) {
     link_t *link = get_link(block);
     block_t *next = block->next.block;
     link->block = next;
-    if (next != NULL)
-        set_link(next, size, link);
+    set_link(or_else(next, block), size, link);
     /* If the link is a bin's head and nothing follows, that bin is now empty. */
     const size_t bin = distance(heap.bins, link) / sizeof(link_t);
     const bool emptied = (bin < heap.bin_count) & (next == NULL);
@@ -397,7 +410,7 @@ static inline block_t *better_fit(size_t bin, size_t size) {
 }
 
 /* A fit from the size's own bin, or else the front of the next occupied one, or NULL. */
-static inline block_t *find_fit(size_t size) {
+COMMON static inline block_t *find_fit(size_t size) {
     const size_t bin = bin_for(size);
     block_t *block = better_fit(bin, size);
     if (block != NULL)
@@ -440,7 +453,7 @@ static bool ensure_spare_room(size_t size) {
 }
 
 /* Takes `size` bytes from the front of a free block, or of the spare room if given the epilogue. */
-static inline block_t *carve(block_t *block, size_t size) {
+COMMON static inline block_t *carve(block_t *block, size_t size) {
     if (block == heap.epilogue) {
         move_epilogue(block_at(block, size));
     } else {
@@ -486,25 +499,23 @@ static block_t *split(block_t *block, size_t size) {
 
 /* ---- Classes and spans ---- */
 
-static inline size_t capacity_of(size_t class) {
-    return (class - 1) * WORD;
+static inline size_t capacity_of(size_t cls) {
+    return (cls - 1) * WORD;
 }
 
-static inline bool is_slot_class(size_t class) {
-    return class % 2 == 1;
+static inline bool is_slot_class(size_t cls) {
+    return cls % 2 == 1;
 }
 
-/* Small requests have the class that just holds them. Larger ones round up to a block's class,
- * or further if MM_CLASS_BITS asks for fewer classes; a power of two is never rounded far. */
+/* Small requests have the class that just holds them. Larger ones round up to an even class, a
+ * block's, or further if MM_CLASS_BITS says so. Counting from class 3 makes each step end just
+ * above a power of two, so those common sizes are never rounded far. */
 static inline size_t class_for(size_t request) {
     const size_t exact = (request + WORD - 1) / WORD + 1;
-    size_t rounded = (exact + 1) & ~(size_t)1;
-    if (MM_CLASS_BITS != 0) {
-        const size_t above = max(rounded, 4) - 3;
-        const unsigned shift = log2_floor(above | (size_t)1 << MM_CLASS_BITS) - MM_CLASS_BITS;
-        rounded += ~above & (((size_t)1 << shift) - 1);
-    }
-    return exact + only_if(exact > LAST_SLOT_CLASS, rounded - exact);
+    size_t low_bits = exact > LAST_SLOT_CLASS;
+    if (MM_CLASS_BITS != 0)
+        low_bits |= (((size_t)1 << log2_floor((exact - 3) | 1)) - 1) >> MM_CLASS_BITS;
+    return ((exact - 3) | low_bits) + 3;
 }
 
 /* Units count from one span's length below the heap, so that every map entry in use has one
@@ -518,7 +529,7 @@ static inline size_t unit_of(const void *ptr) {
  * wraps around to a huge distance. */
 static inline size_t units_into_span(const void *ptr) {
     const size_t unit = unit_of(ptr);
-    if (MM_SPAN_MAX == 0 || unit >= heap.mapped_units)
+    if (MM_SPAN_MAX == 0 || !usually(unit < heap.mapped_units))
         return SPAN_UNITS;
     const uint8_t *entry = &heap.span_map[unit / SPAN_UNITS];
     return min(unit % SPAN_UNITS - entry[0], unit % SPAN_UNITS + SPAN_UNITS - entry[-1]);
@@ -535,14 +546,14 @@ static inline size_t class_of(const block_t *owner) {
 }
 
 /* As many as can start within SPAN_BYTES. */
-static inline size_t slots_per_span(size_t class) {
-    static const uint8_t slots[] = {0,  64, 32, 22, 16, 13, 11, 10, 8, 8, 7, 6, 6, 5, 5, 5, 4,
-                                    4,  4,  4,  4,  4,  3,  3,  3,  3, 3, 3, 3, 3, 3, 3, 2};
-    return slots[class / 2];
+static inline size_t slots_per_span(size_t cls) {
+    static const uint8_t slots[] = {0, 64, 32, 22, 16, 13, 11, 10, 8, 8, 7, 6, 6, 5, 5, 5, 4,
+                                    4, 4,  4,  4,  4,  3,  3,  3,  3, 3, 3, 3, 3, 3, 3, 2};
+    return slots[cls / 2];
 }
 
-static inline size_t span_size(size_t class) {
-    return slots_per_span(class) * capacity_of(class) + UNIT;
+static inline size_t span_size(size_t cls) {
+    return slots_per_span(cls) * capacity_of(cls) + UNIT;
 }
 
 static inline span_t *span_of(block_t *block) {
@@ -563,8 +574,8 @@ static inline object_t *first_free_slot(block_t *block) {
                                  : payload_of(block_at(block, span->first_free * (size_t)UNIT));
 }
 
-static inline slot_class_t *slot_class(size_t class) {
-    return &heap.slot_classes[class / 2 - 1];
+static inline slot_class_t *slot_class(size_t cls) {
+    return &heap.slot_classes[cls / 2 - 1];
 }
 
 static void partial_insert(block_t *block) {
@@ -603,12 +614,15 @@ static inline void release_slot(block_t *block, object_t *slot) {
 }
 
 /* Gives an object back to its span or to the heap. */
-RARE static void release_object(void *ptr) {
-    block_t *owner = owner_of(ptr);
+RARE static void release_from(block_t *owner, void *ptr) {
     if (owner->header & SPAN)
         release_slot(owner, ptr);
     else
         release(owner, used_size(owner));
+}
+
+static inline void release_object(void *ptr) {
+    release_from(owner_of(ptr), ptr);
 }
 
 /* ---- Caches ---- */
@@ -618,41 +632,43 @@ static inline size_t cache_count(void) {
     return heap.cache_max / WORD + 2;
 }
 
-static inline void cache_push(size_t class, object_t *object) {
-    object_t *cache = &heap.caches[class];
+static inline void cache_push(size_t cls, object_t *object) {
+    object_t *cache = &heap.caches[cls];
     heap.cached_count++;
-    heap.cached_words += class;
+    heap.cached_words += cls;
     object->next = cache->next;
     cache->next = object;
 }
 
-static inline void *cache_pop(size_t class) {
-    object_t *object = heap.caches[class].next;
+static inline void *cache_pop(size_t cls) {
+    object_t *object = heap.caches[cls].next;
     heap.cached_count--;
-    heap.cached_words -= class;
-    heap.caches[class].next = object->next;
+    heap.cached_words -= cls;
+    heap.caches[cls].next = object->next;
     return object;
 }
 
 /* Caches `count` adjacent objects so that the first is the next one out. */
-static void cache_push_row(size_t class, void *first, size_t stride, size_t count) {
-    object_t *list = heap.caches[class].next;
+static void cache_push_row(size_t cls, void *first, size_t stride, size_t count) {
+    object_t *list = heap.caches[cls].next;
     for (size_t i = count; i-- > 0;) {
         object_t *object = (object_t *)((char *)first + i * stride);
         object->next = list;
         list = object;
     }
-    heap.caches[class].next = list;
+    heap.caches[cls].next = list;
     heap.cached_count += (uint32_t)count;
-    heap.cached_words += count * class;
+    heap.cached_words += count * cls;
 }
 
 static inline void cache_or_release(void *ptr) {
-    const size_t class = class_of(owner_of(ptr));
-    if (MM_CACHE_MAX != 0 && class < heap.open_classes && heap.cached_count < MM_CACHE_OBJECTS)
-        cache_push(class, ptr);
+    block_t *owner = owner_of(ptr);
+    const size_t cls = class_of(owner);
+    if (MM_CACHE_MAX != 0 && usually(cls < heap.open_classes) &&
+        usually(heap.cached_count < MM_CACHE_OBJECTS))
+        cache_push(cls, ptr);
     else
-        release_object(ptr);
+        release_from(owner, ptr);
 }
 
 static inline void finish_pending_free(void) {
@@ -661,36 +677,52 @@ static inline void finish_pending_free(void) {
     heap.pending = NULL;
 }
 
-static void flush_blocks(void) {
-    for (size_t class = 2, end = heap.open_classes; class < end; class += 2)
-        while (heap.caches[class].next != NULL)
-            release(block_of(cache_pop(class)), class * WORD);
+/* How many objects a request may flush. So a pause is in proportion to the request that meets it;
+ * what is left over waits for the next one. */
+static inline size_t flush_budget(size_t size) {
+    return 4096 + size / 4;
 }
 
-static void flush_slots(void) {
-    for (size_t class = 3; class < min(cache_count(), LAST_SLOT_CLASS + 1); class += 2) {
-        while (heap.caches[class].next != NULL) {
-            void *slot = cache_pop(class);
+/* Both return what is left of the budget. */
+static size_t flush_blocks(size_t budget) {
+    for (size_t cls = 2, end = heap.open_classes; cls < end; cls += 2) {
+        for (; heap.caches[cls].next != NULL && budget > 0; budget--) {
+            block_t *block = block_of(cache_pop(cls));
+            /* The next release will want the header that follows its block. */
+            __builtin_prefetch((void *)((uintptr_t)heap.caches[cls].next + capacity_of(cls)), 1);
+            release(block, cls * WORD);
+        }
+    }
+    return budget;
+}
+
+static size_t flush_slots(size_t budget) {
+    for (size_t cls = 3; cls < min(cache_count(), LAST_SLOT_CLASS + 1); cls += 2) {
+        for (; heap.caches[cls].next != NULL && budget > 0; budget--) {
+            void *slot = cache_pop(cls);
             release_slot(owner_of(slot), slot);
         }
     }
+    return budget;
 }
 
-/* What the caches may gather while the heap grows: enough that a flush is worth its while. */
+/* What the caches may gather while the heap grows: enough that a flush is worth its while. Medium
+ * blocks are spread over many more classes, so they need more before any of them is hit. */
 static inline size_t cache_allowance(void) {
-    return heap.size / MM_FLUSH_DIVISOR;
+    const bool mostly_medium = heap.cached_words > (size_t)heap.cached_count * SMALL_CLASSES;
+    return heap.size / MM_FLUSH_DIVISOR * (mostly_medium ? 3 : 1);
 }
 
 /* Flushes what has outgrown its allowance. Slots get more, because most of them are the unused
  * part of a span, which a flush would not empty. */
-static bool flush_excess(void) {
+static bool flush_excess(size_t budget) {
     heap.kept_words = (uint32_t)min(heap.kept_words, heap.cached_words);
     if ((heap.cached_words - heap.kept_words) * WORD <= cache_allowance())
         return false;
-    flush_blocks();
+    budget = flush_blocks(budget);
     if (heap.cached_words * WORD > cache_allowance() + min(heap.size / 32, 16 * SPAN_BYTES))
-        flush_slots();
-    heap.kept_words = (uint32_t)heap.cached_words;
+        budget = flush_slots(budget);
+    heap.kept_words = budget > 0 ? (uint32_t)heap.cached_words : 0;
     return true;
 }
 
@@ -698,9 +730,8 @@ static bool flush_excess(void) {
  * medium sizes are open only while large requests stay away. */
 static inline void open_or_close_caches(size_t request) {
     if (MM_CALM_REQUESTS != 0 && request >= LARGE_REQUEST && request > heap.cache_max) {
-        if (heap.open_classes > SMALL_CLASSES)
-            flush_blocks();
-        heap.open_classes = (uint16_t)min(cache_count(), SMALL_CLASSES);
+        if (heap.open_classes > SMALL_CLASSES && flush_blocks(flush_budget(request)) > 0)
+            heap.open_classes = SMALL_CLASSES;
         heap.unrest = MM_CALM_REQUESTS;
     } else if (heap.unrest > 0) {
         heap.unrest--;
@@ -717,17 +748,21 @@ typedef struct {
     unsigned bin_bits;
 } table_plan_t;
 
+/* The largest request that a heap of this size has a cache for. */
+static inline size_t cache_max_for(size_t heap_size) {
+    return min(max(heap_size / MM_CACHE_DIVISOR, MIN_CACHE_MAX), MM_CACHE_MAX);
+}
+
 static table_plan_t plan_tables(void) {
     const size_t size = min(heap.size, MAX_TABLED_HEAP);
-    table_plan_t plan = {.heap_size = size + size * MM_TABLE_GROWTH / 100 + SPAN_BYTES};
+    table_plan_t plan = {.heap_size = max(size + size * MM_TABLE_GROWTH / 100, MIN_TABLED_HEAP)};
     if (plan.heap_size > MAX_TABLED_HEAP)
         plan.heap_size = MAX_REQUEST;
     /* Bins get twice as fine each time the heap quadruples, from 128 KiB on. */
     plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> 15 | 1) / 2, MM_BIN_BITS);
     plan.bin_count = bin_unclamped(plan.heap_size, plan.bin_bits) + 1;
     if (MM_CACHE_MAX != 0 && heap.small_requests == CACHES_AFTER) {
-        const size_t request = max(plan.heap_size / MM_CACHE_DIVISOR, MIN_CACHE_MAX);
-        const size_t last_class = class_for(min(request, MM_CACHE_MAX));
+        const size_t last_class = class_for(cache_max_for(plan.heap_size));
         plan.cache_max = capacity_of(last_class + is_slot_class(last_class));
         plan.slot_classes = min(plan.cache_max, MM_SPAN_MAX) / UNIT;
     }
@@ -754,6 +789,7 @@ static void lay_out_tables(block_t *block, const table_plan_t *plan) {
     heap.slot_classes = (slot_class_t *)(heap.occupied + (plan->bin_count + 63) / 64);
     heap.caches = (object_t *)(heap.slot_classes + plan->slot_classes);
     heap.span_map = (uint8_t *)(heap.caches + cache_count());
+    heap.open_classes = (uint16_t)max(heap.open_classes, min(cache_count(), SMALL_CLASSES));
     memset(heap.bins, 0, distance(heap.bins, heap.span_map));
     memset(heap.span_map, NO_SPAN, plan->map_entries);
 }
@@ -808,30 +844,30 @@ static void slide_tables_down(void) {
 /* ---- Allocating ---- */
 
 /* A free block that fits, else the epilogue if the spare room does, else NULL. */
-static inline block_t *find_room(size_t size) {
+COMMON static inline block_t *find_room(size_t size) {
     block_t *block = find_fit(size);
     return block != NULL || spare_room() < size ? block : heap.epilogue;
 }
 
 /* Nothing fits. Takes back what the caches can spare, and only then grows the heap. A request that
- * is larger than their allowance is worth a full flush, and so is a failure of sbrk. */
+ * is larger than their allowance is worth all that they hold, and so is a failure of sbrk. */
 RARE static block_t *make_room(size_t size) {
-    const bool worth_everything = size > cache_allowance();
     bool released = heap.pending != NULL;
     finish_pending_free();
-    if (!worth_everything) {
-        released |= flush_excess();
-        block_t *room = released ? find_room(size) : NULL;
-        if (room != NULL)
-            return room;
-        if (ensure_spare_room(size))
-            return heap.epilogue;
+    if (size > cache_allowance()) {
+        flush_slots(flush_blocks(flush_budget(size)));
+        slide_tables_down();
+        released = true;
+    } else {
+        released |= flush_excess(flush_budget(size));
     }
-    flush_slots();
-    flush_blocks();
-    slide_tables_down();
-    block_t *room = find_room(size);
-    return room == NULL && worth_everything && ensure_spare_room(size) ? heap.epilogue : room;
+    block_t *room = released ? find_room(size) : NULL;
+    if (room != NULL)
+        return room;
+    if (ensure_spare_room(size))
+        return heap.epilogue;
+    flush_slots(flush_blocks(SIZE_MAX));
+    return find_room(size);
 }
 
 static inline block_t *room_for(size_t size) {
@@ -851,15 +887,15 @@ RARE static void rebuild_tables(void) {
 
 /* A header is a small share of a larger object, which therefore does better to fill a hole that is
  * too small for a span than to grow the heap by a new one. */
-static bool deserves_span(size_t class) {
-    if (slot_class(class)->blocks < MM_SPAN_AFTER)
+static bool deserves_span(size_t cls) {
+    if (slot_class(cls)->blocks < MM_SPAN_AFTER)
         return false;
-    return capacity_of(class) < 4 * UNIT || find_fit(span_size(class)) != NULL ||
-           find_fit((class + 1) * WORD) == NULL;
+    return capacity_of(cls) < 4 * UNIT || find_fit(span_size(cls)) != NULL ||
+           find_fit((cls + 1) * WORD) == NULL;
 }
 
-static bool cache_new_span(size_t class) {
-    const size_t size = span_size(class);
+static bool cache_new_span(size_t cls) {
+    const size_t size = span_size(cls);
     block_t *block = room_for(size);
     if (block == NULL)
         return false;
@@ -868,43 +904,43 @@ static bool cache_new_span(size_t class) {
             heap.rebuild_at = 0;
         return false;
     }
-    set_used_size(carve(block, size), class * WORD);
+    set_used_size(carve(block, size), cls * WORD);
     *span_of(block) = (span_t){0};
     heap.span_map[span_index(block)] = unit_of(payload_of(block)) % SPAN_UNITS;
-    cache_push_row(class, payload_of(block), capacity_of(class), slots_per_span(class));
+    cache_push_row(cls, payload_of(block), capacity_of(cls), slots_per_span(cls));
     return true;
 }
 
 /* Fills an empty cache with all the free slots of one span, if the class has earned spans. */
-static bool refill_slots(size_t class) {
-    slot_class_t *state = slot_class(class);
+static bool refill_slots(size_t cls) {
+    slot_class_t *state = slot_class(cls);
     if (state->partial == 0)
-        return deserves_span(class) && cache_new_span(class);
+        return deserves_span(cls) && cache_new_span(cls);
     block_t *block = span_block(state->partial);
     span_t *span = span_of(block);
     partial_remove(block);
-    heap.caches[class].next = first_free_slot(block);
+    heap.caches[cls].next = first_free_slot(block);
     heap.cached_count += span->free_slots;
-    heap.cached_words += span->free_slots * class;
+    heap.cached_words += span->free_slots * cls;
     span->free_slots = 0;
     return true;
 }
 
 /* Carves a block for the caller and, where there is room to spare, a few more for its cache. */
-static inline void *allocate_blocks(size_t class) {
-    const size_t size = class * WORD;
+static inline void *allocate_blocks(size_t cls) {
+    const size_t size = cls * WORD;
     block_t *room = room_for(size);
     if (room == NULL)
         return NULL;
     const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
-    const size_t batch = min(have, min(MM_BATCH_BYTES, cache_allowance() / 4));
-    if (batch < 2 * size || class >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
+    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / BATCHES_PER_HEAP));
+    if (batch < 2 * size || cls >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
         return payload_of(carve(room, size));
     const size_t count = (uint32_t)batch / (uint32_t)size;
     carve(room, count * size);
     for (size_t i = 0; i < count; i++)
         block_at(room, i * size)->header = size | ALLOCATED | PREV_ALLOCATED;
-    cache_push_row(class, payload_of(block_at(room, size)), size, count - 1);
+    cache_push_row(cls, payload_of(block_at(room, size)), size, count - 1);
     return payload_of(room);
 }
 
@@ -912,28 +948,30 @@ static inline void *allocate_blocks(size_t class) {
 RARE static void *allocate_slowly(size_t request) {
     if (request == 0 || request > MAX_REQUEST || (heap.start == NULL && !mm_init()))
         return NULL;
-    if (heap.small_requests < CACHES_AFTER && request <= MIN_CACHE_MAX && ++heap.small_requests == CACHES_AFTER)
+    if (heap.small_requests < CACHES_AFTER && request <= cache_max_for(heap.size) &&
+        ++heap.small_requests == CACHES_AFTER)
         heap.rebuild_at = 0;
     if (heap.size > heap.rebuild_at)
         rebuild_tables();
     open_or_close_caches(request);
-    size_t class = request <= heap.cache_max ? class_for(request) : block_size_for(request) / WORD;
-    if (is_slot_class(class)) {
-        if (heap.caches[class].next != NULL || refill_slots(class))
-            return cache_pop(class);
-        if (heap.caches[class + 1].next != NULL) /* the next class is the block that holds it */
-            return cache_pop(class + 1);
-        slot_class(class)->blocks += slot_class(class)->blocks < MM_SPAN_AFTER;
-        class++;
+    size_t cls = request <= heap.cache_max ? class_for(request) : block_size_for(request) / WORD;
+    if (is_slot_class(cls)) {
+        if (heap.caches[cls].next != NULL || refill_slots(cls))
+            return cache_pop(cls);
+        if (heap.caches[cls + 1].next != NULL) /* the next class is the block that holds it */
+            return cache_pop(cls + 1);
+        slot_class(cls)->blocks += slot_class(cls)->blocks < MM_SPAN_AFTER;
+        cls++;
     }
-    return allocate_blocks(class);
+    return allocate_blocks(cls);
 }
 
 static inline void *allocate(size_t request) {
-    if (MM_CACHE_MAX != 0 && request - 1 < heap.cache_max) { /* a request of 0 wraps around */
-        const size_t class = class_for(request);
-        if (heap.caches[class].next != NULL)
-            return cache_pop(class);
+    if (MM_CACHE_MAX != 0 &&
+        usually(request - 1 < heap.cache_max)) { /* a request of 0 wraps around */
+        const size_t cls = class_for(request);
+        if (usually(heap.caches[cls].next != NULL))
+            return cache_pop(cls);
     }
     return allocate_slowly(request);
 }
@@ -993,7 +1031,8 @@ static block_t *slide_up(block_t *block, size_t bytes) {
  * taking meanwhile, and slides down into any more than that. */
 static block_t *grow_last_block(block_t *block, size_t size) {
     const size_t have = used_size(block);
-    const size_t taken = min(heap.free_at_realloc - min(heap.free_at_realloc, heap.free_bytes), have / 4);
+    const size_t taken =
+        min(heap.free_at_realloc - min(heap.free_at_realloc, heap.free_bytes), have / 4);
     const size_t reserve = taken != 0 ? round_up(taken + taken / 2 + have / 64, UNIT) : 0;
     const size_t surplus = free_before(block) - min(free_before(block), reserve + SPAN_BYTES / 2);
     const size_t down = surplus > have / 8 && have + spare_room() < size ? surplus : 0;
@@ -1004,7 +1043,8 @@ static block_t *grow_last_block(block_t *block, size_t size) {
     const size_t up = max(reserve, round_up(have / 16, UNIT));
     if (down != 0)
         block = slide_down(block, down);
-    else if (reserve != 0 && have >= LARGE_REQUEST && find_fit(reserve) == NULL && ensure_spare_room(missing + up))
+    else if (reserve != 0 && have >= LARGE_REQUEST && find_fit(reserve) == NULL &&
+             ensure_spare_room(missing + up))
         block = slide_up(block, up);
     absorb(block, missing);
     trim(block, size);
@@ -1014,10 +1054,10 @@ static block_t *grow_last_block(block_t *block, size_t size) {
 
 /* A neighbour that was freed just now is at the top of its cache, and can be had back. */
 static void uncache(block_t *block) {
-    const size_t class = class_of(block);
-    if (block->header & ALLOCATED && class < cache_count() && !is_slot_class(class) &&
-        heap.caches[class].next == payload_of(block))
-        release_object(cache_pop(class));
+    const size_t cls = class_of(block);
+    if (block->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
+        heap.caches[cls].next == payload_of(block))
+        release_object(cache_pop(cls));
 }
 
 /* Makes a block at least `size` bytes out of its neighbours. NULL, with no change, if it cannot. */
@@ -1129,13 +1169,13 @@ bool mm_init(void) {
     return true;
 }
 
-void *malloc(size_t size) {
+ENTRY void *malloc(size_t size) {
     return note_given(allocate(size));
 }
 
 /* The header is often far from the processor's caches. So free only asks for it, and deals with
  * the previous call's pointer, whose header has arrived meanwhile. */
-void free(void *ptr) {
+ENTRY void free(void *ptr) {
     if (ptr == NULL)
         return;
     note_returned(ptr, "free");
@@ -1221,7 +1261,8 @@ static size_t slot_class_count(void) {
 
 static bool check_span(audit_t *audit, block_t *block) {
     const size_t unit = unit_of(payload_of(block));
-    if (!holds(audit, unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
+    if (!holds(audit,
+               unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
                "a span is missing from the span map", block))
         return false;
     const size_t free_slots = span_of(block)->free_slots;
@@ -1253,11 +1294,11 @@ static bool check_by_address(audit_t *audit) {
     block_t *block = block_at(heap.start, WORD);
     while (block != heap.epilogue) {
         const bool allocated = block->header & ALLOCATED;
-        const size_t class = class_of(block);
-        if (is_span(block) && !holds(audit, class >= 3 && class / 2 <= slot_class_count(),
+        const size_t cls = class_of(block);
+        if (is_span(block) && !holds(audit, cls >= 3 && cls / 2 <= slot_class_count(),
                                      "a span has no valid class", block))
             return false;
-        const size_t size = is_span(block) ? span_size(class) : free_size(block);
+        const size_t size = is_span(block) ? span_size(cls) : free_size(block);
         if (!check_extent(audit, block, size) ||
             !holds(audit, (block->header & PREV_ALLOCATED) == (expected & PREV_ALLOCATED),
                    "the previous-allocated bit is wrong", block) ||
@@ -1308,15 +1349,15 @@ static bool check_span_lists(const audit_t *audit) {
     if (!holds(audit, mapped == audit->spans, "the span map has an entry that is no span", tables))
         return false;
     size_t listed = 0;
-    for (size_t class = 3; class / 2 <= slot_class_count(); class += 2) {
+    for (size_t cls = 3; cls / 2 <= slot_class_count(); cls += 2) {
         size_t previous = 0;
-        for (size_t index = slot_class(class)->partial; index != 0; listed++) {
+        for (size_t index = slot_class(cls)->partial; index != 0; listed++) {
             if (!holds(audit, index < entries && heap.span_map[index] != NO_SPAN,
                        "a list of spans points at no span",
                        previous != 0 ? span_block(previous) : tables))
                 return false;
             block_t *block = span_block(index);
-            if (!holds(audit, class_of(block) == class && span_of(block)->free_slots != 0,
+            if (!holds(audit, class_of(block) == cls && span_of(block)->free_slots != 0,
                        "a span is in the wrong list", block) ||
                 !holds(audit, span_of(block)->prev == previous, "span links are inconsistent",
                        block))
@@ -1330,14 +1371,14 @@ static bool check_span_lists(const audit_t *audit) {
 }
 
 /* A cached object must still look allocated to its span or to the heap. */
-static bool check_cached(const audit_t *audit, void *object, size_t class) {
+static bool check_cached(const audit_t *audit, void *object, size_t cls) {
     block_t *owner = owner_of(object);
     if (!holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) ||
-        !holds(audit, class_of(owner) == class, "an object is in the wrong cache", owner) ||
+        !holds(audit, class_of(owner) == cls, "an object is in the wrong cache", owner) ||
         !holds(audit, object != heap.pending, "an object was freed twice", owner))
         return false;
-    if (!is_slot_class(class))
-        return check_extent(audit, owner, class * WORD);
+    if (!is_slot_class(cls))
+        return check_extent(audit, owner, cls * WORD);
     if (!holds(audit, units_into_span(object) < SPAN_UNITS && is_slot_of(owner, object),
                "a cached slot is not one of its span's", owner))
         return false;
@@ -1350,15 +1391,15 @@ static bool check_cached(const audit_t *audit, void *object, size_t class) {
 static bool check_caches(const audit_t *audit) {
     size_t count = 0;
     size_t words = 0;
-    for (size_t class = 0; class < cache_count(); class ++) {
+    for (size_t cls = 0; cls < cache_count(); cls++) {
         const void *from = block_of(heap.bins);
-        for (object_t *object = heap.caches[class].next; object != NULL; object = object->next) {
-            if (!check_pointer(audit, object, from) || !check_cached(audit, object, class) ||
+        for (object_t *object = heap.caches[cls].next; object != NULL; object = object->next) {
+            if (!check_pointer(audit, object, from) || !check_cached(audit, object, cls) ||
                 !holds(audit, ++count <= heap.cached_count,
                        "the caches hold more than their count: a cycle, or a double free",
                        owner_of(object)))
                 return false;
-            words += class;
+            words += cls;
             from = owner_of(object);
         }
     }

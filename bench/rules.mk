@@ -1,0 +1,19 @@
+# The benchmarks of mm.c. docs/benchmarks.md says what they measure.
+
+TRACES ?= traces
+ALLOCATOR ?= mm
+
+.PHONY: bench bench-flat bench-resized
+
+bench: mdriver
+	./mdriver -v 0 -t '$(TRACES)' --rounds $(ROUNDS) --peers --allocator mm --allocator seglist --allocator fast
+
+bench-flat: $(BUILD)/bench/flat
+	@$< '$(ALLOCATOR)'
+
+bench-resized: $(BUILD)/bench/resized
+	@$< '$(TRACES)' '$(ALLOCATOR)'
+
+$(BUILD)/bench/flat $(BUILD)/bench/resized: $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
+    $(BUILD)/obj/tools/workload.o $(DRIVER)
+	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@

@@ -2,7 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifndef DRIVER
 #define DRIVER
+#endif
 #include "allocator.h"
 #include "mm.h"
 #include "tcmalloc/tc_malloc.h"

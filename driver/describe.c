@@ -238,8 +238,8 @@ static void tell_event(const story_t *story) {
         put_damage(story);
         break;
     case FAIL_PAST_BREAK:
-        fputs(" wrote to ", out);
-        put_address(story, failure->address);
+        fprintf(out, " wrote to 0x%" PRIxPTR " (%" PRIu64 " byte%s past the break)",
+                failure->address, failure->damage.first, plural(failure->damage.first));
         break;
     case FAIL_CHECKER:
         fprintf(out, " found the heap bad%s", failure->op != NO_OP ? "; it was good before" : "");
@@ -326,7 +326,7 @@ char *describe_failure(const job_t *job, const failure_t *failure) {
         fputs("ERROR: ", story.out);
     else
         fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
-            failure_line(job->trace, failure));
+                failure_line(job->trace, failure));
     put_call(&story);
     tell_event(&story);
     if (failure->refused != 0 && failure->call != CALL_OVERFLOW_PROBE)

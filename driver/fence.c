@@ -13,18 +13,19 @@ static struct {
     char *canary_at; /* the break */
     char *open_to;   /* the end of the break's page */
     uintptr_t breach;
-    uint8_t found;
+    damage_t damage;
     char canary[MAX_PAGE];
     char covered[MAX_PAGE]; /* the bytes under the canary */
 } fence;
 
-static void inspect(const char *at) {
+static void inspect(void) {
+    const char *at = fence.canary_at;
     if (fence.breach != 0 || memcmp(at, fence.canary, (size_t)(fence.open_to - at)) == 0)
         return;
     while ((uint8_t)*at == CANARY)
         at++;
     fence.breach = (uintptr_t)at;
-    fence.found = (uint8_t)*at;
+    fence.damage = (damage_t){.first = (uint64_t)(at - fence.canary_at), .found = {(uint8_t)*at}};
 }
 
 static char *covered(const char *address) {
@@ -38,7 +39,7 @@ static void uncover(char *from, const char *to) {
 static void on_sbrk(char *old_break, char *new_break) {
     const bool canary = fence.kind != FENCE_PAGES;
     if (canary)
-        inspect(fence.canary_at);
+        inspect();
     if (old_break != fence.canary_at) { /* the allocator called mem_reset_brk itself */
         const uintptr_t breach = fence.breach;
         fence_lower();
@@ -76,9 +77,9 @@ void fence_lower(void) {
     mem_observe(NULL);
 }
 
-uintptr_t fence_breach(uint8_t *found) {
-    inspect(fence.canary_at);
+uintptr_t fence_breach(damage_t *damage) {
+    inspect();
     if (fence.breach != 0)
-        *found = fence.found;
+        *damage = fence.damage;
     return fence.breach;
 }

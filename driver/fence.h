@@ -3,7 +3,7 @@
 #ifndef SEGFIT_FENCE_H
 #define SEGFIT_FENCE_H
 
-#include "base.h"
+#include "failure.h"
 
 typedef enum {
     FENCE_WRITES, /* reading is allowed, as the older labs allowed it */
@@ -15,7 +15,8 @@ typedef enum {
 void fence_raise(fence_t kind);
 void fence_lower(void);
 
-/* The first byte past the break that was written, or 0. *found gets its value. */
-uintptr_t fence_breach(uint8_t *found);
+/* The first byte past the break that was written, or 0. The damage gets its value, and as `first`
+ * how far past the break it then was. */
+uintptr_t fence_breach(damage_t *damage);
 
 #endif

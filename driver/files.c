@@ -71,7 +71,7 @@ char *join_path(const char *folder, const char *name) {
 }
 
 char *find_resource(const char *name) {
-    static const char *const places[] = {"../share/segfit", "../lib/segfit", ".", ".."};
+    static const char *const places[] = {".", "../share/segfit", ".."};
     char *program = realpath("/proc/self/exe", NULL);
     if (program == NULL)
         return NULL;

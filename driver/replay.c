@@ -49,7 +49,7 @@ static bool check_payload(state_t *state, const live_block_t *block, uint64_t fr
 }
 
 static bool check_break(state_t *state) {
-    const uintptr_t breach = state->on_memlib ? fence_breach(state->failure->damage.found) : 0;
+    const uintptr_t breach = state->on_memlib ? fence_breach(&state->failure->damage) : 0;
     if (breach == 0)
         return true;
     state->failure->address = breach;

@@ -43,7 +43,8 @@ static void start_heap(const job_t *job) {
     job->allocator->calls.init();
 }
 
-static void run_once(const job_t *job, void **blocks) {
+/* Aligned, so that its own speed does not depend on where the linker puts it. */
+__attribute__((noinline, aligned(64))) static void run_once(const job_t *job, void **blocks) {
     const entry_points_t calls = job->allocator->calls;
     const op_t *end = job->trace->ops + job->trace->op_count;
     start_heap(job);
@@ -80,12 +81,13 @@ static double sample(const job_t *job, void **blocks, size_t runs) {
 double time_trace_here(const job_t *job) {
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
     double best = sample(job, blocks, 1); /* this one warms the heap */
-    const double start = seconds_now();
-    const double stop = best > 4 * PATIENCE_SECONDS ? start : start + PATIENCE_SECONDS;
-    for (int steady = 0; steady < STEADY_SAMPLES && seconds_now() < stop; steady++) {
+    const double stop = seconds_now() + PATIENCE_SECONDS;
+    for (int steady = 0; steady < STEADY_SAMPLES; steady++) {
         const double time = sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1);
         steady = time < best * REAL_GAIN ? -1 : steady;
         best = fmin(best, time);
+        if (seconds_now() > stop)
+            break;
     }
     free(blocks);
     return best;

@@ -116,12 +116,14 @@ void workload_append(trace_t *trace, const workload_t *workload, random_t *rando
     const distribution_t sizes = distribution_parse("--sizes", workload->sizes);
     const distribution_t lifetimes = distribution_parse("--lifetimes", workload->lifetimes);
     schedule_t live = {allocate(workload->ops / 2 + 1, sizeof(struct fate)), 0};
+    uint64_t reallocs = workload->ops * workload->reallocs_per_mille / 1000; /* still to come */
     for (uint64_t now = 0; now < workload->ops; now++) {
         const uint64_t spare = workload->ops - now - live.count; /* beyond the frees still owed */
-        const bool resizing = random_below(random, 1000) < workload->reallocs_per_mille;
+        const bool resizing = reallocs > 0 && random_below(random, spare + 1) < reallocs;
         if (live.count > 0 && spare > 0 && (resizing || spare == 1)) {
             const uint32_t slot = live.fates[random_below(random, live.count)].slot;
             emit_realloc(trace, slot, distribution_draw(&sizes, random));
+            reallocs -= reallocs > 0;
         } else if (live.count > 0 &&
                    (spare == 0 || (live.fates[0].death <= now && workload->ops - now > 2))) {
             emit_free(trace, schedule_take(&live));

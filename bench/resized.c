@@ -1,0 +1,56 @@
+/* Do the gains survive other sizes? Utilization against the headerless ceiling, with every size in
+ * a suite changed. Usage: resized FOLDER [ALLOCATOR] */
+#include "driver/loader.h"
+#include "driver/score.h"
+
+static uint64_t times_percent(uint64_t size, uint64_t percent) {
+    return (size * percent + 50) / 100;
+}
+
+static uint64_t plus(uint64_t size, uint64_t bytes) {
+    return size + bytes;
+}
+
+int main(int argc, char **argv) {
+    static const struct {
+        const char *name;
+        uint64_t (*scale)(uint64_t size, uint64_t by);
+        uint64_t by;
+    } changes[] = {{"as they are", plus, 0},
+                   {"x 0.75", times_percent, 75},
+                   {"x 1.25", times_percent, 125},
+                   {"+ 8", plus, 8}};
+    if (argc < 2)
+        die("usage: resized FOLDER [ALLOCATOR]");
+    const allocator_t *allocator = allocator_open(argc > 2 ? argv[2] : "mm", NULL);
+    strings_t folders = {0};
+    strings_add(&folders, argv[1]);
+    const suite_t suite = suite_open(&(strings_t){0}, &folders, allocator->edition, false);
+    experiment_t experiment = {
+        .suite = {allocate(suite.count, sizeof(trace_t *)), suite.count},
+        .settings = settings_default(),
+    };
+    printf("%-12s %8s %8s %11s\n", "sizes", "util", "ceiling", "of ceiling");
+    for (size_t change = 0; change < COUNT_OF(changes); change++) {
+        for (size_t i = 0; i < suite.count; i++)
+            experiment.suite.traces[i] =
+                trace_scaled(suite.traces[i], changes[change].scale, changes[change].by);
+        const run_t *run = experiment_add(&experiment, allocator);
+        experiment_run(&experiment);
+        const summary_t summary = summarize(&experiment, run, MEAN_HARMONIC);
+        if (count_results(&experiment, run, VALID) != suite.count)
+            die("%s did not run every trace with sizes %s", allocator->name, changes[change].name);
+        double ceiling = 0;
+        for (size_t i = 0; i < suite.count; i++)
+            if (scores_utilization(effective_weight(&experiment, i)))
+                ceiling +=
+                    best_utilization(experiment.suite.traces[i], allocator->edition->alignment, 0) /
+                    (double)summary.utilization_count;
+        printf("%-12s %7.2f%% %7.2f%% %10.1f%%\n", changes[change].name, 100 * summary.utilization,
+               100 * ceiling, 100 * summary.utilization / ceiling);
+        experiment_clear(&experiment);
+        for (size_t i = 0; i < suite.count; i++)
+            trace_destroy(experiment.suite.traces[i]);
+    }
+    return 0;
+}
