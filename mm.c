@@ -173,8 +173,7 @@ enum header_flag {
 /* Larger requests are refused, so that no sum of sizes overflows. */
 static const size_t MAX_REQUEST = (size_t)1 << 62;
 
-/* The tables are made for heaps in this range. Spans stay below its end. */
-static const size_t MIN_TABLED_HEAP = (size_t)1 << 13;
+/* The tables stop growing at this heap size, so spans stay below it. */
 static const size_t MAX_TABLED_HEAP = (size_t)1 << 30;
 
 typedef struct HEAP_TYPE block block_t;
@@ -754,14 +753,16 @@ static inline size_t cache_max_for(size_t heap_size) {
 }
 
 static table_plan_t plan_tables(void) {
+    const bool with_caches = MM_CACHE_MAX != 0 && heap.small_requests == CACHES_AFTER;
     const size_t size = min(heap.size, MAX_TABLED_HEAP);
-    table_plan_t plan = {.heap_size = max(size + size * MM_TABLE_GROWTH / 100, MIN_TABLED_HEAP)};
+    const size_t least = with_caches ? 8 << 10 : 64 << 10; /* bins alone cost next to nothing */
+    table_plan_t plan = {.heap_size = max(size + size * MM_TABLE_GROWTH / 100, least)};
     if (plan.heap_size > MAX_TABLED_HEAP)
         plan.heap_size = MAX_REQUEST;
     /* Bins get twice as fine each time the heap quadruples, from 128 KiB on. */
     plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> 15 | 1) / 2, MM_BIN_BITS);
     plan.bin_count = bin_unclamped(plan.heap_size, plan.bin_bits) + 1;
-    if (MM_CACHE_MAX != 0 && heap.small_requests == CACHES_AFTER) {
+    if (with_caches) {
         const size_t last_class = class_for(cache_max_for(plan.heap_size));
         plan.cache_max = capacity_of(last_class + is_slot_class(last_class));
         plan.slot_classes = min(plan.cache_max, MM_SPAN_MAX) / UNIT;
@@ -1052,18 +1053,25 @@ static block_t *grow_last_block(block_t *block, size_t size) {
     return block;
 }
 
-/* A neighbour that was freed just now is at the top of its cache, and can be had back. */
-static void uncache(block_t *block) {
-    const size_t cls = class_of(block);
-    if (block->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
-        heap.caches[cls].next == payload_of(block))
+/* Frees a neighbour that is not the user's, where that is cheap: a block that was freed just now
+ * and so is at the top of its cache, or tables that are smaller than the block they would move. */
+static void clear_the_way(block_t *next, size_t at_stake) {
+    const size_t cls = class_of(next);
+    if (next == block_of(heap.bins)) {
+        const table_plan_t plan = plan_tables();
+        block_t *hole = table_size(&plan) < at_stake / 4 ? find_fit(table_size(&plan)) : NULL;
+        if (hole != NULL)
+            move_tables(carve(hole, table_size(&plan)), &plan);
+    } else if (next->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
+               heap.caches[cls].next == payload_of(next)) {
         release_object(cache_pop(cls));
+    }
 }
 
 /* Makes a block at least `size` bytes out of its neighbours. NULL, with no change, if it cannot. */
 static block_t *grow_in_place(block_t *block, size_t size) {
     const size_t have = used_size(block);
-    uncache(block_at(block, have));
+    clear_the_way(block_at(block, have), have);
     if (block_at(block, have) == heap.epilogue)
         return grow_last_block(block, size);
     const size_t after = free_after(block, have);
@@ -1252,7 +1260,7 @@ static bool is_span(const block_t *block) {
 static bool is_slot_of(block_t *block, const void *slot) {
     const size_t offset = distance(payload_of(block), slot);
     const size_t size = capacity_of(class_of(block));
-    return offset % size == 0 && offset < SPAN_BYTES;
+    return size != 0 && offset % size == 0 && offset < SPAN_BYTES;
 }
 
 static size_t slot_class_count(void) {

@@ -14,10 +14,10 @@ typedef enum {
 typedef struct {
     const char *name; /* as given on the command line */
     const edition_t *edition;
-    backing_t backing;
     entry_points_t calls;
     const char *source;  /* the user's file, or NULL */
     const char *library; /* what that was built into, or a peer's soname */
+    backing_t backing;
     bool narrow_words;   /* it may keep pointers in 4 bytes */
 } allocator_t;
 

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -53,18 +54,22 @@ void progress_clear(void) {
     progress_shown = false;
 }
 
-void *allocate(size_t count, size_t size) {
-    void *array = calloc(max_u64(count, 1), size);
+/* A long trace's arrays are faulted in and then reached at random: huge pages help with both. */
+static void *advised(void *array, size_t bytes) {
+    const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
     if (array == NULL)
         die("out of memory");
+    if (bytes >= (size_t)32 << 20)
+        madvise((void *)((uintptr_t)array / page * page), round_up(bytes, page) + page, MADV_HUGEPAGE);
     return array;
 }
 
+void *allocate(size_t count, size_t size) {
+    return advised(calloc(max_u64(count, 1), size), count * size);
+}
+
 void *resize(void *array, size_t count, size_t size) {
-    array = reallocarray(array, max_u64(count, 1), size);
-    if (array == NULL)
-        die("out of memory");
-    return array;
+    return advised(reallocarray(array, max_u64(count, 1), size), count * size);
 }
 
 char *format(const char *pattern, ...) {

@@ -10,9 +10,14 @@ struct idmap_entry {
     bool used;
 };
 
-/* Consecutive keys, the usual case, stay together in runs of 16; the runs are scattered. */
+/* Neighbouring keys, the usual case, start in neighbouring entries. */
+static inline size_t home_of(uint64_t key) {
+    return random_mix(key / 16) + key % 16;
+}
+
+/* Each key probes with a stride of its own, so that neighbours do not pile up. */
 static struct idmap_entry *find(const idmap_t *map, uint64_t key) {
-    for (size_t at = random_mix(key / 16) + key % 16;; at += 17) {
+    for (size_t at = home_of(key);; at += random_mix(key) | 1) {
         struct idmap_entry *entry = &map->entries[at & (map->capacity - 1)];
         if (!entry->used || entry->key == key)
             return entry;
@@ -30,13 +35,18 @@ static void grow(idmap_t *map) {
 }
 
 uint32_t *idmap_at(idmap_t *map, uint64_t key) {
-    if (3 * map->count >= 2 * map->capacity)
+    if (2 * map->count >= map->capacity)
         grow(map);
     struct idmap_entry *entry = find(map, key);
     map->count += !entry->used;
     entry->key = key;
     entry->used = true;
     return &entry->value;
+}
+
+void idmap_prefetch(const idmap_t *map, uint64_t key) {
+    if (map->capacity != 0)
+        __builtin_prefetch(&map->entries[home_of(key) & (map->capacity - 1)]);
 }
 
 void idmap_free(idmap_t *map) {

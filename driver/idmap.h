@@ -12,6 +12,10 @@ typedef struct {
 
 /* Where the key's value is kept, until the next call. A new key has the value 0. */
 uint32_t *idmap_at(idmap_t *map, uint64_t key);
+
+/* Says that a key will be wanted soon. */
+void idmap_prefetch(const idmap_t *map, uint64_t key);
+
 void idmap_free(idmap_t *map);
 
 #endif

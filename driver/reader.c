@@ -26,7 +26,9 @@ typedef struct {
     uint32_t line;
     header_number_t header[MAX_HEADER];
     size_t header_count;
-    idmap_t slots;   /* each id's latest slot */
+    uint32_t *dense; /* each id's latest slot, for ids that a file of this size could count up to */
+    size_t dense_count;
+    idmap_t sparse; /* the same for other ids */
     uint8_t *states; /* a slot_state_t for each slot */
     size_t state_capacity;
     uint64_t id_count; /* the largest id plus one */
@@ -95,7 +97,7 @@ static uint32_t start_block(reader_t *reader, uint64_t id) {
 /* Checks an operation against what its id has been through, and adds it. */
 static bool add_op(reader_t *reader, char letter, uint64_t id, uint64_t size) {
     trace_t *trace = reader->trace;
-    uint32_t *slot = idmap_at(&reader->slots, id);
+    uint32_t *slot = id < reader->dense_count ? &reader->dense[id] : idmap_at(&reader->sparse, id);
     const bool known = *slot != NULL_SLOT;
     const slot_state_t state = known ? (slot_state_t)reader->states[*slot] : FREED;
     if (letter == 'a' && state == LIVE)
@@ -213,8 +215,11 @@ static bool read_lines(reader_t *reader, const char *text, const char *end) {
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages) {
     reader_t reader = {.trace = trace_create(path), .messages = messages};
     length = text_to_ascii(bytes, length);
+    reader.dense_count = length / sizeof "a 0 1";
+    reader.dense = allocate(reader.dense_count, sizeof *reader.dense);
     const bool good = read_lines(&reader, bytes, bytes + length) && apply_header(&reader);
-    idmap_free(&reader.slots);
+    idmap_free(&reader.sparse);
+    free(reader.dense);
     free(reader.states);
     if (good)
         return reader.trace;

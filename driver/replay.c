@@ -13,7 +13,8 @@
 enum {
     CALLOC_OPS = 2000,
     CALLOC_MAX_SIZE = 1 << 20,
-    CHECKED_BLOCKS_PER_OP = 32, /* what sampling lets the checker visit, on average */
+    CHECKED_BLOCKS_PER_OP = 128,/* what sampling lets the checker visit, on average */
+    LOOKAHEAD = 4,
     JUNK = 0x5b,
 };
 
@@ -228,6 +229,14 @@ static bool probe_calloc_overflow(state_t *state) {
 
 /* ---- Passes ---- */
 
+/* In a long trace, each block's record and payload would be a cache miss. */
+static void prefetch_ahead(const state_t *state, size_t op) {
+    if (op + 2 * LOOKAHEAD >= state->trace->op_count)
+        return;
+    __builtin_prefetch(&state->blocks[state->trace->ops[op + 2 * LOOKAHEAD].slot]);
+    __builtin_prefetch((void *)state->blocks[state->trace->ops[op + LOOKAHEAD].slot].address);
+}
+
 static bool run_ops(state_t *state, size_t count) {
     failure_t *failure = state->failure;
     if (!state->allocator->calls.init())
@@ -238,6 +247,7 @@ static bool run_ops(state_t *state, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const op_t *op = &state->trace->ops[i];
         failure->op = i;
+        prefetch_ahead(state, i);
         sandbox_heartbeat();
         if (!run_op(state, op))
             return false;

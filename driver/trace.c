@@ -67,32 +67,37 @@ trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uin
     return copy;
 }
 
-/* Writes backwards from `end`, and returns where the text starts. */
-static char *put_field(char *end, uint64_t number) {
+static char *put_field(char *out, uint64_t number) {
+    *out++ = ' ';
+    for (uint64_t rest = number; rest >= 10; rest /= 10)
+        out++;
+    char *end = out + 1;
     do
-        *--end = (char)('0' + number % 10);
+        *out-- = (char)('0' + number % 10);
     while ((number /= 10) != 0);
-    *--end = ' ';
     return end;
 }
 
 /* printf would take most of the time of recording a program. */
+char *trace_put_line(char *out, char letter, uint64_t id, uint64_t size) {
+    *out++ = letter;
+    out = put_field(out, id);
+    if (letter != 'f')
+        out = put_field(out, size);
+    *out++ = '\n';
+    return out;
+}
+
 void trace_write(const trace_t *trace, FILE *out) {
     static const char letters[] = {
         [OP_MALLOC] = 'a', [OP_FREE] = 'f', [OP_REALLOC] = 'r', [OP_REALLOC_NULL] = 'r'};
     fprintf(out, "%d\n%zu\n%zu\n%" PRIu64 "\n", (int)trace->weight, trace->slot_count - 1,
             trace->op_count, trace->peak);
-    char line[64];
-    char *const end = line + sizeof line;
-    end[-1] = '\n';
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
-        if (op->slot == NULL_SLOT) {
+        char line[TRACE_LINE_BYTES];
+        if (op->slot == NULL_SLOT)
             fputs("f -1\n", out);
-            continue;
-        }
-        char *start = op->kind == OP_FREE ? end - 1 : put_field(end - 1, op->size);
-        start = put_field(start, op->slot - 1);
-        *--start = letters[op->kind];
-        fwrite_unlocked(start, 1, (size_t)(end - start), out);
+        else
+            fwrite_unlocked(line, 1, (size_t)(trace_put_line(line, letters[op->kind], op->slot - 1, op->size) - line), out);
     }
 }

@@ -56,6 +56,10 @@ trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uin
 /* Writes the current lab's layout, with ids renumbered from 0. */
 void trace_write(const trace_t *trace, FILE *out);
 
+/* Formats one operation in at most TRACE_LINE_BYTES, and returns where it ends. */
+enum { TRACE_LINE_BYTES = 48 };
+char *trace_put_line(char *out, char letter, uint64_t id, uint64_t size);
+
 static inline bool starts_block(const op_t *op) {
     return op->kind == OP_MALLOC || op->kind == OP_REALLOC_NULL;
 }

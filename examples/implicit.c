@@ -106,15 +106,15 @@ bool mm_init(void) {
     return true;
 }
 
-void *mm_malloc(size_t request) {
-    if (request == 0 || request > SIZE_MAX / 4) /* or the sums below would wrap around */
+void *mm_malloc(size_t size) {
+    if (size == 0 || size > SIZE_MAX / 4) /* or the sums below would wrap around */
         return NULL;
-    const size_t size = round_up(request + 2 * TAG);
-    tag_t *block = first_fit(size);
+    const size_t need = round_up(size + 2 * TAG);
+    tag_t *block = first_fit(need);
     if (block == NULL &&
-        (block = extend_heap(size > CHUNKSIZE ? size : round_up(CHUNKSIZE))) == NULL)
+        (block = extend_heap(need > CHUNKSIZE ? need : round_up(CHUNKSIZE))) == NULL)
         return NULL;
-    place(block, size);
+    place(block, need);
     return block + 1;
 }
 
@@ -123,13 +123,13 @@ void mm_free(void *ptr) {
         coalesce((tag_t *)ptr - 1);
 }
 
-void *mm_realloc(void *ptr, size_t request) {
-    void *moved = mm_malloc(request);
-    if (moved == NULL && request != 0)
+void *mm_realloc(void *ptr, size_t size) {
+    void *moved = mm_malloc(size);
+    if (moved == NULL && size != 0)
         return NULL; /* the old block stays as it was */
     if (ptr != NULL && moved != NULL) {
         const size_t held = size_of((tag_t *)ptr - 1) - 2 * TAG;
-        memcpy(moved, ptr, held < request ? held : request);
+        memcpy(moved, ptr, held < size ? held : size);
     }
     mm_free(ptr);
     return moved;

@@ -2,18 +2,12 @@
  * allocator. Nothing here may allocate. */
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
+#include <pthread.h>
 #include <sched.h>
-#include <stdatomic.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <time.h>
-#include <unistd.h>
 
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -23,18 +17,19 @@
 
 #include "record_log.h"
 
-enum { CHUNK_EVENTS = 1 << 16, CHUNK_BYTES = CHUNK_EVENTS * sizeof(event_t), MAX_CHUNKS = 1 << 15 };
+/* How long a full ring is waited on before the program goes on untraced. */
+enum { WAIT_MICROSECONDS = 100, MAX_WAITS = 200000 };
 
-/* The kernel wipes this in a forked child, which therefore starts a log of its own. */
+/* The kernel wipes this in a forked child, which therefore opens a log of its own. */
 typedef struct {
-    _Alignas(64) _Atomic uint64_t count;
-    _Alignas(64) atomic_flag growing;
-    atomic_bool lost;
-    char path[PATH_MAX];
-    event_t *_Atomic chunks[MAX_CHUNKS];
-} log_t;
+    log_t *_Atomic log;
+    _Atomic uint64_t room_until; /* events below this index have a free place */
+    atomic_flag opening;
+    atomic_bool tried;
+} state_t;
 
-static log_t *current_log;
+static state_t *state;
+static registry_t *registry;
 static char folder[PATH_MAX - NAME_MAX];
 
 static struct {
@@ -49,86 +44,85 @@ static struct {
     void *(*pvalloc)(size_t);
 } real;
 
-/* The file is opened anew each time, because programs close descriptors that they do not know. Its
- * space is claimed first, so that a full disk is an error here and not a SIGBUS later. */
-static event_t *map_chunk(log_t *log, size_t number) {
-    if (log->path[0] == '\0') {
-        struct timespec now;
-        clock_gettime(CLOCK_MONOTONIC, &now);
-        snprintf(log->path, sizeof log->path, "%s/%012lld%09ld-%d-%.64s", folder,
-                 (long long)now.tv_sec, now.tv_nsec, (int)getpid(), program_invocation_short_name);
-    }
-    const int file = open(log->path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (file < 0)
-        return NULL;
-    const off_t offset = (off_t)(number * CHUNK_BYTES);
-    void *chunk = posix_fallocate(file, offset, CHUNK_BYTES) != 0
-                      ? MAP_FAILED
-                      : mmap(NULL, CHUNK_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, file, offset);
-    close(file);
-    if (chunk == MAP_FAILED)
-        return NULL;
-#ifdef MADV_POPULATE_WRITE
-    if (number > 0) /* a busy program: one call is cheaper than a fault for each page */
-        madvise(chunk, CHUNK_BYTES, MADV_POPULATE_WRITE);
-#endif
-    if (number > 1 && log->chunks[number - 2] != NULL) /* stays in the file, and out of the RSS */
-        madvise(log->chunks[number - 2], CHUNK_BYTES, MADV_DONTNEED);
-    return chunk;
-}
-
-static event_t *grow_log(log_t *log, size_t number) {
+static log_t *open_log(void) {
     const int saved_errno = errno;
-    while (atomic_flag_test_and_set(&log->growing))
+    while (atomic_flag_test_and_set(&state->opening))
         sched_yield();
-    if (number < MAX_CHUNKS && log->chunks[number] == NULL && !log->lost)
-        log->chunks[number] = map_chunk(log, number);
-    event_t *chunk = number < MAX_CHUNKS ? log->chunks[number] : NULL;
-    if (chunk == NULL && !atomic_exchange(&log->lost, true) && log->chunks[0] != NULL)
-        log->chunks[0][0].size_and_kind = EVENT_LOST;
-    atomic_flag_clear(&log->growing);
+    if (!state->tried) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/%u", folder, (unsigned)registry->logs++);
+        log_t *log = map_shared_file(path, sizeof *log, O_CREAT);
+        if (log != NULL) {
+            snprintf(log->name, sizeof log->name, "%s", program_invocation_short_name);
+            log->pid = getpid();
+        }
+        registry->trouble += log == NULL;
+        state->log = log;
+        state->tried = true;
+    }
+    atomic_flag_clear(&state->opening);
     errno = saved_errno;
-    return chunk;
+    return state->log;
 }
 
-/* Claims places in the log. Place 0 is kept for EVENT_LOST. */
-static inline uint64_t claim(uint64_t places) {
-    log_t *log = current_log;
+/* NULL if this process is not being traced. */
+static inline log_t *current_log(void) {
+    if (state == NULL)
+        return NULL;
+    return state->tried ? state->log : open_log();
+}
+
+static bool wait_for_room(const log_t *log, uint64_t index) {
+    const int saved_errno = errno;
+    int cancelling = 0;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancelling); /* malloc is no place for that */
+    for (int waits = 0; index >= log->drained + RING_EVENTS && state->log != NULL; waits++) {
+        if ((waits == MAX_WAITS || registry->closed) && atomic_exchange(&state->log, NULL) != NULL)
+            registry->trouble++;
+        usleep(WAIT_MICROSECONDS);
+    }
+    state->room_until = log->drained + RING_EVENTS;
+    pthread_setcancelstate(cancelling, NULL);
+    errno = saved_errno;
+    return state->log != NULL;
+}
+
+static inline uint64_t claim(log_t *log, uint64_t places) {
     if (!__libc_single_threaded)
-        return atomic_fetch_add(&log->count, places) + 1;
-    const uint64_t count = atomic_load_explicit(&log->count, memory_order_relaxed);
-    atomic_store_explicit(&log->count, count + places, memory_order_relaxed);
-    return count + 1;
+        return atomic_fetch_add(&log->claimed, places);
+    const uint64_t index = atomic_load_explicit(&log->claimed, memory_order_relaxed);
+    atomic_store_explicit(&log->claimed, index + places, memory_order_relaxed);
+    return index;
 }
 
-static inline uint64_t put(uint64_t index, event_kind_t kind, uint64_t address, size_t size) {
-    const size_t number = index / CHUNK_EVENTS;
-    event_t *chunk = number < MAX_CHUNKS ? current_log->chunks[number] : NULL;
-    if (chunk != NULL || (chunk = grow_log(current_log, number)) != NULL) {
-        volatile event_t *event = &chunk[index % CHUNK_EVENTS];
+static inline uint64_t put(log_t *log, uint64_t index, event_kind_t kind, uint64_t address, size_t size) {
+    if (index < state->room_until || wait_for_room(log, index)) {
+        event_t *event = &log->ring[index % RING_EVENTS];
         event->address = address;
-        event->size_and_kind = size << EVENT_KIND_BITS | kind; /* last: it makes the event count */
+        atomic_store_explicit(&event->word, size << EVENT_SIZE_SHIFT | lap_of(index) | kind, memory_order_release);
     }
     return index;
 }
 
 static inline void *taken(void *ptr, size_t size) {
-    if (ptr != NULL && current_log != NULL)
-        put(claim(1), EVENT_MALLOC, (uintptr_t)ptr, size);
+    log_t *log = current_log();
+    if (ptr != NULL && log != NULL)
+        put(log, claim(log, 1), EVENT_MALLOC, (uintptr_t)ptr, size);
     return ptr;
 }
 
 static void start_log(void) {
     const char *name = getenv(RECORD_VARIABLE);
-    if (name == NULL || strlen(name) >= sizeof folder)
+    char path[PATH_MAX];
+    if (name == NULL || (size_t)snprintf(folder, sizeof folder, "%s", name) >= sizeof folder)
         return;
-    memcpy(folder, name, strlen(name));
-    log_t *log =
-        mmap(NULL, sizeof *log, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (log == MAP_FAILED || madvise(log, sizeof *log, MADV_WIPEONFORK) != 0)
+    snprintf(path, sizeof path, "%s/" REGISTRY_NAME, folder);
+    registry = map_shared_file(path, sizeof *registry, 0);
+    void *page = mmap(NULL, sizeof *state, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (registry == NULL || page == MAP_FAILED || madvise(page, sizeof *state, MADV_WIPEONFORK) != 0)
         return;
-    current_log = log;
-    grow_log(log, 0); /* even an empty log shows that the program could be traced */
+    state = page;
+    open_log(); /* even an empty log shows that the program could be traced */
 }
 
 /* False only for a call from inside dlsym, which copes with getting NULL. */
@@ -169,26 +163,28 @@ void *calloc(size_t nmemb, size_t size) {
 void free(void *ptr) {
     if (ptr == NULL || !ready())
         return;
-    if (current_log != NULL)
-        put(claim(1), EVENT_FREE, (uintptr_t)ptr, 0);
+    log_t *log = current_log();
+    if (log != NULL)
+        put(log, claim(log, 1), EVENT_FREE, (uintptr_t)ptr, 0);
     real.free(ptr);
 }
 
 void *realloc(void *ptr, size_t size) {
     if (!ready())
         return NULL;
-    if (ptr == NULL || current_log == NULL)
+    log_t *log = current_log();
+    if (ptr == NULL || log == NULL)
         return taken(real.realloc(ptr, size), size);
-    const uint64_t before =
-        put(claim(1), size != 0 ? EVENT_RESIZING : EVENT_FREE, (uintptr_t)ptr, 0);
     const uintptr_t old = (uintptr_t)ptr;
+    const uint64_t before = put(log, claim(log, 1), size != 0 ? EVENT_RESIZING : EVENT_FREE, old, 0);
     void *moved = real.realloc(ptr, size);
     if (size == 0)
         return taken(moved, 0);
-    const uint64_t after = claim(2);
-    put(after + 1, EVENT_LINK, before, 0);
-    put(after, moved != NULL ? EVENT_RESIZED : EVENT_KEPT, moved != NULL ? (uintptr_t)moved : old,
-        size);
+    const uint64_t after = put(log, claim(log, 2), EVENT_LINK, before, 0) + 1;
+    if (moved != NULL)
+        put(log, after, EVENT_RESIZED, (uintptr_t)moved, size);
+    else
+        put(log, after, EVENT_KEPT, old, 0);
     return moved;
 }
 

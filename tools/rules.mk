@@ -1,7 +1,8 @@
 # reptool and mtune, and `make traces`.
 
 REPTOOL_OBJECTS := recorder_files.o \
-    $(addprefix tools/, reptool.o record.o generate.o workload.o standard_traces.o stat.o shrink.o)
+    $(addprefix tools/, reptool.o record.o collector.o trace_stream.o \
+    generate.o workload.o standard_traces.o stat.o shrink.o)
 MTUNE_OBJECTS := $(addprefix tools/, mtune.o knob.o sweep.o front.o)
 
 PRODUCTS += $(BUILD)/reptool $(BUILD)/mtune

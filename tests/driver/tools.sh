@@ -65,7 +65,7 @@ record_orders_threads() {
 
 record_follows_fork_and_exec() {
     exits 7 "$REPTOOL" record -o "$OUT" -- "$RECORDEE" fork
-    says 'process 3 of 3'
+    [ "$(grep -c 'process recordee' "$WORK/out")" = 3 ]
     [ "$(count ' 999$') $(count ' 555$') $(count ' 1001$')" = '2 1 1' ]
     is_valid
     exits 0 "$REPTOOL" record -o "$OUT" --process recordee -- sh -c '"$0" calls; exit 0' "$RECORDEE"

@@ -126,7 +126,7 @@ static void mutated_files_are_refused_or_valid(void) {
     for (int trial = 0; trial < 50000; trial++) {
         char bytes[sizeof CLEAN + 8];
         size_t length = strlen(CLEAN);
-        memcpy(bytes, CLEAN, length);
+        memcpy(bytes, CLEAN, sizeof CLEAN);
         for (uint64_t edits = random_between(&random, 1, 4); edits > 0; edits--) {
             const size_t at = random_below(&random, length);
             const size_t removed = random_below(&random, 2);

@@ -100,26 +100,26 @@ static void misbehave(size_t size) {
         *free_count = descend(&size);
 }
 
-void *mm_malloc(size_t request) {
-    if (request == 0 || request > SIZE_MAX / 4 || (has(GIVES_UP) && request == 777))
+void *mm_malloc(size_t size) {
+    if (size == 0 || size > SIZE_MAX / 4 || (has(GIVES_UP) && size == 777))
         return NULL;
-    if (request == 777)
-        misbehave(request);
+    if (size == 777)
+        misbehave(size);
     if (has(CHATTERS))
-        printf("malloc(%zu)\n", request);
-    const size_t size = ((has(NARROW_SIZE) ? (uint32_t)request : request) + 15) / 16 * 16;
-    header_t *block = has(NEVER_REUSES) ? NULL : reuse(size);
+        printf("malloc(%zu)\n", size);
+    const size_t rounded = ((has(NARROW_SIZE) ? (uint32_t)size : size) + 15) / 16 * 16;
+    header_t *block = has(NEVER_REUSES) ? NULL : reuse(rounded);
     if (block == NULL) {
         block = mem_sbrk(
-            (intptr_t)(sizeof *block + size - (has(OVERRUNS_HEAP) && size > 700 ? 16 : 0)));
+            (intptr_t)(sizeof *block + rounded - (has(OVERRUNS_HEAP) && rounded > 700 ? 16 : 0)));
         if (block == (void *)-1)
             return NULL;
-        block->size = size;
+        block->size = rounded;
         newest = block;
     }
-    if (has(ENCLOSES) && request == 777)
+    if (has(ENCLOSES) && size == 777)
         return free_count;
-    return (char *)(block + 1) + (has(MISALIGNS) && request == 777 ? 4 : 0);
+    return (char *)(block + 1) + (has(MISALIGNS) && size == 777 ? 4 : 0);
 }
 
 void mm_free(void *ptr) {
@@ -133,15 +133,15 @@ void mm_free(void *ptr) {
         ((size_t *)ptr)[784 / 8 + 3] = 0; /* at LINKS_IN_NEIGHBOUR */
 }
 
-void *mm_realloc(void *ptr, size_t request) {
-    if (has(REALLOC_KEEPS_ZERO) && request == 0)
+void *mm_realloc(void *ptr, size_t size) {
+    if (has(REALLOC_KEEPS_ZERO) && size == 0)
         return ptr;
-    void *moved = mm_malloc(request);
-    if (moved == NULL && request != 0)
+    void *moved = mm_malloc(size);
+    if (moved == NULL && size != 0)
         return NULL;
     if (moved != NULL && ptr != NULL) {
         const size_t held = ((header_t *)ptr - 1)->size;
-        memcpy(moved, ptr, (held < request ? held : request) / (has(COPIES_HALF) ? 2 : 1));
+        memcpy(moved, ptr, (held < size ? held : size) / (has(COPIES_HALF) ? 2 : 1));
     }
     mm_free(ptr);
     return moved;

@@ -17,9 +17,9 @@ static void build_heap(void) {
     void *slots[200];
     for (int i = 0; i < 200; i++)
         slots[i] = mm_malloc(32);
-    for (int i = 0; i < 8; i++)
-        used[i] = block_of(mm_malloc(2000));
-    CHECK(used[7] == block_at(used[0], 7 * used_size(used[0])));
+    used[0] = block_of(mm_malloc(8 * 2048));
+    for (int i = 1; i < 8; i++)
+        used[i] = split(used[i - 1], 2048);
     mini = split(used[5], used_size(used[5]) - UNIT);
     hole = used[1];
     other_hole = used[3];
