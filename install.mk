@@ -17,10 +17,11 @@ INSTALL_share/segfit/traces := $(wildcard traces/*.rep)
 INSTALL_share/segfit/traces/giant := $(wildcard traces/giant/*.rep)
 INSTALL_share/doc/segfit := README.md LICENSE
 INSTALL_share/doc/segfit/docs := $(wildcard docs/*.md docs/*.png)
+INSTALL_share/doc/segfit/traces := traces/README.md
 
 # Deepest first, so that uninstall can remove them in this order.
 OWN_FOLDERS := share/segfit/traces/giant share/segfit/traces share/segfit/examples share/segfit \
-    share/doc/segfit/docs share/doc/segfit
+    share/doc/segfit/docs share/doc/segfit/traces share/doc/segfit
 INSTALL_FOLDERS := bin lib lib/pkgconfig include share/man/man1 share/man/man3 $(OWN_FOLDERS)
 
 # The debug programs need the sanitizers, so they are installed only if they have been built.

@@ -1053,25 +1053,33 @@ static block_t *grow_last_block(block_t *block, size_t size) {
     return block;
 }
 
-/* Frees a neighbour that is not the user's, where that is cheap: a block that was freed just now
- * and so is at the top of its cache, or tables that are smaller than the block they would move. */
-static void clear_the_way(block_t *next, size_t at_stake) {
-    const size_t cls = class_of(next);
-    if (next == block_of(heap.bins)) {
-        const table_plan_t plan = plan_tables();
-        block_t *hole = table_size(&plan) < at_stake / 4 ? find_fit(table_size(&plan)) : NULL;
-        if (hole != NULL)
-            move_tables(carve(hole, table_size(&plan)), &plan);
-    } else if (next->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
-               heap.caches[cls].next == payload_of(next)) {
+/* A neighbour that was freed just now is at the top of its cache, and can be had back. */
+static void uncache(block_t *block) {
+    const size_t cls = class_of(block);
+    if (block->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
+        heap.caches[cls].next == payload_of(block))
         release_object(cache_pop(cls));
-    }
+}
+
+/* If the tables are what keeps a much larger block from growing, they are the ones to move. */
+static void evict_tables(block_t *block, size_t size) {
+    const size_t have = used_size(block);
+    const size_t reach = have + free_after(block, have);
+    if (reach >= size || block_at(block, reach) != block_of(heap.bins))
+        return;
+    const table_plan_t plan = plan_tables();
+    block_t *hole = table_size(&plan) < have / 4 ? find_fit(table_size(&plan)) : NULL;
+    if (hole == block_at(block, have)) /* that one is what the block needs */
+        hole = find_fit(reach - have + UNIT);
+    if (hole != NULL)
+        move_tables(carve(hole, table_size(&plan)), &plan);
 }
 
 /* Makes a block at least `size` bytes out of its neighbours. NULL, with no change, if it cannot. */
 static block_t *grow_in_place(block_t *block, size_t size) {
     const size_t have = used_size(block);
-    clear_the_way(block_at(block, have), have);
+    uncache(block_at(block, have));
+    evict_tables(block, size);
     if (block_at(block, have) == heap.epilogue)
         return grow_last_block(block, size);
     const size_t after = free_after(block, have);

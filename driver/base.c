@@ -60,7 +60,8 @@ static void *advised(void *array, size_t bytes) {
     if (array == NULL)
         die("out of memory");
     if (bytes >= (size_t)32 << 20)
-        madvise((void *)((uintptr_t)array / page * page), round_up(bytes, page) + page, MADV_HUGEPAGE);
+        madvise((void *)((uintptr_t)array / page * page), round_up(bytes, page) + page,
+                MADV_HUGEPAGE);
     return array;
 }
 

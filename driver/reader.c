@@ -28,7 +28,7 @@ typedef struct {
     size_t header_count;
     uint32_t *dense; /* each id's latest slot, for ids that a file of this size could count up to */
     size_t dense_count;
-    idmap_t sparse; /* the same for other ids */
+    idmap_t sparse;  /* the same for other ids */
     uint8_t *states; /* a slot_state_t for each slot */
     size_t state_capacity;
     uint64_t id_count; /* the largest id plus one */

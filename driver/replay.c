@@ -13,7 +13,7 @@
 enum {
     CALLOC_OPS = 2000,
     CALLOC_MAX_SIZE = 1 << 20,
-    CHECKED_BLOCKS_PER_OP = 128,/* what sampling lets the checker visit, on average */
+    CHECKED_BLOCKS_PER_OP = 512, /* what sampling lets the checker visit, on average */
     LOOKAHEAD = 4,
     JUNK = 0x5b,
 };

@@ -46,6 +46,17 @@ static bool is_scaffolding(const char *place) {
     return strncmp(place, "/usr/include/", strlen("/usr/include/")) == 0;
 }
 
+/* The compiler may split a function in two, one part calling the other; that is one frame. */
+static void add_frame(strings_t *frames, const char *function, const char *place) {
+    const size_t length = strcspn(function, ".");
+    char *frame = format("%.*s (%s)", (int)length, function, place);
+    const char *last = frames->count > 0 ? frames->items[frames->count - 1] : "";
+    if (strncmp(frame, last, length + 1) == 0 && strcmp(frame, last) != 0)
+        free(frame);
+    else
+        strings_take(frames, frame);
+}
+
 strings_t allocator_frames(const allocator_t *allocator, const failure_t *failure) {
     const struct link_map *home = module_at((uintptr_t)allocator->calls.init);
     strings_t offsets = {0};
@@ -69,8 +80,7 @@ strings_t allocator_frames(const allocator_t *allocator, const failure_t *failur
             is_scaffolding(line))
             continue;
         colon[strcspn(colon, " ")] = '\0'; /* "(discriminator 2)" */
-        strings_take(&frames,
-                     format("%.*s (%s)", (int)strcspn(function, "."), function, base_name(line)));
+        add_frame(&frames, function, base_name(line));
     }
     free(answer);
     free(self);

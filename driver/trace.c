@@ -98,6 +98,9 @@ void trace_write(const trace_t *trace, FILE *out) {
         if (op->slot == NULL_SLOT)
             fputs("f -1\n", out);
         else
-            fwrite_unlocked(line, 1, (size_t)(trace_put_line(line, letters[op->kind], op->slot - 1, op->size) - line), out);
+            fwrite_unlocked(
+                line, 1,
+                (size_t)(trace_put_line(line, letters[op->kind], op->slot - 1, op->size) - line),
+                out);
     }
 }

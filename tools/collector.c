@@ -41,7 +41,8 @@ static stream_block_t *block_at(traced_t *process, uint64_t address) {
         *place = (uint32_t)process->places.count;
         if (*place > process->block_capacity) {
             process->block_capacity = 2 * (size_t)*place;
-            process->blocks = resize(process->blocks, process->block_capacity, sizeof(stream_block_t));
+            process->blocks =
+                resize(process->blocks, process->block_capacity, sizeof(stream_block_t));
         }
         process->blocks[*place - 1].size = 0;
     }
@@ -51,7 +52,8 @@ static stream_block_t *block_at(traced_t *process, uint64_t address) {
 static void start_resizing(traced_t *process, uint64_t index, stream_block_t *block) {
     if (process->resizing_count == process->resizing_capacity) {
         process->resizing_capacity = 2 * process->resizing_capacity + 4;
-        process->resizing = resize(process->resizing, process->resizing_capacity, sizeof(resizing_t));
+        process->resizing =
+            resize(process->resizing, process->resizing_capacity, sizeof(resizing_t));
     }
     process->resizing[process->resizing_count++] = (resizing_t){index, *block};
     block->size = 0;
@@ -69,7 +71,8 @@ static stream_block_t stop_resizing(traced_t *process, uint64_t index) {
 }
 
 /* A block from before a fork is unknown here: its free is dropped, and its realloc allocates. */
-static void take_event(trace_stream_t *trace, traced_t *process, uint64_t index, uint64_t address, uint64_t word) {
+static void take_event(trace_stream_t *trace, traced_t *process, uint64_t index, uint64_t address,
+                       uint64_t word) {
     const event_kind_t kind = (event_kind_t)(word & EVENT_KIND_MASK);
     if (kind == EVENT_LINK) {
         process->linked = stop_resizing(process, address);
@@ -104,7 +107,8 @@ static uint64_t drain(collector_t *collector, traced_t *process) {
         if (!written && !process->ended)
             break;
         if (index + LOOKAHEAD < end)
-            idmap_prefetch(&process->places, key_of(log->ring[(index + LOOKAHEAD) % RING_EVENTS].address));
+            idmap_prefetch(&process->places,
+                           key_of(log->ring[(index + LOOKAHEAD) % RING_EVENTS].address));
         if (written && process->wanted)
             take_event(&collector->trace, process, index, event->address, word);
         if (index % BATCH == 0)
@@ -148,8 +152,9 @@ static void retire(collector_t *collector, traced_t *process, bool free_its_bloc
     for (size_t i = 0; free_its_blocks && i < process->places.count; i++)
         stream_set(&collector->trace, &process->blocks[i], 0);
     if (collector->list.count < PROCESSES_LISTED && (collector->seen > 1 || !process->wanted)) {
-        strings_take(&collector->list, format("process %s: %s operations", process->log->name,
-                                              process->wanted ? with_commas(process->ops).text : "left out its"));
+        strings_take(&collector->list,
+                     format("process %s: %s operations", process->log->name,
+                            process->wanted ? with_commas(process->ops).text : "left out its"));
     }
     munmap(process->log, sizeof(log_t));
     idmap_free(&process->places);
@@ -158,7 +163,8 @@ static void retire(collector_t *collector, traced_t *process, bool free_its_bloc
 }
 
 collector_t collector_open(const char *output, const char *wanted) {
-    collector_t collector = {.folder = scratch_create(), .wanted = wanted, .trace = stream_open(output)};
+    collector_t collector = {
+        .folder = scratch_create(), .wanted = wanted, .trace = stream_open(output)};
     char *path = join_path(collector.folder, REGISTRY_NAME);
     collector.registry = map_shared_file(path, sizeof(registry_t), O_CREAT);
     if (collector.registry == NULL)

@@ -94,12 +94,14 @@ int record_main(int argc, char **argv) {
     const int status = follow_program(&collector);
     const uint64_t ops = collector.trace.ops;
     if (collector.seen == 0)
-        notice("cannot trace %s: it is a static or set-uid binary, which ignores LD_PRELOAD", argv[optind]);
+        notice("cannot trace %s: it is a static or set-uid binary, which ignores LD_PRELOAD",
+               argv[optind]);
     else if (ops == 0)
         notice("no trace written: no %s called malloc (does it have an allocator of its own?)",
                wanted != NULL ? "process of that name" : "process");
     else
-        notice("wrote %s: %s operations, peak %s", output, with_commas(ops).text, as_bytes(collector.trace.peak).text);
+        notice("wrote %s: %s operations, peak %s", output, with_commas(ops).text,
+               as_bytes(collector.trace.peak).text);
     const bool in_vain = collector.seen == 0 || (ops == 0 && wanted != NULL);
     return status == 0 && in_vain ? EXIT_BAD_INPUT : status;
 }

@@ -95,11 +95,13 @@ static inline uint64_t claim(log_t *log, uint64_t places) {
     return index;
 }
 
-static inline uint64_t put(log_t *log, uint64_t index, event_kind_t kind, uint64_t address, size_t size) {
+static inline uint64_t put(log_t *log, uint64_t index, event_kind_t kind, uint64_t address,
+                           size_t size) {
     if (index < state->room_until || wait_for_room(log, index)) {
         event_t *event = &log->ring[index % RING_EVENTS];
         event->address = address;
-        atomic_store_explicit(&event->word, size << EVENT_SIZE_SHIFT | lap_of(index) | kind, memory_order_release);
+        atomic_store_explicit(&event->word, size << EVENT_SIZE_SHIFT | lap_of(index) | kind,
+                              memory_order_release);
     }
     return index;
 }
@@ -118,8 +120,10 @@ static void start_log(void) {
         return;
     snprintf(path, sizeof path, "%s/" REGISTRY_NAME, folder);
     registry = map_shared_file(path, sizeof *registry, 0);
-    void *page = mmap(NULL, sizeof *state, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (registry == NULL || page == MAP_FAILED || madvise(page, sizeof *state, MADV_WIPEONFORK) != 0)
+    void *page =
+        mmap(NULL, sizeof *state, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (registry == NULL || page == MAP_FAILED ||
+        madvise(page, sizeof *state, MADV_WIPEONFORK) != 0)
         return;
     state = page;
     open_log(); /* even an empty log shows that the program could be traced */
@@ -176,7 +180,8 @@ void *realloc(void *ptr, size_t size) {
     if (ptr == NULL || log == NULL)
         return taken(real.realloc(ptr, size), size);
     const uintptr_t old = (uintptr_t)ptr;
-    const uint64_t before = put(log, claim(log, 1), size != 0 ? EVENT_RESIZING : EVENT_FREE, old, 0);
+    const uint64_t before =
+        put(log, claim(log, 1), size != 0 ? EVENT_RESIZING : EVENT_FREE, old, 0);
     void *moved = real.realloc(ptr, size);
     if (size == 0)
         return taken(moved, 0);

@@ -16,6 +16,11 @@ enum {
     MUTATION_TRIES = 200
 };
 
+/* For keeping to the budget: a round of timing costs this share of checking and timing a setting,
+ * and the peers together cost as much as this many settings. */
+static const double ROUND_COST = 0.7;
+enum { PEERS_COST = 8 };
+
 /* A point this close to the front in speed may belong on it, once noise is allowed for. */
 static const double NOISE = 1.08;
 
@@ -167,8 +172,8 @@ static void search(sweep_t *sweep) {
         sweep->exhausted = !(!small_grid && next_by_mutation(sweep, &random, choice)) &&
                            !next_in_grid(sweep, choice);
         const size_t count = collect_unbeaten(sweep, NOISE, front);
-        const double final_cost = one_measure * FINAL_ROUNDS * 0.7 *
-                                  (double)(min_u64(count, MAX_FINALISTS) + MAX_PEERS + 1);
+        const double final_cost = one_measure * FINAL_ROUNDS * ROUND_COST *
+                                  (double)(min_u64(count, MAX_FINALISTS) + PEERS_COST);
         const double spent = seconds_now() - start;
         if (sweep->exhausted ||
             (sweep->point_count > 1 && spent + fmin(final_cost, sweep->budget / 2) > sweep->budget))
@@ -177,7 +182,7 @@ static void search(sweep_t *sweep) {
                sweep->budget, count);
         try_setting(sweep, choice);
     }
-    sweep->affordable = (sweep->budget - (seconds_now() - start)) / (one_measure * 0.7);
+    sweep->affordable = (sweep->budget - (seconds_now() - start)) / (one_measure * ROUND_COST);
 }
 
 static int by_utilization(const void *a, const void *b) {
@@ -212,6 +217,7 @@ void sweep_run(sweep_t *sweep) {
     size_t count = choose_finalists(sweep, field);
     if (count == 0)
         return;
+    const double cost = (double)count + PEERS_COST;
     const allocator_t *peers[MAX_PEERS + 1] = {allocator_builtin("libc")};
     sweep->peer_count = 1 + peers_installed(peers + 1);
     notice("measuring %zu setting%s again, beside the peers", count, plural(count));
@@ -219,7 +225,7 @@ void sweep_run(sweep_t *sweep) {
         sweep->peers[i] = (point_t){.allocator = peers[i], .label = format("%s", peers[i]->name)};
         field[count++] = &sweep->peers[i];
     }
-    const int rounds = (int)fmax(2, fmin(FINAL_ROUNDS, sweep->affordable / (double)count));
+    const int rounds = (int)fmax(1, fmin(FINAL_ROUNDS, sweep->affordable / cost));
     measure(field, count, sweep->searched, rounds, false);
     if (sweep->held_out.count > 0)
         measure(field, count, sweep->held_out, rounds, true);

@@ -49,7 +49,8 @@ void stream_close(trace_stream_t *stream) {
         if (padded && fseek(stream->output.stream, 0, SEEK_SET) == 0)
             put_header(stream, COUNT_WIDTH);
         else if (padded)
-            notice("warning: %s cannot be rewound, so the header's counts are too low", stream->path);
+            notice("warning: %s cannot be rewound, so the header's counts are too low",
+                   stream->path);
         output_close(&stream->output);
     }
     free(stream->buffer);

@@ -42,8 +42,8 @@ distribution_t distribution_parse(const char *option, const char *text) {
 
 uint64_t distribution_draw(const distribution_t *distribution, random_t *random) {
     const struct term *term = distribution->terms;
-    for (uint64_t pick = random_below(random, max_u64(distribution->total_weight, 1)); pick >= term->weight;
-         term++)
+    for (uint64_t pick = random_below(random, max_u64(distribution->total_weight, 1));
+         pick >= term->weight; term++)
         pick -= term->weight;
     uint64_t low = round_up(term->low, term->step) / term->step;
     uint64_t high = term->high / term->step;
