@@ -927,6 +927,12 @@ static bool refill_slots(size_t cls) {
     return true;
 }
 
+/* A small leftover beside a large block would fill with small objects, which then keep the large
+ * holes on either side of them apart for good. */
+static inline bool keeps_leftover(size_t size, size_t hole) {
+    return size > 4 * LARGE_REQUEST && hole - size < size / 6;
+}
+
 /* Carves a block for the caller and, where there is room to spare, a few more for its cache. */
 static inline void *allocate_blocks(size_t cls) {
     const size_t size = cls * WORD;
@@ -934,6 +940,8 @@ static inline void *allocate_blocks(size_t cls) {
     if (room == NULL)
         return NULL;
     const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
+    if (keeps_leftover(size, have) && room != heap.epilogue)
+        return payload_of(carve(room, have));
     const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / BATCHES_PER_HEAP));
     if (batch < 2 * size || cls >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
         return payload_of(carve(room, size));
@@ -1093,7 +1101,8 @@ static block_t *grow_in_place(block_t *block, size_t size) {
     return block;
 }
 
-/* A block keeps up to an eighth more than it was asked for, to grow into. */
+/* A block keeps up to an eighth more than it was asked for, to grow into, unless it is shrinking.
+ */
 static void *reallocate(void *ptr, size_t request) {
     finish_pending_free();
     block_t *owner = owner_of(ptr);
@@ -1104,7 +1113,7 @@ static void *reallocate(void *ptr, size_t request) {
             return ptr;
     } else if (request <= capacity || (owner = grow_in_place(owner, size)) != NULL) {
         if (used_size(owner) > size + size / 8)
-            trim(owner, request <= capacity ? size : block_size_for(request + request / 16));
+            trim(owner, request < capacity / 4 * 3 ? size : block_size_for(request + request / 16));
         return payload_of(owner);
     }
     const size_t roomy = capacity + capacity / 8;
