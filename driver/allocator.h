@@ -18,7 +18,7 @@ typedef struct {
     const char *source;  /* the user's file, or NULL */
     const char *library; /* what that was built into, or a peer's soname */
     backing_t backing;
-    bool narrow_words; /* it may keep pointers in 4 bytes */
+    bool crams_pointers; /* see source_crams_pointers */
 } allocator_t;
 
 /* A built-in allocator by its name, or NULL. */

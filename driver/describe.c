@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "escape.h"
+#include "fence.h"
 #include "files.h"
 #include "symbols.h"
 
@@ -14,7 +15,7 @@
 
 enum { FRAMES_SHOWN = 5 };
 
-static const uint64_t NEARBY = (uint64_t)1 << 32;
+static const uint64_t NEARBY = (uint64_t)1 << 28;
 static const uint64_t BEYOND_32_BITS = (uint64_t)1 << 31;
 
 typedef struct {
@@ -74,7 +75,9 @@ static void put_op(const story_t *story, size_t index) {
 
 static void put_call(const story_t *story) {
     const failure_t *failure = story->failure;
-    if (failure->pass == PASS_TIMING) {
+    if (failure->kind == FAIL_TIMEOUT && failure->op == NO_OP) {
+        fputs("the run", story->out);
+    } else if (failure->pass == PASS_TIMING) {
         fputs("a timed run", story->out);
     } else if (failure->call == CALL_OVERFLOW_PROBE) {
         fprintf(story->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
@@ -204,10 +207,12 @@ static void tell_event(const story_t *story) {
     FILE *out = story->out;
     switch (failure->kind) {
     case FAIL_INIT:
-        fputs(" reported failure", out);
+        fputs(failure->pass == PASS_TIMING ? " had mm_init fail" : " reported failure", out);
         break;
     case FAIL_NULL:
-        fputs(" returned NULL, though mem_sbrk had refused nothing", out);
+        fputs(failure->pass == PASS_TIMING ? " got NULL for a request"
+                                           : " returned NULL, though mem_sbrk had refused nothing",
+              out);
         break;
     case FAIL_OUT_OF_HEAP:
         fputs(" returned NULL: it ran out of heap", out);
@@ -281,14 +286,21 @@ static void tell_frames(const story_t *story) {
     strings_free(&frames);
 }
 
-/* Whether a faulting address looks like half a pointer, or like two 4-byte words read as one. */
-static bool looks_like_mangled_pointer(const failure_t *failure) {
-    const uint32_t low = (uint32_t)failure->address - (uint32_t)failure->heap_start;
-    const bool low_half_in_heap = low < failure->heap_size;
-    return failure->kind == FAIL_CRASH && failure->code == SIGSEGV && failure->address >= 4096 &&
-           failure->address - failure->heap_start >= failure->heap_limit &&
-           (low_half_in_heap || failure->address >= NEARBY ||
-            failure->address > failure->heap_start);
+/* Whether the fault was at the low half of the address of one of the allocator's globals, or of a
+ * block in a heap that lies above 4 GiB. */
+static bool faulted_on_half_a_pointer(const allocator_t *allocator, const failure_t *failure) {
+    const uintptr_t low = (uint32_t)failure->address;
+    const bool extended = failure->address == low || failure->address == (uintptr_t)(int32_t)low;
+    if (failure->kind != FAIL_CRASH || failure->code != SIGSEGV || !extended || low < 4096)
+        return false;
+    return is_in_allocator(allocator, (uintptr_t)allocator->calls.init >> 32 << 32 | low) ||
+           (failure->heap_start > UINT32_MAX &&
+            (uint32_t)(low - failure->heap_start) < failure->heap_size);
+}
+
+static bool faulted_on_canary(const failure_t *failure) {
+    return failure->kind == FAIL_CRASH &&
+           (failure->address >> 8 & 0xffffff) == FENCE_CANARY * 0x010101;
 }
 
 static void tell_likely_cause(const story_t *story) {
@@ -296,7 +308,12 @@ static void tell_likely_cause(const story_t *story) {
     const allocator_t *allocator = story->job->allocator;
     if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC)
         return;
-    if (failure->pass != PASS_FIRST)
+    if (faulted_on_canary(failure))
+        fprintf(story->out,
+                NEXT_LINE
+                "Likely cause: a read past the break, where the driver keeps bytes of 0x%x.",
+                FENCE_CANARY);
+    else if (failure->pass != PASS_FIRST)
         fprintf(story->out,
                 NEXT_LINE
                 "This appears only after a second mm_init, so state was not reset:" NEXT_LINE "%s",
@@ -310,8 +327,8 @@ static void tell_likely_cause(const story_t *story) {
             "Likely cause: a size or offset kept in 32 bits (int, unsigned, uint32_t)." NEXT_LINE
             "Requests have reached %s and the heap %s; 32 bits end at 4 GiB, or 2 if signed.",
             as_bytes(failure->largest_request).text, as_bytes(failure->heap_size).text);
-    else if (allocator->narrow_words && allocator->edition->alignment == 8 &&
-             looks_like_mangled_pointer(failure))
+    else if (failure->refused == 0 &&
+             (allocator->crams_pointers || faulted_on_half_a_pointer(allocator, failure)))
         fputs(NEXT_LINE
               "Likely cause: 8-byte pointers kept in 4-byte words, as if built with -m32." NEXT_LINE
               "Store them as 4-byte offsets from mem_heap_lo(), or make room for 8 bytes.",

@@ -4,8 +4,9 @@
 #include <sys/mman.h>
 
 #include "memlib.h"
+#include "tripwire.h"
 
-enum { MAX_PAGE = 1 << 16, CANARY = 0xa5 };
+enum { MAX_PAGE = 1 << 16 };
 
 static struct {
     fence_t kind;
@@ -20,9 +21,10 @@ static struct {
 
 static void inspect(void) {
     const char *at = fence.canary_at;
-    if (fence.breach != 0 || memcmp(at, fence.canary, (size_t)(fence.open_to - at)) == 0)
+    if (fence.kind == FENCE_PAGES || at == fence.open_to || fence.breach != 0 ||
+        memcmp(at, fence.canary, (size_t)(fence.open_to - at)) == 0)
         return;
-    while ((uint8_t)*at == CANARY)
+    while ((uint8_t)*at == FENCE_CANARY)
         at++;
     fence.breach = (uintptr_t)at;
     fence.damage = (damage_t){.first = (uint64_t)(at - fence.canary_at), .found = {(uint8_t)*at}};
@@ -56,7 +58,8 @@ static void on_sbrk(char *old_break, char *new_break) {
     fence.open_to = end;
     if (canary) {
         memcpy(covered(new_break), new_break, (size_t)(end - new_break));
-        memset(new_break, CANARY, (size_t)(end - new_break));
+        memset(new_break, FENCE_CANARY, (size_t)(end - new_break));
+        tripwire_refresh();
     }
 }
 
@@ -65,7 +68,7 @@ void fence_raise(fence_t kind) {
     fence.page = min_u64(mem_pagesize(), MAX_PAGE);
     fence.canary_at = fence.open_to = mem_heap_lo();
     fence.breach = 0;
-    memset(fence.canary, CANARY, fence.page);
+    memset(fence.canary, FENCE_CANARY, fence.page);
     mprotect(mem_heap_lo(), mem_limit(), kind == FENCE_WRITES ? PROT_READ : PROT_NONE);
     mem_observe(on_sbrk);
 }
@@ -75,6 +78,8 @@ void fence_lower(void) {
         uncover(fence.canary_at, fence.open_to);
     mprotect(mem_heap_lo(), mem_limit(), PROT_READ | PROT_WRITE);
     mem_observe(NULL);
+    fence.canary_at = fence.open_to;
+    fence.breach = 0;
 }
 
 uintptr_t fence_breach(damage_t *damage) {

@@ -5,6 +5,8 @@
 
 #include "failure.h"
 
+enum { FENCE_CANARY = 0xa5 };
+
 typedef enum {
     FENCE_WRITES, /* reading is allowed, as the older labs allowed it */
     FENCE_ALL,

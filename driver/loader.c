@@ -149,7 +149,7 @@ allocator_t *allocator_build(const recipe_t *recipe, char **log) {
         .calls = plugin->connect(&host),
         .source = recipe->source,
         .library = library,
-        .narrow_words = source_has_narrow_words(recipe->source),
+        .crams_pointers = source_crams_pointers(recipe->source),
     };
     return allocator;
 }

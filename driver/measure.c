@@ -66,11 +66,35 @@ static void check_trace(const experiment_t *experiment, const job_t *job, result
         result->waste = split_waste(job, result->placements, failure.heap_start);
 }
 
+/* This is brief, so it is let off the deadline, which would be no fault of calloc's. */
+static void check_calloc(const experiment_t *experiment, run_t *run, const job_t *job) {
+    settings_t settings = *job->settings;
+    settings.limits.deadline = 0;
+    const job_t brief = {job->allocator, job->trace, &settings};
+    if (record_failure(&brief, validate(&brief, REPLAY_CALLOC, NULL), &run->calloc_check))
+        announce(experiment, run, job, &run->calloc_check);
+}
+
+/* The trace that the time ran out on has failed; nothing more is run. */
+static bool timed_out(const experiment_t *experiment) {
+    const double deadline = experiment->settings.limits.deadline;
+    bool found = false;
+    for (size_t i = 0; deadline != 0 && i < experiment->run_count; i++) {
+        for (size_t trace = 0; trace < experiment->suite.count; trace++)
+            found |= experiment->runs[i].results[trace].failure.kind == FAIL_TIMEOUT;
+    }
+    return found;
+}
+
 static void check_run(const experiment_t *experiment, run_t *run) {
     settings_t settings = experiment->settings;
     for (size_t i = 0; i < experiment->suite.count; i++) {
         const job_t job = {run->allocator, experiment->suite.traces[i], &settings};
         result_t *result = &run->results[i];
+        if (timed_out(experiment)) {
+            *result = (result_t){SKIPPED, .message = format("the run had timed out")};
+            continue;
+        }
         if (run->hidden) { /* libc, which needs no checking */
             result->message = job_too_big(&job);
             result->status = result->message != NULL ? SKIPPED : VALID;
@@ -82,15 +106,15 @@ static void check_run(const experiment_t *experiment, run_t *run) {
         if (result->failure.kind == FAIL_HANG)
             settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, SECONDS_AFTER_A_HANG);
         if (result->status == VALID && run->calloc_check.status == VALID &&
-            run->allocator->calls.allocate_zeroed != NULL &&
-            record_failure(&job, validate(&job, REPLAY_CALLOC, NULL), &run->calloc_check))
-            announce(experiment, run, &job, &run->calloc_check);
+            run->allocator->calls.allocate_zeroed != NULL)
+            check_calloc(experiment, run, &job);
     }
 }
 
 static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
     result_t *result = &run->results[index];
-    if (result->status != VALID || (result->seconds > LONG_RUN_SECONDS && round % SLOW_ROUNDS != 0))
+    if (result->status != VALID || timed_out(experiment) ||
+        (result->seconds > LONG_RUN_SECONDS && round % SLOW_ROUNDS != 0))
         return;
     /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
     settings_t settings = experiment->settings;

@@ -68,6 +68,8 @@ void peer_main(void) {
     if (trace == NULL)
         exit(EXIT_FAILURE);
     const settings_t settings = settings_default();
-    printf("%.9g\n", time_trace_here(&(job_t){allocator_builtin("libc"), trace, &settings}));
-    exit(EXIT_SUCCESS);
+    failure_t failure = {.kind = FAIL_NONE};
+    printf("%.9g\n",
+           time_trace_here(&(job_t){allocator_builtin("libc"), trace, &settings}, &failure));
+    exit(failure.kind != FAIL_NONE);
 }

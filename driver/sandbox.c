@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <execinfo.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,7 @@
 #include <sys/wait.h>
 #include <ucontext.h>
 
+#include "fence.h"
 #include "memlib.h"
 
 enum { TICKS_PER_SECOND = 20, GRACE_SECONDS = 2 };
@@ -108,7 +110,14 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
             failure->address = UINTPTR_MAX;
     }
     capture_heap(failure);
-    capture_stack(failure, context);
+    /* A write past the break came first, and is the likelier cause. */
+    const uintptr_t breach = failure->kind != FAIL_TIMEOUT ? fence_breach(&failure->damage) : 0;
+    if (breach != 0) {
+        failure->kind = FAIL_PAST_BREAK;
+        failure->address = breach;
+    } else {
+        capture_stack(failure, context);
+    }
     _exit(EXIT_FAILURE);
 }
 
@@ -136,6 +145,12 @@ static _Noreturn void run_child(task_t *task, const void *argument) {
     _exit(EXIT_SUCCESS);
 }
 
+/* An allocator that prints has to wait when its reader, such as a pager, does. */
+static bool output_is_held_up(void) {
+    struct pollfd outputs[] = {{STDOUT_FILENO, POLLOUT, 0}, {STDERR_FILENO, POLLOUT, 0}};
+    return poll(outputs, COUNT_OF(outputs), 0) < (int)COUNT_OF(outputs);
+}
+
 /* Waits for the child, and stops it if it hangs. Silence is counted in ticks, not by the clock, so
  * that a run that was suspended is not accused. */
 static int supervise(pid_t child, const sigset_t *child_signal, limits_t limits) {
@@ -147,7 +162,7 @@ static int supervise(pid_t child, const sigset_t *child_signal, limits_t limits)
     while (waitpid(child, &status, WNOHANG) == 0) {
         if (sigtimedwait(child_signal, NULL, &tick) >= 0 || errno != EAGAIN)
             continue;
-        silent_ticks = report->heartbeats == heartbeats ? silent_ticks + 1 : 0;
+        silent_ticks = report->heartbeats == heartbeats ? silent_ticks + !output_is_held_up() : 0;
         heartbeats = report->heartbeats;
         const bool late = limits.deadline != 0 && seconds_now() > limits.deadline;
         const bool hung =

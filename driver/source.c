@@ -142,13 +142,12 @@ strings_t source_companions(const char *path) {
     return companions;
 }
 
-bool source_has_narrow_words(const char *path) {
-    static const char *const signs[] = {"WSIZE 4", "WSIZE ( 4", "( unsigned int * )",
-                                        "( unsigned * )", "( uint32_t * )"};
+/* The textbook's own macros only ever subtract WSIZE; a second link is found by adding it. */
+bool source_crams_pointers(const char *path) {
     char *code = source_read(path);
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(signs); i++)
-        found |= source_find(code, signs[i]) != NULL;
+    const bool crams = (source_find(code, "WSIZE 4") || source_find(code, "WSIZE ( 4")) &&
+                       source_find(code, "* * )") &&
+                       (source_find(code, "+ WSIZE") || source_find(code, "+ 4 )"));
     free(code);
-    return found;
+    return crams;
 }

@@ -19,7 +19,7 @@ char *source_sibling(const char *path, const char *name);
 /* The other .c files that it needs: x.c for each #include "x.h", where that is beside it. */
 strings_t source_companions(const char *path);
 
-/* Whether it works with 4-byte heap words, which cannot hold a 64-bit pointer. */
-bool source_has_narrow_words(const char *path);
+/* Whether it seems to store whole pointers 4 bytes apart. */
+bool source_crams_pointers(const char *path);
 
 #endif

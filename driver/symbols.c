@@ -16,6 +16,11 @@ static const struct link_map *module_at(uintptr_t address) {
     return dladdr1((void *)address, &info, (void **)&module, RTLD_DL_LINKMAP) ? module : NULL;
 }
 
+bool is_in_allocator(const allocator_t *allocator, uintptr_t address) {
+    return allocator->source != NULL &&
+           module_at(address) == module_at((uintptr_t)allocator->calls.init);
+}
+
 /* Pairs of lines: a function, then its file:line. Empty if there is no such tool. */
 static char *look_up(const char *file, const strings_t *offsets) {
     static const char *const tools[] = {"addr2line", "llvm-addr2line"};

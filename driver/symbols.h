@@ -9,4 +9,7 @@
  */
 strings_t allocator_frames(const allocator_t *allocator, const failure_t *failure);
 
+/* Whether an address is in the code or the globals of a user's allocator. */
+bool is_in_allocator(const allocator_t *allocator, uintptr_t address);
+
 #endif

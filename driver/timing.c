@@ -3,6 +3,7 @@
 #include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "fence.h"
 #include "memlib.h"
@@ -32,7 +33,7 @@ static inline void perform(const entry_points_t *calls, const op_t *op, void **b
             calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
 }
 
-static void start_heap(const job_t *job) {
+static bool start_heap(const job_t *job) {
     if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
         job_reserve_heap(job);
         fence_raise(FENCE_PAGES);
@@ -40,16 +41,29 @@ static void start_heap(const job_t *job) {
         malloc_trim(0);
     }
     mem_reset_brk();
-    job->allocator->calls.init();
+    return job->allocator->calls.init();
 }
 
 /* Aligned, so that its own speed does not depend on where the linker puts it. */
-__attribute__((noinline, aligned(64))) static void run_once(const job_t *job, void **blocks) {
+__attribute__((noinline, aligned(64))) static bool run_once(const job_t *job, void **blocks) {
     const entry_points_t calls = job->allocator->calls;
     const op_t *end = job->trace->ops + job->trace->op_count;
-    start_heap(job);
+    if (!start_heap(job))
+        return false;
     for (const op_t *op = job->trace->ops; op < end; op++)
         perform(&calls, op, blocks);
+    return true;
+}
+
+/* An allocator that gives up would be fast. Each block's last result is still in `blocks`. */
+static bool gave_null(const trace_t *trace, void **blocks) {
+    bool *null = allocate(trace->slot_count, sizeof *null);
+    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
+        if (op->kind != OP_FREE)
+            null[op->slot] = op->size != 0 && blocks[op->slot] == NULL;
+    const bool found = memchr(null, true, trace->slot_count) != NULL;
+    free(null);
+    return found;
 }
 
 /* Only memlib's heap can be reset. Any other has to be given back the blocks that a trace leaves.
@@ -64,11 +78,12 @@ static void free_leftovers(const job_t *job, void **blocks) {
             job->allocator->calls.release(blocks[slot]);
 }
 
-static double sample(const job_t *job, void **blocks, size_t runs) {
+static double sample(const job_t *job, void **blocks, size_t runs, failure_t *failure) {
     double total = 0;
     double start = seconds_now();
     for (size_t run = 0; run < runs; run++) {
-        run_once(job, blocks);
+        if (!run_once(job, blocks))
+            failure->kind = FAIL_INIT;
         if (leaves_blocks(job)) {
             total += seconds_now() - start;
             free_leftovers(job, blocks);
@@ -78,17 +93,20 @@ static double sample(const job_t *job, void **blocks, size_t runs) {
     return (leaves_blocks(job) ? total : seconds_now() - start) / (double)runs;
 }
 
-double time_trace_here(const job_t *job) {
+double time_trace_here(const job_t *job, failure_t *failure) {
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
-    double best = sample(job, blocks, 1); /* this one warms the heap */
+    double best = sample(job, blocks, 1, failure); /* this one warms the heap */
     const double stop = seconds_now() + PATIENCE_SECONDS;
     for (int steady = 0; steady < STEADY_SAMPLES; steady++) {
-        const double time = sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1);
+        const double time =
+            sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
         steady = time < best * REAL_GAIN ? -1 : steady;
         best = fmin(best, time);
         if (seconds_now() > stop)
             break;
     }
+    if (failure->kind == FAIL_NONE && gave_null(job->trace, blocks))
+        failure->kind = FAIL_NULL;
     free(blocks);
     return best;
 }
@@ -103,7 +121,7 @@ static void prepare(const job_t *job, failure_t *failure) {
 static void timing_task(const void *argument, failure_t *failure) {
     const timing_task_t *task = argument;
     prepare(task->job, failure);
-    *(double *)task->result = time_trace_here(task->job);
+    *(double *)task->result = time_trace_here(task->job, failure);
     sandbox_mute(false);
 }
 

@@ -1,4 +1,5 @@
-/* Timing. Nothing is checked and no payload is written; the allocator has been validated first. */
+/* Timing. No payload is written, and only a NULL or a failed mm_init is noticed; the allocator has
+ * been validated first. */
 #ifndef SEGFIT_TIMING_H
 #define SEGFIT_TIMING_H
 
@@ -8,7 +9,7 @@
 failure_t time_trace(const job_t *job, double *seconds);
 
 /* The same without a sandbox, for a process that exists only to be timed. */
-double time_trace_here(const job_t *job);
+double time_trace_here(const job_t *job, failure_t *failure);
 
 /* Nanoseconds for one operation. Each operation's time is its least in several runs, which leaves
  * out interruptions but not the allocator's own pauses. */

@@ -62,6 +62,12 @@ void tripwire_disarm(void) {
     allow_writes(true);
     sigaction(SIGSEGV, &wire.old_fault, NULL);
     sigaction(SIGTRAP, &wire.old_trap, NULL);
+    wire.failure = NULL;
+}
+
+void tripwire_refresh(void) {
+    if (wire.failure != NULL)
+        allow_writes(false);
 }
 
 #else
@@ -73,5 +79,7 @@ void tripwire_arm(uintptr_t address, uint8_t value, failure_t *failure) {
 }
 
 void tripwire_disarm(void) {}
+
+void tripwire_refresh(void) {}
 
 #endif

@@ -8,4 +8,7 @@
 void tripwire_arm(uintptr_t address, uint8_t value, failure_t *failure);
 void tripwire_disarm(void);
 
+/* Call this after changing the protection of heap pages. */
+void tripwire_refresh(void);
+
 #endif

@@ -209,7 +209,8 @@ void collector_finish(collector_t *collector, pid_t main_process) {
     if (collector->seen > PROCESSES_LISTED)
         notice("and %zu more processes", collector->seen - PROCESSES_LISTED);
     if (collector->registry->trouble != 0)
-        notice("warning: some processes were not traced to their end (is TMPDIR full?)");
+        notice(
+            "warning: some processes were not traced to their end (a full TMPDIR, or ulimit -f?)");
     strings_free(&collector->list);
     free(collector->processes);
     scratch_remove(collector->folder);

@@ -94,7 +94,8 @@ int record_main(int argc, char **argv) {
     const int status = follow_program(&collector);
     const uint64_t ops = collector.trace.ops;
     if (collector.seen == 0)
-        notice("cannot trace %s: it is a static or set-uid binary, which ignores LD_PRELOAD",
+        notice("cannot trace %s: it did not load the recorder; a static, set-uid or sanitized "
+               "binary does not",
                argv[optind]);
     else if (ops == 0)
         notice("no trace written: no %s called malloc (does it have an allocator of its own?)",

@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Names a folder that holds the registry, and the logs under their numbers. */
@@ -55,6 +56,9 @@ static inline uint64_t lap_of(uint64_t index) {
 /* NULL on failure. Space is claimed first, so that a full disk is an error now and not a SIGBUS
  * later. The descriptor is not kept, because programs close those that they do not know. */
 static inline void *map_shared_file(const char *path, size_t size, int flags) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < size) /* or SIGXFSZ would come */
+        return NULL;
     const int file = open(path, O_RDWR | O_CLOEXEC | flags, 0600);
     if (file < 0)
         return NULL;

@@ -38,13 +38,20 @@ write_past_the_break() {
     says 'line 9\].*wrote to .*\(8 bytes past the break\)'
     [ "$(uname -m)" != x86_64 ] || points_at_its_line misbehave
 }
+write_past_the_break_before_a_crash() { fails WRITES_PAST_BREAK_AND_DIES; says '8 bytes past the break'; }
+giving_up_while_timed() { fails TIRES; says 'a timed run got NULL'; says 'state was not reset'; }
+a_slow_reader_is_no_endless_loop() {
+    CFLAGS=-DBUG=CHATTERS ./mdriver --allocator $ZOO --time-limit 0.5 -c traces/strings.rep |
+        { sleep 2; tail -n 1; } >"$WORK/out"
+    says '=> correct'
+}
 read_past_the_break() { fails READS_FAR_PAST_BREAK; says 'crashed.*131,072 bytes past the break'; points_at_its_line misbehave; }
 null_pointer() { fails FOLLOWS_NULL; says 'line 9\]: malloc\(777\).*crashed.*NULL \+ 8'; points_at_its_line misbehave; }
 failed_assert() { fails ASSERTS; says 'line 9\].*aborted'; points_at_its_line misbehave; }
 call_to_exit() { fails EXITS; says 'line 9\].*called exit\(0\)'; points_at_its_line misbehave; }
 endless_loop() { fails LOOPS; says 'line 9\].*did not return in 0.5 s'; }
 endless_recursion() { fails RECURSES; says 'line 9\].*crashed'; }
-whole_run_timeout() { zoo 1 LOOPS ./mdriver -f "$TRACE" -s 0.3; says 'timed out'; }
+whole_run_timeout() { zoo 1 LOOPS ./mdriver -f "$TRACE" -f "$TRACE" -s 0.3; says 'timed out'; says 'with 1 error'; }
 null_for_no_reason() { fails GIVES_UP; says 'line 9\].*returned NULL, though'; }
 running_out_of_heap() {
     long_trace 20000 >"$WORK/long.rep"
@@ -102,4 +109,5 @@ run a_correct_allocator_is_not_accused failed_init misalignment block_past_the_h
     read_past_the_break null_pointer failed_assert call_to_exit endless_loop endless_recursion \
     whole_run_timeout null_for_no_reason running_out_of_heap global_not_reset heap_taken_for_zero \
     dirty_calloc overflowing_calloc checker_with_D sizes_of_32_bits the_run_goes_on_after_a_crash \
-    in_process_leaves_signals_alone shrinking_keeps_the_failure
+    in_process_leaves_signals_alone shrinking_keeps_the_failure giving_up_while_timed \
+    write_past_the_break_before_a_crash a_slow_reader_is_no_endless_loop

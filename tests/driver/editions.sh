@@ -57,6 +57,8 @@ static unsigned word;" 'int mm_init(void) {
     exits 0 env CFLAGS="-DWHERE='mem_sbrk(8)'" ./mdriver --allocator "$MM" -f "$TRACE"
     exits 1 env CFLAGS='-DWHERE=&global' ./mdriver --allocator "$MM" -f "$TRACE"
     says 'pointers kept in 4-byte words'
+    exits 1 env CFLAGS='-DWHERE=0x7654321c' ./mdriver --allocator "$MM" -f "$TRACE"
+    never_says '4-byte words'
 }
 
 of_2012() {

@@ -34,6 +34,8 @@ enum bug {
     MISCOUNTS,
     NARROW_SIZE,
     CHATTERS,
+    TIRES,
+    WRITES_PAST_BREAK_AND_DIES,
 };
 
 #ifndef BUG
@@ -85,11 +87,11 @@ static size_t descend(const volatile size_t *depth) {
 static void misbehave(size_t size) {
     header_t *const volatile nothing = NULL;
     char *volatile past = (char *)mem_heap_hi() + 1;
-    if (has(WRITES_PAST_BREAK))
+    if (has(WRITES_PAST_BREAK) || has(WRITES_PAST_BREAK_AND_DIES))
         past[8] = 1; /* at WRITES_PAST_BREAK */
     if (has(READS_FAR_PAST_BREAK))
         *free_count += (size_t)past[1 << 17]; /* at READS_FAR_PAST_BREAK */
-    if (has(FOLLOWS_NULL))
+    if (has(FOLLOWS_NULL) || has(WRITES_PAST_BREAK_AND_DIES))
         nothing->next = NULL;            /* at FOLLOWS_NULL */
     assert(!has(ASSERTS) || size < 777); /* at ASSERTS */
     if (has(EXITS))
@@ -102,6 +104,9 @@ static void misbehave(size_t size) {
 
 void *mm_malloc(size_t size) {
     if (size == 0 || size > SIZE_MAX / 4 || (has(GIVES_UP) && size == 777))
+        return NULL;
+    static size_t total; /* never reset */
+    if (has(TIRES) && (total += size) > 20000)
         return NULL;
     if (size == 777)
         misbehave(size);
