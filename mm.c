@@ -76,7 +76,7 @@
 
 /* A class gets its first span after this many blocks, so a rare size ties none up. */
 #ifndef MM_SPAN_AFTER
-#define MM_SPAN_AFTER (FAST ? 4 : 16)
+#define MM_SPAN_AFTER (FAST ? 1 : 16)
 #endif
 
 /* The largest request that may get a cache; 0 for no caches. */
@@ -112,6 +112,11 @@
 /* A cache miss carves up to this many bytes of blocks at once. */
 #ifndef MM_BATCH_BYTES
 #define MM_BATCH_BYTES (SEGLIST ? 0 : FAST ? 32768 : 1024)
+#endif
+
+/* A batch may never be used up, so it is also no more than the heap's size over this. */
+#ifndef MM_BATCH_DIVISOR
+#define MM_BATCH_DIVISOR (FAST ? 128 : 512)
 #endif
 
 /* A large heap has 2^this bins for each doubling of size. */
@@ -155,9 +160,8 @@ enum {
     LAST_SLOT_CLASS = MM_SPAN_MAX / UNIT * 2 + 1,
     SMALL_CLASSES = (MM_SPAN_MAX > 256 ? MM_SPAN_MAX : 256) / WORD + 3, /* never closed */
     MIN_CACHE_MAX = 128,
-    CACHES_AFTER = 16,      /* small requests: until then, caches and spans would be dead weight */
-    BATCHES_PER_HEAP = 512, /* at least: a batch may never be used up */
-    LARGE_REQUEST = 4096,   /* or more, if it has no cache */
+    CACHES_AFTER = 16,    /* small requests: until then, caches and spans would be dead weight */
+    LARGE_REQUEST = 4096, /* or more, if it has no cache */
 };
 
 enum header_flag {
@@ -240,7 +244,8 @@ _Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 
 _Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to 16");
 _Static_assert(MM_CALM_REQUESTS >= 0 && MM_CALM_REQUESTS < 1 << 16, "MM_CALM_REQUESTS is 16 bits");
 _Static_assert(MM_TABLE_GROWTH > 0 && MM_TABLE_GROWTH <= 400, "MM_TABLE_GROWTH is 1 to 400");
-_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
+_Static_assert(MM_CACHE_DIVISOR > 0 && MM_BATCH_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 &&
+                   MM_GROW_DIVISOR > 0,
                "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
 _Static_assert(MM_FIT_DEPTH > 0, "MM_FIT_DEPTH is at least 1");
@@ -942,7 +947,7 @@ static inline void *allocate_blocks(size_t cls) {
     const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
     if (keeps_leftover(size, have) && room != heap.epilogue)
         return payload_of(carve(room, have));
-    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / BATCHES_PER_HEAP));
+    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / MM_BATCH_DIVISOR));
     if (batch < 2 * size || cls >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
         return payload_of(carve(room, size));
     const size_t count = (uint32_t)batch / (uint32_t)size;
