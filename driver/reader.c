@@ -215,6 +215,7 @@ static bool read_lines(reader_t *reader, const char *text, const char *end) {
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages) {
     reader_t reader = {.trace = trace_create(path), .messages = messages};
     length = text_to_ascii(bytes, length);
+    reader.states = allocate(1, 1);
     reader.dense_count = length / sizeof "a 0 1";
     reader.dense = allocate(reader.dense_count, sizeof *reader.dense);
     const bool good = read_lines(&reader, bytes, bytes + length) && apply_header(&reader);
