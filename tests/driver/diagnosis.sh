@@ -1,7 +1,7 @@
 # Each allocator of the zoo gets the right diagnosis, and a correct one gets none.
 . tests/driver/support.sh
 
-fails() { zoo 1 "$1" ./mdriver -f "$TRACE" --time-limit 0.5; }
+fails() { zoo 1 "$1" ./mdriver -f "$TRACE"; }
 
 points_at_its_line() {
     command -v addr2line >/dev/null || return 0
@@ -49,7 +49,7 @@ read_past_the_break() { fails READS_FAR_PAST_BREAK; says 'crashed.*131,072 bytes
 null_pointer() { fails FOLLOWS_NULL; says 'line 9\]: malloc\(777\).*crashed.*NULL \+ 8'; points_at_its_line misbehave; }
 failed_assert() { fails ASSERTS; says 'line 9\].*aborted'; points_at_its_line misbehave; }
 call_to_exit() { fails EXITS; says 'line 9\].*called exit\(0\)'; points_at_its_line misbehave; }
-endless_loop() { fails LOOPS; says 'line 9\].*did not return in 0.5 s'; }
+endless_loop() { zoo 1 LOOPS ./mdriver -f "$TRACE" --time-limit 0.5; says 'line 9\].*did not return in 0.5 s'; }
 endless_recursion() { fails RECURSES; says 'line 9\].*crashed'; }
 whole_run_timeout() { zoo 1 LOOPS ./mdriver -f "$TRACE" -f "$TRACE" -s 0.3; says 'timed out'; says 'with 1 error'; }
 null_for_no_reason() { fails GIVES_UP; says 'line 9\].*returned NULL, though'; }
