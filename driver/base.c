@@ -56,12 +56,13 @@ void progress_clear(void) {
 
 /* A long trace's arrays are faulted in and then reached at random: huge pages help with both. */
 static void *advised(void *array, size_t bytes) {
-    const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
     if (array == NULL)
         die("out of memory");
-    if (bytes >= (size_t)32 << 20)
+    if (bytes >= (size_t)32 << 20) {
+        const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
         madvise((void *)((uintptr_t)array / page * page), round_up(bytes, page) + page,
                 MADV_HUGEPAGE);
+    }
     return array;
 }
 
@@ -92,6 +93,18 @@ void strings_take(strings_t *list, char *text) {
 
 void strings_add(strings_t *list, const char *text) {
     strings_take(list, format("%s", text));
+}
+
+void strings_add_all(strings_t *list, const strings_t *more) {
+    for (size_t i = 0; more != NULL && i < more->count; i++)
+        strings_add(list, more->items[i]);
+}
+
+bool strings_contain(const strings_t *list, const char *text) {
+    for (size_t i = 0; i < list->count; i++)
+        if (strcmp(list->items[i], text) == 0)
+            return true;
+    return false;
 }
 
 void strings_free(strings_t *list) {

@@ -32,7 +32,9 @@ typedef struct {
 } strings_t;
 
 void strings_add(strings_t *list, const char *text);
+void strings_add_all(strings_t *list, const strings_t *more); /* `more` may be NULL */
 void strings_take(strings_t *list, char *text);
+bool strings_contain(const strings_t *list, const char *text);
 void strings_free(strings_t *list);
 
 /* An option's value, or death with a message that names the option. Sizes may end in K, M, G, T. */

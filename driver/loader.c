@@ -82,8 +82,7 @@ static strings_t compiler_command(const recipe_t *recipe, const char *scratch, c
     add_headers(&command, recipe->source, scratch);
     strings_add_words(&command, mode);
     strings_add_words(&command, getenv("CFLAGS"));
-    for (size_t i = 0; recipe->flags != NULL && i < recipe->flags->count; i++)
-        strings_add(&command, recipe->flags->items[i]);
+    strings_add_all(&command, recipe->flags);
     strings_take(&command, as_argument(recipe->source));
     return command;
 }

@@ -14,8 +14,8 @@ typedef struct {
 /* NULL if it does not build. Either way *log gets what the compiler said; the caller frees it. */
 allocator_t *allocator_build(const recipe_t *recipe, char **log);
 
-/* Runs the compiler on the source alone, with `mode` (such as "-E") in place of linking. If
- * `product` is given it gets the bytes of the output file, or NULL. */
+/* Runs the compiler on the source alone, with `mode` (such as "-E") in place of linking.
+ * `product` gets the bytes of the output file, or NULL if the compiler failed. */
 process_t run_compiler(const recipe_t *recipe, const char *mode, char **product, size_t *length);
 
 /* What --allocator and --edition name: a built-in or a file. Dies if that cannot be had.

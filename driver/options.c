@@ -223,13 +223,6 @@ static void apply_option(options_t *options, int option) {
     }
 }
 
-static bool lists(const strings_t *list, const char *name) {
-    for (size_t i = 0; i < list->count; i++)
-        if (strcmp(list->items[i], name) == 0)
-            return true;
-    return false;
-}
-
 options_t parse_options(int argc, char **argv) {
     options_t options = {.settings = settings_default(), .rounds = DEFAULT_ROUNDS};
 #ifdef DEBUG
@@ -255,7 +248,7 @@ options_t parse_options(int argc, char **argv) {
             argv[optind]);
     if (options.allocators.count == 0)
         strings_add(&options.allocators, "mm");
-    if ((with_libc || options.peers) && !lists(&options.allocators, "libc"))
+    if ((with_libc || options.peers) && !strings_contain(&options.allocators, "libc"))
         strings_add(&options.allocators, "libc");
     if (options.correctness_only || options.settings.emulate)
         options.rounds = 0;

@@ -13,8 +13,7 @@
 
 strings_t environment_with(const strings_t *settings) {
     strings_t merged = {0};
-    for (size_t i = 0; i < settings->count; i++)
-        strings_add(&merged, settings->items[i]);
+    strings_add_all(&merged, settings);
     for (char **entry = environ; *entry != NULL; entry++) {
         bool overridden = false;
         for (size_t i = 0; i < settings->count; i++)
@@ -23,6 +22,10 @@ strings_t environment_with(const strings_t *settings) {
             strings_add(&merged, *entry);
     }
     return merged;
+}
+
+int shell_status(int wait_status) {
+    return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
 }
 
 process_t process_run(const strings_t *command, FILE *input, const strings_t *settings) {
@@ -51,7 +54,7 @@ process_t process_run(const strings_t *command, FILE *input, const strings_t *se
     fclose(stream);
     int status = 0;
     if (error == 0 && waitpid(child, &status, 0) == child)
-        process.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+        process.status = shell_status(status);
     errno = error;
     return process;
 }

@@ -11,6 +11,9 @@ typedef struct {
     char *output; /* standard output and standard error together; the caller frees it */
 } process_t;
 
+/* What a shell would put in $?: the exit status, or 128 plus the signal. */
+int shell_status(int wait_status);
+
 /* `input` may be NULL. `settings`, if given, is NAME=VALUE entries that override the environment.
  */
 process_t process_run(const strings_t *command, FILE *input, const strings_t *settings);

@@ -129,11 +129,9 @@ strings_t source_companions(const char *path) {
         at = strchr(at, '"') + 1;
         char *name = format("%.*s.c", (int)strcspn(at, ".\"\n"), at);
         char *sibling = source_sibling(path, name);
-        bool wanted = strcmp(name, "mm.c") != 0 && strcmp(name, "memlib.c") != 0 &&
-                      strcmp(sibling, path) != 0 && is_file(sibling);
-        for (size_t i = 0; i < companions.count; i++)
-            wanted &= strcmp(sibling, companions.items[i]) != 0;
-        if (wanted)
+        const bool wanted = strcmp(name, "mm.c") != 0 && strcmp(name, "memlib.c") != 0 &&
+                            strcmp(sibling, path) != 0 && is_file(sibling);
+        if (wanted && !strings_contain(&companions, sibling))
             strings_add(&companions, sibling);
         free(sibling);
         free(name);

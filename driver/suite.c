@@ -43,8 +43,8 @@ static void list_folder(strings_t *paths, const char *folder, const edition_t *e
         free(file);
     }
     const size_t before = paths->count;
-    for (size_t i = 0; complete && i < defaults.count; i++)
-        strings_add(paths, defaults.items[i]);
+    if (complete)
+        strings_add_all(paths, &defaults);
     strings_free(&defaults);
     if (!complete && !list_every_trace(paths, folder))
         die("cannot read the folder %s: %s", folder, strerror(errno));
@@ -99,8 +99,7 @@ static void suite_fit_address_space(suite_t *suite) {
 suite_t suite_open(const strings_t *files, const strings_t *folders, const edition_t *edition,
                    bool emulate) {
     strings_t paths = {0};
-    for (size_t i = 0; i < files->count; i++)
-        strings_add(&paths, files->items[i]);
+    strings_add_all(&paths, files);
     for (size_t i = 0; i < folders->count; i++)
         list_folder(&paths, folders->items[i], edition);
     if (paths.count == 0) {

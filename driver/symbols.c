@@ -29,8 +29,7 @@ static char *look_up(const char *file, const strings_t *offsets) {
         strings_add(&command, tools[i]);
         strings_add_words(&command, "-f -i -e");
         strings_add(&command, file);
-        for (size_t j = 0; j < offsets->count; j++)
-            strings_add(&command, offsets->items[j]);
+        strings_add_all(&command, offsets);
         const process_t process = process_run(&command, NULL, NULL);
         strings_free(&command);
         if (process.status == 0)

@@ -44,8 +44,7 @@ void knobs_add_ours(knobs_t *knobs) {
 /* The preprocessor's output with the knob set to a marker, and the definitions left in. */
 static char *preprocess(const knob_t *knob, const recipe_t *recipe) {
     strings_t flags = {0};
-    for (size_t i = 0; recipe->flags != NULL && i < recipe->flags->count; i++)
-        strings_add(&flags, recipe->flags->items[i]);
+    strings_add_all(&flags, recipe->flags);
     strings_take(&flags, format("-D%s=(" PROBE "+1)", knob->name));
     char *text = NULL;
     const recipe_t probing = {recipe->source, recipe->edition, &flags};

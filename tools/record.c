@@ -61,7 +61,7 @@ static int follow_program(collector_t *collector) {
     signal(SIGTERM, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
     collector_finish(collector, program);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+    return shell_status(status);
 }
 
 int record_main(int argc, char **argv) {

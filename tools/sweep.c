@@ -70,8 +70,7 @@ static char *shell_words(const strings_t *words) {
 static double try_setting(sweep_t *sweep, const size_t *choice) {
     point_t *point = &sweep->points[sweep->point_count++];
     memcpy(point->choice, choice, sizeof point->choice);
-    for (size_t i = 0; sweep->recipe.flags != NULL && i < sweep->recipe.flags->count; i++)
-        strings_add(&point->flags, sweep->recipe.flags->items[i]);
+    strings_add_all(&point->flags, sweep->recipe.flags);
     for (size_t i = 0; i < sweep->knobs.count; i++) {
         const knob_t *knob = &sweep->knobs.items[i];
         if (choice[i] != 0)

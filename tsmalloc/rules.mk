@@ -6,7 +6,6 @@ TS_CORE := $(addprefix tsmalloc/, best_fit.c first_fit.c heap.c segment.c pool.c
 
 TS_LIBRARY_SOURCES := $(TS_CORE) tsmalloc/source_sbrk.c
 TS_DRIVER_SOURCES := $(TS_CORE) tsmalloc/source_memlib.c tsmalloc/check.c
-TS_DRIVER_FLAGS :=
 
 # ---- The library, with its header beside it: the course's Makefiles take one folder for both ----
 
