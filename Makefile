@@ -7,6 +7,10 @@ BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread $(WARNINGS)
 COMPILE = $(CC) $(BASE_FLAGS) -O2 -g $(CPPFLAGS) $(CFLAGS)
 # A short line in place of a long command, unless make was given -s.
 say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),true,echo '  $1 $@')
+ASAN_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+TSAN_FLAGS := -fsanitize=thread
+# How many times the benchmarks repeat each measurement.
+ROUNDS ?= 7
 
 # Each folder's rules.mk adds to these.
 PRODUCTS :=         # what `make` builds
@@ -17,18 +21,23 @@ TEST_HELPERS :=     # what those need besides PRODUCTS
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all test test-sanitize clean
+.PHONY: all test test-sanitize test-mutants test-helpers clean
 
 include tcmalloc/rules.mk tsmalloc/rules.mk driver/rules.mk tools/rules.mk tests/rules.mk \
-    bench/rules.mk install.mk
+    tests/mm/rules.mk bench/rules.mk install.mk
 
 all: $(PRODUCTS)
 
-test: all $(TESTS) $(TEST_HELPERS)
+test-helpers: $(TEST_HELPERS)
+
+test: all $(TESTS) test-helpers
 	@BUILD='$(BUILD)' CC='$(CC)' sh tests/run.sh $(TESTS)
 
-test-sanitize: all mdriver-dbg $(SANITIZER_TESTS) $(TEST_HELPERS)
+test-sanitize: all mdriver-dbg $(SANITIZER_TESTS) test-helpers
 	@BUILD='$(BUILD)' CC='$(CC)' sh tests/run.sh $(SANITIZER_TESTS)
+
+test-mutants:
+	@CC='$(CC)' sh tests/mutants/run.sh tests/mutants/*.txt
 
 clean:
 	rm -rf $(BUILD) mdriver mdriver-dbg mdriver-emulate

@@ -6,7 +6,7 @@ ROOT = $(DESTDIR)$(PREFIX)
 
 # The programs find their data from where they are, in ../share/segfit.
 INSTALL_bin := mdriver mdriver-emulate $(BUILD)/reptool $(BUILD)/mtune
-INSTALL_lib := $(BUILD)/libsegfit.so $(BUILD)/libsegfit_tc.a $(BUILD)/libmymalloc.so
+INSTALL_lib += $(BUILD)/libsegfit.so $(BUILD)/libsegfit_tc.a $(BUILD)/libmymalloc.so
 INSTALL_lib/pkgconfig := $(BUILD)/segfit.pc
 INSTALL_include := tcmalloc/tc_malloc.h tsmalloc/my_malloc.h
 INSTALL_share/man/man1 := docs/mdriver.1 docs/reptool.1 docs/mtune.1
@@ -50,7 +50,7 @@ uninstall:
 
 DIST := segfit-$(VERSION)
 DIST_FILES := README.md LICENSE Makefile install.mk config.h mdriver.c memlib.c memlib.h mm.c mm.h \
-    .ci .clang-format .clang-tidy .gitignore bench docs driver editions examples tcmalloc tests tools \
+    .ci .clang-format .clang-tidy .gitignore bench docs driver editions examples support tcmalloc tests tools \
     traces tsmalloc
 
 dist:

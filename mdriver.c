@@ -4,12 +4,17 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "driver/files.h"
-#include "driver/json.h"
-#include "driver/loader.h"
-#include "driver/peers.h"
-#include "driver/report.h"
-#include "driver/table.h"
+#include "driver/command/options.h"
+#include "driver/load/loader.h"
+#include "driver/measure/peers.h"
+#include "driver/measure/reference.h"
+#include "driver/output/json.h"
+#include "driver/output/report.h"
+#include "driver/output/trace_table.h"
+#include "support/clock.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
 
 static options_t options;
 
@@ -22,10 +27,10 @@ static int check_rules(void) {
             allocator_recipe(options.allocators.items[i], options.forced_edition);
         rules[i] = rules_check(&recipe);
         broken |= rules_broken(&rules[i]);
-        if (!options.json)
+        if (!options.style.json)
             print_rules(&rules[i]);
     }
-    if (options.json)
+    if (options.style.json)
         write_rules_json(stdout, rules, count);
     free(rules);
     return broken ? EXIT_ALLOCATOR_WRONG : EXIT_ALL_VALID;
@@ -46,7 +51,7 @@ static void add_allocators(experiment_t *experiment) {
         const allocator_t *allocator =
             allocator_open(options.allocators.items[i], options.forced_edition);
         const char *team = allocator_team(allocator);
-        if (team != NULL && !options.skip_team && !options.json)
+        if (team != NULL && !options.skip_team && !options.style.json)
             printf("Team Name:%s\n", team);
         experiment_add(experiment, allocator);
     }
@@ -57,7 +62,7 @@ static void add_allocators(experiment_t *experiment) {
 }
 
 static void announce(const run_t *run, const trace_t *trace, const result_t *result) {
-    print_result(&options, run, trace, result);
+    print_result(&options.style, run, trace, result);
 }
 
 /* Keeps standard output for the document: whatever an allocator prints goes to standard error. */
@@ -89,24 +94,24 @@ int main(int argc, char **argv) {
     if (options.rules)
         return check_rules();
     output_probe(options.report);
-    output_t output = {options.json ? set_stdout_aside() : stdout, "standard output", NULL};
+    output_t output = {options.style.json ? set_stdout_aside() : stdout, "standard output", NULL};
 
     experiment_t experiment = {
         .suite = load_suite(),
         .settings = options.settings,
         .rounds = options.rounds,
-        .explain = options.explain || options.report != NULL,
+        .explain = options.style.explain || options.report != NULL,
         .announce = announce,
     };
     add_allocators(&experiment);
     if (options.timeout > 0)
         experiment.settings.limits.deadline = seconds_now() + options.timeout;
-    const outcome_t outcome = run_and_score(&experiment, options.checkpoint);
+    const outcome_t outcome = run_with_reference(&experiment, options.checkpoint);
 
-    if (options.json)
+    if (options.style.json)
         write_json(output.stream, &outcome);
     else
-        print_outcome(&options, &outcome);
+        print_outcome(&options.style, &outcome);
     output_close(&output);
     if (options.report != NULL)
         write_report(options.report, &outcome);

@@ -2,9 +2,11 @@
  * each at 10^4, 10^5 and 10^6 live blocks. Usage: flat [ALLOCATOR] */
 #include <stdlib.h>
 
-#include "driver/loader.h"
-#include "driver/timing.h"
-#include "tools/workload.h"
+#include "driver/load/loader.h"
+#include "driver/measure/timing.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "tools/reptool/workload.h"
 
 /* A multiplier that is coprime to every power of ten visits the slots in a scattered order. */
 static uint32_t scattered(uint64_t i, uint64_t count) {

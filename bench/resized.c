@@ -1,7 +1,10 @@
 /* Do the gains survive other sizes? Utilization against the headerless ceiling, with every size in
  * a suite changed. Usage: resized FOLDER [ALLOCATOR] */
-#include "driver/loader.h"
-#include "driver/score.h"
+#include "driver/load/loader.h"
+#include "driver/measure/score.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/string_list.h"
 
 static uint64_t times_percent(uint64_t size, uint64_t percent) {
     return (size * percent + 50) / 100;

@@ -15,5 +15,5 @@ bench-resized: $(BUILD)/bench/resized
 	@$< '$(TRACES)' '$(ALLOCATOR)'
 
 $(BUILD)/bench/flat $(BUILD)/bench/resized: $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
-    $(BUILD)/obj/tools/workload.o $(DRIVER)
+    $(BUILD)/obj/tools/reptool/workload.o $(DRIVER)
 	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@

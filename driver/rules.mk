@@ -1,15 +1,14 @@
 # The drivers, and the library that they share with tools/. Objects come in two flavours:
 # $(BUILD)/obj for mdriver, and $(BUILD)/dbg for mdriver-dbg.
 
-SANITIZER_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-DEBUG_FLAGS := -O1 -DDEBUG=1 $(SANITIZER_FLAGS) -DSANITIZER_FLAGS='"$(SANITIZER_FLAGS)"'
+DEBUG_FLAGS := -O1 -DDEBUG=1 $(ASAN_FLAGS) -DSANITIZER_FLAGS='"$(ASAN_FLAGS)"'
 DRIVER_LIBS := -lm -ldl
 
 # A student's mm.c, put in place of ours, has no presets.
 PRESETS := $(if $(shell grep -l MM_PRESET_FAST mm.c),seglist fast)
 MM_FUNCTIONS := init malloc free realloc calloc checkheap
 
-DRIVER_SOURCES := $(wildcard driver/*.c) memlib.c mm.c $(TC_DRIVER_SOURCES) $(TS_DRIVER_SOURCES)
+DRIVER_SOURCES := $(wildcard support/*.c driver/*/*.c) memlib.c mm.c $(TC_DRIVER_SOURCES) $(TS_DRIVER_SOURCES)
 DRIVER_OBJECTS := $(DRIVER_SOURCES:.c=.o) $(PRESETS:%=mm-%.o) edition_files.o page_files.o
 DRIVER := $(addprefix $(BUILD)/obj/,$(DRIVER_OBJECTS))
 DRIVER_DBG := $(addprefix $(BUILD)/dbg/,$(DRIVER_OBJECTS))
@@ -22,7 +21,7 @@ mdriver mdriver-emulate:
 	@$(call say,LD) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 mdriver-dbg: $(BUILD)/dbg/mdriver.o $(DRIVER_DBG) | $(BUILD)/reptool-dbg
-	@$(call say,LD) && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(ASAN_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # Objects depend on this file, which changes when the compiler or its flags do.
 FLAGS_STAMP := $(BUILD)/flags
@@ -42,22 +41,22 @@ $(BUILD)/$1/%_files.o: $(BUILD)/%_files.c $(FLAGS_STAMP)
 	@$$(BUILD_OBJECT)
 $(PRESETS:%=$(BUILD)/$1/mm-%.o): $(BUILD)/$1/mm-%.o: mm.c $(FLAGS_STAMP)
 	@$$(call say,CC) && $$(BUILD_OBJECT) -DDRIVER $$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f)
-$(BUILD)/$1/mm.o: OBJECT_FLAGS := -DDRIVER
+$(BUILD)/$1/mm.o $(BUILD)/$1/driver/load/builtin.o: OBJECT_FLAGS := -DDRIVER
 $(BUILD)/$1/mm-seglist.o: OBJECT_FLAGS := -UMM_PRESET_FAST -DMM_PRESET_SEGLIST
 $(BUILD)/$1/mm-fast.o: OBJECT_FLAGS := -UMM_PRESET_SEGLIST -DMM_PRESET_FAST
-$(BUILD)/$1/driver/loader.o: OBJECT_FLAGS := -DHOST_CC='"$(CC)"'
+$(BUILD)/$1/driver/load/loader.o: OBJECT_FLAGS := -DHOST_CC='"$(CC)"'
 $(BUILD)/$1/tcmalloc/%.o: OBJECT_FLAGS := $(TC_DRIVER_FLAGS)
 endef
 $(eval $(call flavour,obj))
 $(eval $(call flavour,dbg))
 $(BUILD)/dbg/%.o: FLAVOUR_FLAGS := $(DEBUG_FLAGS)
 
-$(BUILD)/obj/options-emulate.o: driver/options.c $(FLAGS_STAMP)
+$(BUILD)/obj/options-emulate.o: driver/command/options.c $(FLAGS_STAMP)
 	@$(BUILD_OBJECT) -DEMULATE_BY_DEFAULT
 
 # NAME_files.c holds its other prerequisites as a table called NAME_files.
 $(BUILD)/edition_files.c: $(wildcard editions/*.[ch])
-$(BUILD)/page_files.c: $(wildcard driver/page/*)
+$(BUILD)/page_files.c: $(wildcard driver/output/page/*)
 $(BUILD)/edition_files.c $(BUILD)/page_files.c $(BUILD)/recorder_files.c: $(BUILD)/embed
 	@$(BUILD)/embed $(basename $(@F)) $(filter-out $(BUILD)/embed,$^) >$@
 
@@ -65,4 +64,4 @@ $(BUILD)/embed: tools/embed.c
 	@mkdir -p $(@D)
 	$(COMPILE) $< -o $@
 
--include $(wildcard $(foreach f,obj dbg,$(BUILD)/$f/*.d $(BUILD)/$f/*/*.d))
+-include $(wildcard $(foreach depth,* */* */*/* */*/*/*,$(BUILD)/obj/$(depth).d $(BUILD)/dbg/$(depth).d))

@@ -47,7 +47,7 @@ $(BUILD)/handin/tc_malloc.h: tcmalloc/tc_malloc.h
 # ---- Tests ----
 
 TC_TEST := $(BUILD)/tests/tcmalloc
-TC_TEST_HEADERS := $(TC_HEADERS) tests/tcmalloc/support.h tests/check.h driver/random.h
+TC_TEST_HEADERS := $(TC_HEADERS) tests/tcmalloc/support.h tests/check.h support/random.h
 TC_LINK_TEST = mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 
 TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in) tests/tcmalloc/programs.sh
@@ -60,9 +60,9 @@ $(addprefix $(TC_TEST)/, api threads os): $(TC_TEST)/%: tests/tcmalloc/%.c \
 
 $(TC_TEST)/threads-tsan: tests/tcmalloc/threads.c tcmalloc/check.c $(TC_LIBRARY_SOURCES) \
     $(TC_TEST_HEADERS)
-	$(TC_LINK_TEST) -fsanitize=thread
+	$(TC_LINK_TEST) $(TSAN_FLAGS)
 
-$(TC_TEST)/memlib-asan: TC_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+$(TC_TEST)/memlib-asan: TC_SANITIZE := $(ASAN_FLAGS)
 $(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c memlib.c $(TC_DRIVER_SOURCES) \
     memlib.h config.h $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) $(TC_DRIVER_FLAGS) $(TC_SANITIZE)
@@ -76,11 +76,10 @@ $(TC_TEST)/unload: tests/tcmalloc/unload.c tests/check.h
 # ---- The benchmark: make bench-threads [ROUNDS=7] [WORKLOAD=name] ----
 
 .PHONY: bench-threads
-ROUNDS ?= 7
 bench-threads: $(BUILD)/bench/threads/compare $(BUILD)/libsegfit.so $(BUILD)/bench/threads/workloads
 	@$(abspath $^) $(ROUNDS) $(WORKLOAD)
 
 # -fno-builtin: the compiler may not drop or merge the calls that are being measured.
-$(BUILD)/bench/threads/%: bench/threads/%.c driver/random.h
+$(BUILD)/bench/threads/%: bench/threads/%.c support/random.h
 	@mkdir -p $(@D)
 	$(COMPILE) -fno-builtin-malloc -fno-builtin-free $(LDFLAGS) $< -lm -o $@

@@ -9,13 +9,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #define CHECK(condition) ((condition) ? (void)0 : check_failed(__FILE__, __LINE__, #condition))
 #define RUN(test) check_run(#test, test)
 
-enum { CHECK_SKIPPED = 77, CHECK_HANG_SECONDS = 300 };
+enum { CHECK_SKIPPED = 77, CHECK_HANG_SECONDS = 60 };
 
 static int check_failures;
 
@@ -32,16 +34,32 @@ static inline _Noreturn void check_skip(const char *why) {
     _exit(CHECK_SKIPPED);
 }
 
+/* The parent keeps the time, since a deadlocked test may block signals or hang in a child of its
+ * own. The test's whole process group is stopped. */
+static inline int check_wait(pid_t test) {
+    int status = -1;
+    for (int waited_ms = 0; waitpid(test, &status, WNOHANG) == 0; waited_ms++) {
+        if (waited_ms == 1000 * CHECK_HANG_SECONDS) {
+            printf("  still running after %d seconds\n", CHECK_HANG_SECONDS);
+            kill(-test, SIGKILL);
+        }
+        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    }
+    kill(-test, SIGKILL);
+    return status;
+}
+
 static inline void check_run(const char *name, void (*test)(void)) {
     fflush(stdout);
     const pid_t child = fork();
     if (child == 0) {
-        alarm(CHECK_HANG_SECONDS);
+        setpgid(0, 0);
+        prctl(PR_SET_PDEATHSIG, SIGKILL); /* Ctrl-C does not reach another group */
         test();
         exit(0);
     }
-    int status = -1;
-    waitpid(child, &status, 0);
+    CHECK(child > 0);
+    const int status = check_wait(child);
     const bool skipped = WIFEXITED(status) && WEXITSTATUS(status) == CHECK_SKIPPED;
     printf("%s %s\n", status == 0 ? "ok" : skipped ? "skip" : "FAIL", name);
     check_failures += status != 0 && !skipped;

@@ -1,28 +1,13 @@
-# The tests of mm.c, the driver and the tools. The other allocators' are in their own rules.mk.
+# The tests of the driver and the tools. The allocators' are in their own rules.mk.
 
-MM_TEST_NEEDS := mm.c mm.h memlib.c memlib.h config.h tests/check.h driver/random.h
-MM_BUILDS := default seglist fast debug odd
 BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_FLAGS)
 
-TESTS += $(MM_BUILDS:%=$(BUILD)/tests/mm-%) $(BUILD)/tests/checker $(BUILD)/tests/units \
+TESTS += $(BUILD)/tests/units \
     $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh tools.sh) tests/install.sh
-SANITIZER_TESTS += $(BUILD)/tests/mm-asan $(BUILD)/tests/checker-asan $(BUILD)/tests/units-asan \
-    tests/driver/debug.sh
+SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee
 
-$(BUILD)/tests/mm-seglist: TEST_FLAGS := -DMM_PRESET_SEGLIST
-$(BUILD)/tests/mm-fast: TEST_FLAGS := -DMM_PRESET_FAST -O3
-$(BUILD)/tests/mm-debug: TEST_FLAGS := -DDEBUG
-$(BUILD)/tests/mm-odd: TEST_FLAGS := -DMM_SPAN_MAX=500 -DMM_CACHE_MAX=999 \
-    -DMM_CACHE_OBJECTS=7 -DMM_CLASS_BITS=4 -DMM_CACHE_DIVISOR=3 -DMM_BIN_BITS=0 -DMM_TABLE_GROWTH=10
-$(addprefix $(BUILD)/tests/, mm-asan checker-asan units-asan): TEST_FLAGS := $(SANITIZER_FLAGS)
-
-$(BUILD)/tests/mm-%: tests/mm/behaviour.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< mm.c memlib.c -o $@
-
-$(BUILD)/tests/checker $(BUILD)/tests/checker-asan: tests/mm/checker.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< memlib.c -o $@
-
+$(BUILD)/tests/units-asan: TEST_FLAGS := $(ASAN_FLAGS)
 $(BUILD)/tests/units: tests/driver/units.c tests/check.h $(DRIVER)
 $(BUILD)/tests/units-asan: tests/driver/units.c tests/check.h $(DRIVER_DBG)
 $(BUILD)/tests/units $(BUILD)/tests/units-asan:

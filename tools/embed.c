@@ -3,7 +3,7 @@
 #include <string.h>
 
 int main(int argc, char **argv) {
-    printf("#include \"driver/files.h\"\n");
+    printf("#include \"support/files.h\"\n");
     for (int i = 2; i < argc; i++) {
         FILE *file = fopen(argv[i], "rb");
         if (file == NULL) {

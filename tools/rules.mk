@@ -1,9 +1,9 @@
 # reptool and mtune, and `make traces`.
 
-REPTOOL_OBJECTS := recorder_files.o \
-    $(addprefix tools/, reptool.o record.o collector.o trace_stream.o \
-    generate.o workload.o standard_traces.o stat.o shrink.o)
-MTUNE_OBJECTS := $(addprefix tools/, mtune.o knob.o sweep.o front.o)
+RECORDER := tools/reptool/record/recorder.c
+REPTOOL_SOURCES := $(filter-out $(RECORDER),$(wildcard tools/reptool/*.c tools/reptool/record/*.c))
+REPTOOL_OBJECTS := $(REPTOOL_SOURCES:.c=.o) recorder_files.o
+MTUNE_OBJECTS := $(patsubst %.c,%.o,$(wildcard tools/mtune/*.c))
 
 PRODUCTS += $(BUILD)/reptool $(BUILD)/mtune
 
@@ -14,11 +14,11 @@ $(BUILD)/reptool $(BUILD)/mtune:
 
 # For shrinking a failure that only mdriver-dbg sees.
 $(BUILD)/reptool-dbg: $(addprefix $(BUILD)/dbg/,$(REPTOOL_OBJECTS)) $(DRIVER_DBG)
-	@$(call say,LD) && $(COMPILE) $(SANITIZER_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
+	@$(call say,LD) && $(COMPILE) $(ASAN_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # reptool carries the recorder inside it.
 $(BUILD)/recorder_files.c: $(BUILD)/recorder.so
-$(BUILD)/recorder.so: tools/recorder.c tools/record_log.h
+$(BUILD)/recorder.so: $(RECORDER) tools/reptool/record/record_log.h
 	@mkdir -p $(@D)
 	$(COMPILE) -g0 -fPIC -fno-builtin -shared $< -ldl -o $@
 

@@ -23,19 +23,19 @@ $(BUILD)/my_malloc.h: tsmalloc/my_malloc.h
 # ---- Tests ----
 
 TS_TEST := $(BUILD)/tests/tsmalloc
-TS_TEST_HEADERS := $(TS_HEADERS) tests/tsmalloc/support.h tests/check.h driver/random.h
+TS_TEST_HEADERS := $(TS_HEADERS) tests/tsmalloc/support.h tests/check.h support/random.h
 TS_LINK = mkdir -p $(@D) && $(COMPILE) $(TS_SANITIZE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 TS_RPATH := -Wl,-rpath,'$$ORIGIN/../..'
 
 TESTS += $(addprefix $(TS_TEST)/, heaps threads library)
 SANITIZER_TESTS += $(TS_TEST)/heaps-asan $(TS_TEST)/threads-tsan
 
-$(TS_TEST)/heaps-asan: TS_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+$(TS_TEST)/heaps-asan: TS_SANITIZE := $(ASAN_FLAGS)
 $(TS_TEST)/heaps $(TS_TEST)/heaps-asan: tests/tsmalloc/heaps.c memlib.c $(TS_DRIVER_SOURCES) \
     memlib.h config.h $(TS_TEST_HEADERS)
 	$(TS_LINK)
 
-$(TS_TEST)/threads-tsan: TS_SANITIZE := -fsanitize=thread
+$(TS_TEST)/threads-tsan: TS_SANITIZE := $(TSAN_FLAGS)
 $(TS_TEST)/threads $(TS_TEST)/threads-tsan: tests/tsmalloc/threads.c tsmalloc/check.c \
     $(TS_LIBRARY_SOURCES) $(TS_TEST_HEADERS)
 	$(TS_LINK)
@@ -51,5 +51,5 @@ bench-ts: $(BUILD)/bench/ts/compare
 	@$< $(RUNS) $(WORKLOAD)
 
 $(BUILD)/bench/ts/compare: bench/ts/main.c bench/ts/workloads.c $(BUILD)/libmymalloc.so \
-    bench/ts/workloads.h tsmalloc/my_malloc.h driver/random.h
+    bench/ts/workloads.h tsmalloc/my_malloc.h support/random.h
 	$(TS_LINK) $(TS_RPATH)

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/random.h"
+#include "support/random.h"
 
 enum { KIB = 1024, MAX_WORKERS = 16 };
 

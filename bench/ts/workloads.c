@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "driver/random.h"
+#include "support/random.h"
 #include "tsmalloc/my_malloc.h"
 
 enum { UNIT = 32, BATCH = 50, CACHE_LINE = 64 };

@@ -1,11 +1,13 @@
 /* The driver's parts: the reader, the address index, scoring and escaping. */
 #include <math.h>
 
-#include "driver/address_index.h"
-#include "driver/escape.h"
-#include "driver/random.h"
-#include "driver/reader.h"
-#include "driver/score.h"
+#include "driver/check/address_index.h"
+#include "driver/measure/score.h"
+#include "driver/trace/reader.h"
+#include "support/escape.h"
+#include "support/memory.h"
+#include "support/random.h"
+#include "support/string_list.h"
 #include "tests/check.h"
 
 static const char CLEAN[] = "1\n2\n5\n130\na 0 100\na 1 24\nr 1 30\nf 0\nf 1\n";

@@ -1,7 +1,7 @@
 /* mm.c from the outside. Built once for each preset, and once with DEBUG. */
-#include "driver/random.h"
 #include "memlib.h"
 #include "mm.h"
+#include "support/random.h"
 #include "tests/check.h"
 
 static const size_t MIB = (size_t)1 << 20;

@@ -1,5 +1,5 @@
 /* Breaks each invariant on purpose, and expects mm_checkheap to name it. */
-#include "driver/random.h"
+#include "support/random.h"
 #include "tests/check.h"
 
 #include "mm.c" /* NOLINT(bugprone-suspicious-include): these tests reach into the heap */

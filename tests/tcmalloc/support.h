@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <pthread.h>
 
-#include "driver/random.h"
+#include "support/random.h"
 #include "tcmalloc/base.h"
 #include "tcmalloc/tc_malloc.h"
 #include "tcmalloc/tc_memlib.h"

@@ -3,7 +3,7 @@
 #ifndef SEGFIT_TESTS_TS_SUPPORT_H
 #define SEGFIT_TESTS_TS_SUPPORT_H
 
-#include "driver/random.h"
+#include "support/random.h"
 #include "tests/check.h"
 #include "tsmalloc/ts_memlib.h"
 

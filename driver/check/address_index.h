@@ -1,0 +1,23 @@
+/* The live blocks, ordered by address. It is a 64-way radix tree, so every operation takes the same
+ * few steps however many blocks there are. */
+#ifndef SEGFIT_ADDRESS_INDEX_H
+#define SEGFIT_ADDRESS_INDEX_H
+
+#include <stdint.h>
+
+typedef struct {
+    struct index_node *nodes; /* the root is node 0 */
+    uint32_t node_count, capacity;
+    uint32_t unused; /* a list of nodes to use again; 0 ends it */
+} address_index_t;
+
+/* Addresses are multiples of 8, and values are not 0. */
+address_index_t index_create(void);
+void index_destroy(address_index_t *index);
+void index_insert(address_index_t *index, uintptr_t address, uint32_t value);
+void index_remove(address_index_t *index, uintptr_t address);
+
+/* The value at the highest address that is not above this one, or 0. */
+uint32_t index_at_or_below(const address_index_t *index, uintptr_t address);
+
+#endif

@@ -1,0 +1,315 @@
+#include "driver/check/replay.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/check/address_index.h"
+#include "driver/check/break_guard.h"
+#include "driver/check/payload.h"
+#include "driver/check/write_catcher.h"
+#include "memlib.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+
+enum {
+    CALLOC_OPS = 2000,
+    CALLOC_MAX_SIZE = 1 << 20,
+    CHECKED_BLOCKS_PER_OP = 512, /* what sampling lets the checker visit, on average */
+    LOOKAHEAD = 4,
+    JUNK = 0x5b,
+};
+
+typedef struct {
+    const replay_t *plan;
+    const trace_t *trace;
+    const allocator_t *allocator;
+    failure_t *failure; /* its op, pass and call always say where we are */
+    bool on_memlib;
+    uint64_t head; /* see payload.h; 0 leaves payloads alone */
+    live_block_t *blocks;
+    size_t live_count;
+    address_index_t index;
+    size_t next_check;
+} state_t;
+
+static bool fail(state_t *state, failure_kind_t kind) {
+    state->failure->kind = kind;
+    return false;
+}
+
+/* ---- Checks. Each returns false once it has recorded a failure. ---- */
+
+static bool check_payload(state_t *state, const live_block_t *block, uint64_t from, uint64_t to,
+                          failure_kind_t kind) {
+    failure_t *failure = state->failure;
+    if (state->head == 0 || block->address == 0 ||
+        payload_intact(block, state->head, from, to, &failure->damage))
+        return true;
+    failure->block = *block;
+    failure->address = block->address + failure->damage.first;
+    return fail(state, kind);
+}
+
+static bool check_break(state_t *state) {
+    const uintptr_t breach = state->on_memlib ? guard_breach(&state->failure->damage) : 0;
+    if (breach == 0)
+        return true;
+    state->failure->address = breach;
+    return fail(state, FAIL_PAST_BREAK);
+}
+
+/* Live blocks never overlap, so only the last one that starts inside or below this one can. */
+static bool check_placement(state_t *state, uintptr_t address, uint64_t size) {
+    state->failure->address = address;
+    if (address == 0)
+        return fail(state, mem_refused() != 0 ? FAIL_OUT_OF_HEAP : FAIL_NULL);
+    /* C lets a libc give the smallest requests less alignment. */
+    const size_t alignment =
+        state->on_memlib || size >= 16 ? state->allocator->edition->alignment : 8;
+    const uintptr_t offset = address - (uintptr_t)mem_heap_lo();
+    if (state->on_memlib && (offset > mem_heapsize() || size > mem_heapsize() - offset))
+        return fail(state, FAIL_OUTSIDE_HEAP);
+    if (address % alignment != 0)
+        return fail(state, FAIL_MISALIGNED);
+    const live_block_t *below =
+        &state->blocks[index_at_or_below(&state->index, address + size - 1)];
+    if (below->address + below->size <= address)
+        return true;
+    state->failure->block = *below;
+    return fail(state, FAIL_OVERLAP);
+}
+
+static bool check_zeroed(state_t *state, const live_block_t *block) {
+    const uint8_t *bytes = (const uint8_t *)block->address;
+    for (uint64_t at = 0; at < block->size; at++) {
+        if (bytes[at] != 0) {
+            state->failure->damage = (damage_t){.first = at, .last = at, .found = {bytes[at]}};
+            return fail(state, FAIL_CALLOC_DIRTY);
+        }
+    }
+    return true;
+}
+
+static bool check_watched_byte(state_t *state) {
+    const failure_t *earlier = state->plan->watch;
+    if (earlier == NULL || earlier->pass != state->failure->pass)
+        return true;
+    const live_block_t *block = &state->blocks[earlier->block.slot];
+    const failure_kind_t kind =
+        block->made_by == state->failure->op ? FAIL_NOT_PRESERVED : FAIL_GARBLED;
+    damage_t damage;
+    const uint64_t at = earlier->damage.first;
+    return block->address == 0 || payload_intact(block, state->head, at, at + 1, &damage) ||
+           check_payload(state, block, 0, block->size, kind);
+}
+
+/* A sampled check is silent: if it fails, a second replay finds the first bad heap and speaks. */
+static bool check_heap(state_t *state, size_t ops_done) {
+    failure_t *failure = state->failure;
+    const checker_use_t use = state->plan->job.settings->checker;
+    const failure_t *earlier = state->plan->recheck;
+    const bool closely =
+        earlier != NULL && earlier->pass == failure->pass && ops_done >= earlier->checked_to;
+    const bool sampled = use == CHECKER_SAMPLED && !closely;
+    if (use == CHECKER_NEVER || state->allocator->calls.check == NULL ||
+        (sampled && ops_done < state->next_check && ops_done < state->trace->op_count))
+        return true;
+    state->next_check = ops_done + 1 + state->live_count / CHECKED_BLOCKS_PER_OP;
+    const call_t call = failure->call;
+    failure->call = CALL_CHECKER;
+    sandbox_mute(sampled || (state->plan->quiet && !closely));
+    const bool good =
+        state->allocator->calls.check(ops_done > 0 ? (int)state->trace->lines[ops_done - 1] : 0);
+    sandbox_mute(state->plan->quiet);
+    if (!good)
+        return fail(state, FAIL_CHECKER);
+    failure->call = call;
+    failure->checked_to = ops_done;
+    return true;
+}
+
+/* ---- Operations ---- */
+
+static bool uses_calloc(const state_t *state, const op_t *op) {
+    return state->failure->pass == PASS_CALLOC && op->kind == OP_MALLOC &&
+           op->size <= CALLOC_MAX_SIZE;
+}
+
+static uintptr_t call_allocator(state_t *state, const op_t *op, void *old) {
+    const entry_points_t *calls = &state->allocator->calls;
+    failure_t *failure = state->failure;
+    const failure_t *earlier = state->plan->catch_write;
+    const bool wired =
+        earlier != NULL && earlier->pass == failure->pass && earlier->op == failure->op;
+    if (wired)
+        catcher_arm(earlier->address, earlier->damage.found[0], failure);
+    if (state->trace->lines[failure->op] == state->plan->job.settings->break_line)
+        raise(SIGTRAP); /* in the debugger, step from here into the allocator */
+
+    void *result = NULL;
+    const size_t element = op->size % 4 == 0 ? 4 : 1;
+    if (op->kind == OP_FREE)
+        calls->release(old);
+    else if (uses_calloc(state, op))
+        result = calls->allocate_zeroed(op->size / element, element);
+    else if (op->kind == OP_MALLOC)
+        result = calls->allocate(op->size);
+    else
+        result = calls->reallocate(old, op->size);
+
+    if (wired)
+        catcher_disarm();
+    return (uintptr_t)result;
+}
+
+static void forget_block(state_t *state, live_block_t *block) {
+    if (block->address != 0 && block->size != 0) {
+        index_remove(&state->index, block->address);
+        state->live_count--;
+    }
+    state->failure->live_bytes -= block->size;
+    *block = (live_block_t){0};
+}
+
+/* A block that stayed put has only its ends checked now, or growing by small steps would take
+ * quadratic time. The rest is checked when it moves or dies. */
+static bool check_preserved(state_t *state, live_block_t old, const live_block_t *block) {
+    const uint64_t kept = min_u64(old.size, block->size);
+    const uint64_t edge = old.address == block->address ? min_u64(kept, PAYLOAD_TAIL) : kept;
+    old.address = block->address;
+    return check_payload(state, &old, 0, edge, FAIL_NOT_PRESERVED) &&
+           check_payload(state, &old, max_u64(edge, kept - edge), kept, FAIL_NOT_PRESERVED);
+}
+
+static bool run_op(state_t *state, const op_t *op) {
+    failure_t *failure = state->failure;
+    live_block_t *block = &state->blocks[op->slot];
+    const live_block_t old = *block;
+    if (!check_payload(state, block, op->size, old.size, FAIL_GARBLED)) /* the bytes that die */
+        return false;
+    failure->largest_request = max_u64(failure->largest_request, op->size);
+    const uintptr_t address = call_allocator(state, op, (void *)old.address);
+    if (!check_break(state))
+        return false;
+    if (op->size == 0) {
+        forget_block(state, block);
+        if (op->kind == OP_REALLOC && address != 0 && state->on_memlib)
+            return fail(state, FAIL_REALLOC_ZERO);
+        block->address = address; /* malloc(0) may give a pointer, which is good only to free */
+        return true;
+    }
+
+    if (address != 0)
+        forget_block(state, block);
+    if (!check_placement(state, address, op->size))
+        return false;
+    *block = (live_block_t){address, op->size, op->slot, (uint32_t)failure->op};
+    index_insert(&state->index, address, op->slot);
+    state->live_count++;
+    failure->live_bytes += op->size;
+    if (!check_preserved(state, old, block) ||
+        (uses_calloc(state, op) && !check_zeroed(state, block)))
+        return false;
+    if (state->head != 0)
+        payload_fill(block, state->head, old.size);
+    return true;
+}
+
+/* Both products wrap around: the first to 2, the second to 0. */
+static bool probe_calloc_overflow(state_t *state) {
+    static const size_t factors[][2] = {{SIZE_MAX / 2 + 2, 2}, {(size_t)1 << 32, (size_t)1 << 32}};
+    state->failure->call = CALL_OVERFLOW_PROBE;
+    state->failure->op = NO_OP;
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
+        state->failure->damage = (damage_t){.first = factors[i][0], .last = factors[i][1]};
+        if (state->allocator->calls.allocate_zeroed(factors[i][0], factors[i][1]) != NULL)
+            return fail(state, FAIL_CALLOC_OVERFLOW);
+    }
+    return true;
+}
+
+/* ---- Passes ---- */
+
+/* In a long trace, each block's record and payload would be a cache miss. */
+static void prefetch_ahead(const state_t *state, size_t op) {
+    if (op + 2 * LOOKAHEAD >= state->trace->op_count)
+        return;
+    __builtin_prefetch(&state->blocks[state->trace->ops[op + 2 * LOOKAHEAD].slot]);
+    __builtin_prefetch((void *)state->blocks[state->trace->ops[op + LOOKAHEAD].slot].address);
+}
+
+static bool run_ops(state_t *state, size_t count) {
+    failure_t *failure = state->failure;
+    if (!state->allocator->calls.init())
+        return fail(state, FAIL_INIT);
+    if (!check_break(state) || !check_heap(state, 0))
+        return false;
+    failure->call = CALL_OPERATION;
+    for (size_t i = 0; i < count; i++) {
+        const op_t *op = &state->trace->ops[i];
+        failure->op = i;
+        prefetch_ahead(state, i);
+        sandbox_heartbeat();
+        if (!run_op(state, op))
+            return false;
+        if (state->plan->placements != NULL)
+            state->plan->placements[i] =
+                (placement_t){state->blocks[op->slot].address, mem_heapsize()};
+        if (!check_watched_byte(state) || !check_heap(state, i + 1))
+            return false;
+    }
+    for (size_t slot = 0; slot < state->trace->slot_count; slot++) {
+        sandbox_heartbeat();
+        if (!check_payload(state, &state->blocks[slot], 0, UINT64_MAX, FAIL_GARBLED))
+            return false;
+    }
+    return failure->pass != PASS_CALLOC || probe_calloc_overflow(state);
+}
+
+static bool run_pass(state_t *state, pass_t pass, size_t count) {
+    *state->failure = (failure_t){.pass = pass, .op = NO_OP, .noticed_at = NO_OP};
+    state->blocks = allocate(state->trace->slot_count, sizeof *state->blocks);
+    state->index = index_create();
+    state->live_count = state->next_check = 0;
+    if (state->on_memlib) {
+        mem_reset_brk();
+        guard_raise(state->allocator->edition->family == FAMILY_2016 ? GUARD_ALL : GUARD_WRITES);
+    }
+    const bool good = run_ops(state, count);
+    capture_heap(state->failure);
+    if (state->on_memlib)
+        guard_lower();
+    for (size_t slot = 0; !state->on_memlib && good && slot < state->trace->slot_count; slot++)
+        state->allocator->calls.release((void *)state->blocks[slot].address);
+    index_destroy(&state->index);
+    free(state->blocks);
+    return good;
+}
+
+static void replay_task(const void *argument, failure_t *failure) {
+    const replay_t *plan = argument;
+    const trace_t *trace = plan->job.trace;
+    state_t state = {
+        .plan = plan,
+        .trace = trace,
+        .allocator = plan->job.allocator,
+        .failure = failure,
+        .on_memlib = plan->job.allocator->backing == ON_MEMLIB,
+        .head = plan->job.settings->skip_payloads ? 0 : payload_head_for(trace),
+    };
+    if (!job_reserve_heap(&plan->job))
+        die("cannot reserve the heap");
+    sandbox_mute(plan->quiet);
+    if (plan->mode == REPLAY_ON_JUNK)
+        memset(mem_heap_lo(), JUNK, min_u64(mem_limit(), (size_t)32 << 20));
+    const size_t count = min_u64(trace->op_count, plan->mode == REPLAY_CALLOC ? CALLOC_OPS : NO_OP);
+    if (run_pass(&state, PASS_FIRST, count) && plan->mode != REPLAY_ON_JUNK)
+        run_pass(&state, plan->mode == REPLAY_CALLOC ? PASS_CALLOC : PASS_SECOND, count);
+    sandbox_mute(false);
+}
+
+failure_t replay_run(const replay_t *replay) {
+    return sandbox_run(replay_task, replay, replay->job.settings->limits);
+}

@@ -1,0 +1,29 @@
+/* Runs code that may crash, exit or never return, in a child process. */
+#ifndef SEGFIT_SANDBOX_H
+#define SEGFIT_SANDBOX_H
+
+#include "driver/check/failure.h"
+
+typedef struct {
+    double hang_seconds; /* without a heartbeat; 0 for no limit */
+    double deadline;     /* on seconds_now's clock; 0 for none */
+    bool in_process;     /* no child and no handlers, for a debugger */
+} limits_t;
+
+/* Calls task(argument, failure) and returns what it left in *failure, or how it died. Other
+ * results must go through shared memory. */
+typedef void task_t(const void *argument, failure_t *failure);
+failure_t sandbox_run(task_t *task, const void *argument, limits_t limits);
+
+/* Zeroed memory that a task and its caller both see. */
+void *shared_allocate(size_t bytes);
+void shared_free(void *memory, size_t bytes);
+
+/* For tasks. A heartbeat shows progress; muting drops what the allocator prints. */
+void sandbox_heartbeat(void);
+void sandbox_mute(bool muted);
+
+/* Records the heap's extent. */
+void capture_heap(failure_t *failure);
+
+#endif

@@ -1,0 +1,9 @@
+/* Decides whether an allocator is right and, if not, replays again to find the cause. */
+#ifndef SEGFIT_VALIDATE_H
+#define SEGFIT_VALIDATE_H
+
+#include "driver/check/replay.h"
+
+failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements);
+
+#endif

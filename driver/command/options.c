@@ -1,0 +1,260 @@
+#include "driver/command/options.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config.h"
+#include "driver/load/c_text.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+
+enum { DEFAULT_ROUNDS = 5 };
+
+static const char USAGE[] =
+    "Usage: mdriver [OPTION]...\n"
+    "Checks an allocator on .rep traces, and measures its utilization and throughput.\n"
+    "\n"
+    "What to run:\n"
+    "  --allocator NAME   mm (the default), seglist, fast, libc, tc, ts-lock, ts-nolock, or the\n"
+    "                     path of your own mm.c; repeat it to compare\n"
+    "  --edition NAME     classic, 2012, 2016, 2016a, 2016b, 2022, psu, psu-mem or vt\n"
+    "                     (default: worked out from the source)\n"
+    "  -l                 run libc's malloc too\n"
+    "  --peers            time libc, gperftools, mimalloc and jemalloc too, where installed\n"
+    "  -f FILE            run this trace; repeatable\n"
+    "  -c FILE            check this trace, and measure nothing\n"
+    "  -t DIR             run the edition's default traces in DIR, or else every .rep there\n"
+    "  --heap-limit SIZE  such as 64M (default: the edition's, or 4 times a larger peak)\n"
+    "  --emulate          run giant traces in reserved address space, untimed\n"
+    "  --rules            report on writable globals and function-like macros, and run nothing\n"
+    "\n"
+    "Checking:\n"
+    "  -d LEVEL           0: leave payloads alone; 1: the default; 2: mm_checkheap after each op\n"
+    "  -D                 the same as -d 2\n"
+    "  -s SECONDS         give up on the whole run after this long\n"
+    "  --time-limit SECS  for one call into the allocator (default 10; 0 for none)\n"
+    "  --in-process       do not fork or catch signals, for gdb\n"
+    "  --break-at LINE    with --in-process implied, stop in gdb just before this trace line\n"
+    "\n"
+    "Timing:\n"
+    "  --cold             time on a fresh heap, page faults included, as the 2022 lab does\n"
+    "  --rounds N         keep the best of N rounds (default 5; 0 for no timing)\n"
+    "\n"
+    "Output:\n"
+    "  -v LEVEL, -V       0: the summary; 1: the table (default); 2: each trace too. -V adds 1\n"
+    "  -T                 separate the table's columns with tabs\n"
+    "  -A, -g             add the autograder's lines\n"
+    "  -C, -p             score as the checkpoint\n"
+    "  --explain          split each heap into payload and kinds of waste, and show latencies\n"
+    "  --report FILE      write a self-contained HTML page\n"
+    "  --json             print one JSON document and nothing else\n"
+    "  -h, --help         print this; --version prints the version\n"
+    "\n"
+    "In the classic and vt editions -v takes no level and -a skips the team; in vt, -s runs each\n"
+    "trace at 0.75, 1 and 1.25 times its sizes.\n"
+    "Exit status: 0 all valid, 1 the allocator is wrong, 2 bad usage or a bad trace.\n";
+
+enum long_option {
+    ALLOCATOR = 256,
+    EDITION,
+    PEERS,
+    HEAP_LIMIT,
+    EMULATE,
+    RULES,
+    TIME_LIMIT,
+    IN_PROCESS,
+    BREAK_AT,
+    COLD,
+    ROUNDS,
+    EXPLAIN,
+    REPORT,
+    JSON,
+    VERSION,
+};
+
+static const struct option long_options[] = {
+    {"allocator", required_argument, NULL, ALLOCATOR},
+    {"edition", required_argument, NULL, EDITION},
+    {"peers", no_argument, NULL, PEERS},
+    {"heap-limit", required_argument, NULL, HEAP_LIMIT},
+    {"emulate", no_argument, NULL, EMULATE},
+    {"rules", no_argument, NULL, RULES},
+    {"time-limit", required_argument, NULL, TIME_LIMIT},
+    {"in-process", no_argument, NULL, IN_PROCESS},
+    {"break-at", required_argument, NULL, BREAK_AT},
+    {"cold", no_argument, NULL, COLD},
+    {"rounds", required_argument, NULL, ROUNDS},
+    {"explain", no_argument, NULL, EXPLAIN},
+    {"report", required_argument, NULL, REPORT},
+    {"json", no_argument, NULL, JSON},
+    {"version", no_argument, NULL, VERSION},
+    {"help", no_argument, NULL, 'h'},
+    {0},
+};
+
+/* Some flags mean different things in different editions, so a first look finds the edition. */
+static void find_edition(options_t *options, int argc, char **argv) {
+    const char *source = NULL;
+    opterr = 0;
+    for (int option; (option = getopt_long(argc, argv, "-f:c:t:d:m:", long_options, NULL)) != -1;) {
+        if (option == EDITION)
+            options->forced_edition = edition_named(optarg);
+        else if (option == ALLOCATOR && source == NULL && allocator_builtin(optarg) == NULL)
+            source = optarg;
+    }
+    opterr = 1;
+    optind = 0;
+    const char *why = NULL;
+    options->edition = options->forced_edition != NULL ? options->forced_edition
+                       : source != NULL                ? source_edition(source, &why)
+                                                       : edition_default();
+}
+
+static void apply_short_option(options_t *options, int option) {
+    switch (option) {
+    case 'c':
+        options->style.correctness_only = true;
+        strings_add(&options->files, optarg);
+        break;
+    case 'f':
+        strings_add(&options->files, optarg);
+        break;
+    case 't':
+        strings_add(&options->folders, optarg);
+        break;
+    case 'v':
+        options->style.verbosity = is_of_2002(options->edition)
+                                       ? (int)max_u64((uint64_t)options->style.verbosity, 1)
+                                       : (int)parse_count("-v", optarg, 0, 9);
+        break;
+    case 'V':
+        options->style.verbosity = is_of_2002(options->edition) ? 2 : options->style.verbosity + 1;
+        break;
+    case 'd':
+    case 'D': {
+        const uint64_t level = option == 'D' ? 2 : parse_count("-d", optarg, 0, 2);
+        options->settings.skip_payloads = level == 0;
+        options->settings.checker = level == 2   ? CHECKER_ALWAYS
+                                    : level == 1 ? settings_default().checker
+                                                 : CHECKER_NEVER;
+        break;
+    }
+    case 's':
+        if (options->edition->family == FAMILY_VT)
+            options->vary_sizes = true;
+        else
+            options->timeout = parse_real("-s", optarg, 0, 1e9);
+        break;
+    case 'T':
+        options->style.tabs = true;
+        break;
+    case 'A':
+    case 'g':
+        options->style.autograder = true;
+        break;
+    case 'C':
+    case 'p':
+        options->checkpoint = true;
+        break;
+    case 'a':
+        options->skip_team = true;
+        break;
+    case 'n': /* asks for a heap at a fixed address, which it always is */
+        break;
+    case 'm':
+        die("-m is not supported: traces are replayed on one thread");
+    case 'h':
+        fputs(USAGE, stdout);
+        exit(EXIT_SUCCESS);
+    default:
+        die("-h lists the options");
+    }
+}
+
+static void apply_option(options_t *options, int option) {
+    switch (option) {
+    case ALLOCATOR:
+        strings_add(&options->allocators, optarg);
+        break;
+    case EDITION:
+        break;
+    case PEERS:
+        options->peers = true;
+        break;
+    case HEAP_LIMIT:
+        options->settings.heap_limit = parse_size("--heap-limit", optarg);
+        break;
+    case EMULATE:
+        options->settings.emulate = true;
+        break;
+    case RULES:
+        options->rules = true;
+        break;
+    case TIME_LIMIT:
+        options->settings.limits.hang_seconds = parse_real("--time-limit", optarg, 0, 1e9);
+        break;
+    case BREAK_AT:
+        options->settings.break_line =
+            (uint32_t)parse_count("--break-at", optarg, 1, TRACE_MAX_LINES);
+        options->settings.limits.in_process = true;
+        break;
+    case IN_PROCESS:
+        options->settings.limits.in_process = true;
+        break;
+    case COLD:
+        options->settings.cold = true;
+        break;
+    case ROUNDS:
+        options->rounds = (int)parse_count("--rounds", optarg, 0, 1000);
+        break;
+    case EXPLAIN:
+        options->style.explain = true;
+        break;
+    case REPORT:
+        options->report = optarg;
+        break;
+    case JSON:
+        options->style.json = true;
+        break;
+    case VERSION:
+        puts("mdriver (Segfit) " SEGFIT_VERSION);
+        exit(EXIT_SUCCESS);
+    default:
+        apply_short_option(options, option);
+    }
+}
+
+options_t parse_options(int argc, char **argv) {
+    options_t options = {.settings = settings_default(), .rounds = DEFAULT_ROUNDS};
+#ifdef DEBUG
+    options.rounds = 0; /* a sanitized build's speed means nothing */
+#endif
+#ifdef EMULATE_BY_DEFAULT
+    options.settings.emulate = true;
+#endif
+    find_edition(&options, argc, argv);
+    options.style.verbosity = is_of_2002(options.edition) ? 0 : 1;
+    const char *letters = options.edition->family == FAMILY_VT ? "f:c:t:d:lVDTACpaghvsnm:"
+                          : is_of_2002(options.edition)        ? "f:c:t:d:lVDTACpaghvs:"
+                                                               : "f:c:t:d:lVDTACpaghv:s:";
+    bool with_libc = false;
+    for (int option; (option = getopt_long(argc, argv, letters, long_options, NULL)) != -1;) {
+        if (option == 'l')
+            with_libc = true;
+        else
+            apply_option(&options, option);
+    }
+    if (optind < argc)
+        die("unexpected argument '%s': traces go after -f, allocators after --allocator",
+            argv[optind]);
+    if (options.allocators.count == 0)
+        strings_add(&options.allocators, "mm");
+    if ((with_libc || options.peers) && !strings_contain(&options.allocators, "libc"))
+        strings_add(&options.allocators, "libc");
+    if (options.style.correctness_only || options.settings.emulate)
+        options.rounds = 0;
+    options.style.several = options.allocators.count > 1;
+    return options;
+}

@@ -1,0 +1,25 @@
+/* mdriver's command line. */
+#ifndef SEGFIT_OPTIONS_H
+#define SEGFIT_OPTIONS_H
+
+#include "driver/check/job.h"
+#include "driver/output/style.h"
+#include "support/string_list.h"
+
+typedef struct {
+    strings_t allocators;
+    const edition_t *forced_edition; /* or NULL */
+    const edition_t *edition;        /* the first allocator's: it decides flags and trace list */
+    strings_t files, folders;
+    settings_t settings;
+    style_t style;
+    int rounds;
+    double timeout;
+    const char *report;
+    bool peers, vary_sizes, skip_team, rules, checkpoint;
+} options_t;
+
+/* Exits on -h, on --version and on bad usage. */
+options_t parse_options(int argc, char **argv);
+
+#endif

@@ -1,0 +1,178 @@
+#include "driver/measure/experiment.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "driver/check/validate.h"
+#include "driver/measure/peers.h"
+#include "driver/why/failure_message.h"
+#include "support/clock.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+
+/* Once an allocator has hung, later traces do not each wait the full time to see it again. */
+static const double SECONDS_AFTER_A_HANG = 2;
+
+/* A run this long is steady enough with one round in SLOW_ROUNDS. */
+static const double LONG_RUN_SECONDS = 0.02;
+enum { SLOW_ROUNDS = 4 };
+
+run_t *experiment_add(experiment_t *experiment, const allocator_t *allocator) {
+    experiment->runs = resize(experiment->runs, experiment->run_count + 1, sizeof(run_t));
+    run_t *run = &experiment->runs[experiment->run_count++];
+    *run = (run_t){allocator, .results = allocate(experiment->suite.count, sizeof(result_t))};
+    return run;
+}
+
+size_t count_results(const experiment_t *experiment, const run_t *run, status_t status) {
+    size_t count = 0;
+    for (size_t i = 0; i < experiment->suite.count; i++)
+        count += run->results[i].status == status;
+    return count;
+}
+
+static void announce(const experiment_t *experiment, const run_t *run, const job_t *job,
+                     const result_t *result) {
+    if (experiment->announce != NULL)
+        experiment->announce(run, job->trace, result);
+}
+
+/* True if there was a failure to record. */
+static bool record_failure(const job_t *job, failure_t failure, result_t *result) {
+    if (failure.kind == FAIL_NONE)
+        return false;
+    result->status = FAILED;
+    result->failure = failure;
+    result->message = describe_failure(job, &failure);
+    result->advice = shrink_command(job, &failure);
+    return true;
+}
+
+static void check_trace(const experiment_t *experiment, const job_t *job, result_t *result) {
+    result->message = job_too_big(job);
+    result->status = result->message != NULL ? SKIPPED : VALID;
+    if (result->status == SKIPPED || job->allocator->backing == PRELOADED)
+        return;
+    const bool on_memlib = job->allocator->backing == ON_MEMLIB;
+    if (experiment->explain && on_memlib)
+        result->placements = shared_allocate(job->trace->op_count * sizeof(placement_t));
+    const double start = seconds_now();
+    const failure_t failure = validate(job, REPLAY_TWICE, result->placements);
+    result->check_seconds = seconds_now() - start;
+    result->failure = failure;
+    if (record_failure(job, failure, result) || !on_memlib)
+        return;
+    result->heap_size = failure.heap_size;
+    result->utilization = (double)job->trace->peak / (double)max_u64(failure.heap_size, 1);
+    if (experiment->explain)
+        result->waste = split_waste(job, result->placements, failure.heap_start);
+}
+
+/* This is brief, so it is let off the deadline, which would be no fault of calloc's. */
+static void check_calloc(const experiment_t *experiment, run_t *run, const job_t *job) {
+    settings_t settings = *job->settings;
+    settings.limits.deadline = 0;
+    const job_t brief = {job->allocator, job->trace, &settings};
+    if (record_failure(&brief, validate(&brief, REPLAY_CALLOC, NULL), &run->calloc_check))
+        announce(experiment, run, job, &run->calloc_check);
+}
+
+/* The trace that the time ran out on has failed; nothing more is run. */
+static bool timed_out(const experiment_t *experiment) {
+    const double deadline = experiment->settings.limits.deadline;
+    bool found = false;
+    for (size_t i = 0; deadline != 0 && i < experiment->run_count; i++) {
+        for (size_t trace = 0; trace < experiment->suite.count; trace++)
+            found |= experiment->runs[i].results[trace].failure.kind == FAIL_TIMEOUT;
+    }
+    return found;
+}
+
+static void check_run(const experiment_t *experiment, run_t *run) {
+    settings_t settings = experiment->settings;
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const job_t job = {run->allocator, experiment->suite.traces[i], &settings};
+        result_t *result = &run->results[i];
+        if (timed_out(experiment)) {
+            *result = (result_t){SKIPPED, .message = format("the run had timed out")};
+            continue;
+        }
+        if (run->hidden) { /* libc, which needs no checking */
+            result->message = job_too_big(&job);
+            result->status = result->message != NULL ? SKIPPED : VALID;
+            continue;
+        }
+        progress("Checking %s on %s", run->allocator->name, base_name(job.trace->path));
+        check_trace(experiment, &job, result);
+        announce(experiment, run, &job, result);
+        if (result->failure.kind == FAIL_HANG)
+            settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, SECONDS_AFTER_A_HANG);
+        if (result->status == VALID && run->calloc_check.status == VALID &&
+            run->allocator->calls.allocate_zeroed != NULL)
+            check_calloc(experiment, run, &job);
+    }
+}
+
+static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
+    result_t *result = &run->results[index];
+    if (result->status != VALID || timed_out(experiment) ||
+        (result->seconds > LONG_RUN_SECONDS && round % SLOW_ROUNDS != 0))
+        return;
+    /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
+    settings_t settings = experiment->settings;
+    settings.cold |= experiment->runs[0].allocator->edition->cold;
+    if (settings.limits.hang_seconds != 0)
+        settings.limits.hang_seconds += 1 + ceil(20 * result->check_seconds);
+    if (run->hidden)
+        settings.limits = (limits_t){.in_process = settings.limits.in_process};
+    const job_t job = {run->allocator, experiment->suite.traces[index], &settings};
+
+    double seconds = 0;
+    if (run->allocator->backing == PRELOADED) {
+        if ((seconds = time_peer(&job)) == 0) {
+            result->status = SKIPPED;
+            result->message = format("its process failed");
+        }
+    } else if (!record_failure(&job, time_trace(&job, &seconds), result) && round == 0 &&
+               experiment->explain && !run->hidden) {
+        record_failure(&job, measure_latency(&job, &result->latency), result);
+    }
+    if (result->status != VALID)
+        announce(experiment, run, &job, result);
+    else if (result->seconds == 0 || seconds < result->seconds)
+        result->seconds = seconds;
+}
+
+void experiment_run(experiment_t *experiment) {
+    for (size_t i = 0; i < experiment->run_count; i++)
+        check_run(experiment, &experiment->runs[i]);
+    for (int round = 0; round < experiment->rounds; round++) {
+        for (size_t trace = 0; trace < experiment->suite.count; trace++) {
+            progress("Timing, round %d of %d: %s", round + 1, experiment->rounds,
+                     base_name(experiment->suite.traces[trace]->path));
+            for (size_t i = 0; i < experiment->run_count; i++)
+                time_result(experiment, &experiment->runs[i], trace, round);
+        }
+    }
+    progress_clear();
+}
+
+void experiment_clear(experiment_t *experiment) {
+    for (run_t *run = experiment->runs; run < experiment->runs + experiment->run_count; run++) {
+        for (size_t i = 0; i < experiment->suite.count; i++) {
+            free(run->results[i].message);
+            free(run->results[i].advice);
+            if (run->results[i].placements != NULL)
+                shared_free(run->results[i].placements,
+                            experiment->suite.traces[i]->op_count * sizeof(placement_t));
+        }
+        free(run->results);
+        free(run->calloc_check.message);
+        free(run->calloc_check.advice);
+    }
+    free(experiment->runs);
+    experiment->runs = NULL;
+    experiment->run_count = 0;
+}

@@ -1,0 +1,57 @@
+/* Runs allocators over a suite, and holds the results. */
+#ifndef SEGFIT_EXPERIMENT_H
+#define SEGFIT_EXPERIMENT_H
+
+#include "driver/check/replay.h"
+#include "driver/measure/suite.h"
+#include "driver/measure/timing.h"
+#include "driver/measure/waste.h"
+
+typedef enum { VALID, FAILED, SKIPPED } status_t;
+
+/* One allocator on one trace. */
+typedef struct {
+    status_t status;
+    failure_t failure;
+    char *message; /* the failure in words, or why the trace was skipped */
+    char *advice;  /* a command to try next, or NULL */
+    uint64_t heap_size;
+    double utilization; /* 0 if the allocator is not on memlib */
+    double seconds;     /* 0 if it was not timed */
+    double check_seconds;
+    placement_t *placements; /* these three only if they were asked for */
+    waste_t waste;
+    latency_t latency;
+} result_t;
+
+/* One allocator on the whole suite. */
+typedef struct {
+    const allocator_t *allocator;
+    result_t *results;
+    result_t calloc_check; /* no lab calls calloc, so this stands apart from the score */
+    bool hidden;           /* measured only for the reference speed */
+} run_t;
+
+typedef struct {
+    suite_t suite;
+    run_t *runs;
+    size_t run_count;
+    settings_t settings;
+    int rounds;   /* of timing; 0 for none */
+    bool explain; /* keep placements, split the waste and measure latencies */
+    /* If set, hears of each result as soon as it has been checked or has failed. */
+    void (*announce)(const run_t *run, const trace_t *trace, const result_t *result);
+} experiment_t;
+
+run_t *experiment_add(experiment_t *experiment, const allocator_t *allocator);
+
+/* Validates everything. Then each round times every allocator in turn on each trace, and the best
+ * time is kept: a noisy moment then hits them all alike, and no one of them for long. */
+void experiment_run(experiment_t *experiment);
+
+/* Frees the runs. The suite and the allocators are the caller's. */
+void experiment_clear(experiment_t *experiment);
+
+size_t count_results(const experiment_t *experiment, const run_t *run, status_t status);
+
+#endif

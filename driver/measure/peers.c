@@ -1,0 +1,78 @@
+#include "driver/measure/peers.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/measure/timing.h"
+#include "driver/trace/reader.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/process.h"
+#include "support/string_list.h"
+
+#define PEER_VARIABLE "SEGFIT_PEER"
+
+double time_peer(const job_t *job) {
+    FILE *input = tmpfile();
+    if (input == NULL)
+        return 0;
+    trace_write(job->trace, input);
+    rewind(input);
+    strings_t command = {0};
+    strings_t settings = {0};
+    strings_add(&command, "/proc/self/exe");
+    strings_take(&settings, format("LD_PRELOAD=%s", job->allocator->library));
+    strings_take(&settings, format(PEER_VARIABLE "=%s", job->allocator->library));
+    const process_t process = process_run(&command, input, &settings);
+    const double seconds = process.status == 0 ? strtod(process.output, NULL) : 0;
+    free(process.output);
+    strings_free(&settings);
+    strings_free(&command);
+    fclose(input);
+    return seconds;
+}
+
+size_t peers_installed(const allocator_t *peers[MAX_PEERS]) {
+    trace_t *trial = trace_create("trial");
+    trace_add_op(trial, (op_t){1, trace_add_slot(trial, 0), OP_MALLOC}, 0);
+    static allocator_t known[MAX_PEERS];
+    size_t count = 0;
+    for (size_t i = 0; i < MAX_PEERS; i++) {
+        allocator_t *peer = &known[i];
+        *peer = (allocator_t){.name = PEER_LIBRARIES[i].name,
+                              .edition = edition_default(),
+                              .library = PEER_LIBRARIES[i].soname,
+                              .backing = PRELOADED};
+        if (time_peer(&(job_t){peer, trial, NULL}) > 0)
+            peers[count++] = peer;
+        else
+            notice("skipping %s: %s cannot be preloaded", peer->name, peer->library);
+    }
+    trace_destroy(trial);
+    return count;
+}
+
+void peer_main(void) {
+    const char *library = getenv(PEER_VARIABLE);
+    if (library == NULL)
+        return;
+    /* The dynamic linker carries on without a preload that it cannot find. */
+    Dl_info info;
+    if (!dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) ||
+        strcmp(base_name(info.dli_fname), library) != 0)
+        exit(EXIT_FAILURE);
+    size_t length = 0;
+    char *bytes = read_stream(stdin, &length);
+    strings_t messages = {0};
+    const trace_t *trace = bytes != NULL ? trace_parse("-", bytes, length, &messages) : NULL;
+    if (trace == NULL)
+        exit(EXIT_FAILURE);
+    const settings_t settings = settings_default();
+    failure_t failure = {.kind = FAIL_NONE};
+    printf("%.9g\n",
+           time_trace_here(&(job_t){allocator_builtin("libc"), trace, &settings}, &failure));
+    exit(failure.kind != FAIL_NONE);
+}

@@ -1,0 +1,65 @@
+#include "driver/measure/reference.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config.h"
+#include "support/files.h"
+#include "support/memory.h"
+
+/* The lab compares names with their blanks removed. */
+static char *read_without_blanks(const char *path) {
+    char *text = read_file(path, NULL);
+    if (text == NULL)
+        return format("%s", "");
+    char *out = text;
+    for (const char *in = text; *in != '\0'; in++)
+        if (*in == '\n' || !isspace((unsigned char)*in))
+            *out++ = *in;
+    *out = '\0';
+    return text;
+}
+
+static double reference_from_file(bool checkpoint) {
+    static const char label[] = "modelname:";
+    char *cpuinfo = read_without_blanks("/proc/cpuinfo");
+    char *table = read_without_blanks(THROUGHPUT_FILE);
+    const char *model = strstr(cpuinfo, label);
+    model = model != NULL ? model + strlen(label) : "";
+    char *key =
+        format("%.*s:%s:", (int)strcspn(model, "\n"), model, checkpoint ? "checkpoint" : "regular");
+    double kops = 0;
+    char *rest = table;
+    for (const char *line; kops == 0 && (line = strsep(&rest, "\n")) != NULL;)
+        if (strncmp(line, key, strlen(key)) == 0)
+            kops = strtod(line + strlen(key), NULL);
+    free(key);
+    free(table);
+    free(cpuinfo);
+    return isfinite(kops) && kops > 0 ? kops : 0;
+}
+
+outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
+    const edition_t *relative = NULL;
+    size_t libc = experiment->run_count;
+    for (size_t i = 0; i < experiment->run_count; i++) {
+        const allocator_t *allocator = experiment->runs[i].allocator;
+        if (allocator->backing == ON_LIBC)
+            libc = i;
+        else if (allocator->backing == ON_MEMLIB && allocator->edition->scoring.relative)
+            relative = allocator->edition;
+    }
+    const bool needed = relative != NULL && experiment->rounds > 0;
+    reference_t reference = {needed ? reference_from_file(checkpoint) : 0, false};
+    reference.from_file = reference.kops > 0;
+    const bool from_libc = needed && !reference.from_file;
+    if (from_libc && libc == experiment->run_count)
+        experiment_add(experiment, allocator_builtin("libc"))->hidden = true;
+    experiment_run(experiment);
+    if (from_libc)
+        reference.kops = REFERENCE_PER_LIBC *
+                         summarize(experiment, &experiment->runs[libc], relative->speed_mean).kops;
+    return (outcome_t){experiment, reference, checkpoint};
+}

@@ -1,0 +1,11 @@
+/* The reference speed: what the later editions measure an allocator's speed against. */
+#ifndef SEGFIT_REFERENCE_H
+#define SEGFIT_REFERENCE_H
+
+#include "driver/measure/score.h"
+
+/* Runs the experiment. If the index needs a reference speed and throughputs.txt has none for this
+ * CPU, libc is timed along with the others. */
+outcome_t run_with_reference(experiment_t *experiment, bool checkpoint);
+
+#endif

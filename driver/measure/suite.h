@@ -1,0 +1,29 @@
+/* The traces of one run. */
+#ifndef SEGFIT_SUITE_H
+#define SEGFIT_SUITE_H
+
+#include "driver/load/edition.h"
+#include "driver/trace/trace.h"
+#include "support/string_list.h"
+
+typedef struct {
+    trace_t **traces;
+    size_t count;
+} suite_t;
+
+/* Reads the files, and from each folder the edition's default list if it is there, or else every
+ * .rep file. With neither it takes ./traces, or the traces that came with the program. All the bad
+ * files are reported, and then it dies.
+ *
+ * For `emulate` the default includes the giant traces, and any trace that the address space cannot
+ * hold is scaled down by a power of two. */
+suite_t suite_open(const strings_t *files, const strings_t *folders, const edition_t *edition,
+                   bool emulate);
+
+/* Dies unless some trace has an operation on this line. */
+void suite_require_line(const suite_t *suite, uint32_t line);
+
+/* Virginia Tech's -s: each trace at 0.75, 1 and 1.25 times its sizes. */
+void suite_vary_sizes(suite_t *suite);
+
+#endif

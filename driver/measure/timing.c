@@ -1,0 +1,195 @@
+#include "driver/measure/timing.h"
+
+#include <malloc.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/check/break_guard.h"
+#include "memlib.h"
+#include "support/clock.h"
+#include "support/memory.h"
+#include "support/messages.h"
+
+enum { STEADY_SAMPLES = 8, LATENCY_RUNS = 5 };
+
+/* A tiny trace repeats until a sample is long enough for the clock. */
+static const double SAMPLE_SECONDS = 200e-6;
+
+/* Some allocators take a dozen runs to warm up. So sampling goes on until STEADY_SAMPLES in a row
+ * bring no real gain, or until patience ends. */
+static const double REAL_GAIN = 0.99;
+static const double PATIENCE_SECONDS = 0.3;
+
+typedef struct {
+    const job_t *job;
+    void *result; /* shared */
+} timing_task_t;
+
+static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
+    if (op->kind == OP_MALLOC)
+        blocks[op->slot] = calls->allocate(op->size);
+    else if (op->kind == OP_FREE)
+        calls->release(blocks[op->slot]);
+    else
+        blocks[op->slot] =
+            calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
+}
+
+static bool start_heap(const job_t *job) {
+    if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
+        job_reserve_heap(job);
+        guard_raise(GUARD_PAGES);
+    } else if (job->settings->cold) {
+        malloc_trim(0);
+    }
+    mem_reset_brk();
+    return job->allocator->calls.init();
+}
+
+/* Aligned, so that its own speed does not depend on where the linker puts it. */
+__attribute__((noinline, aligned(64))) static bool run_once(const job_t *job, void **blocks) {
+    const entry_points_t calls = job->allocator->calls;
+    const op_t *end = job->trace->ops + job->trace->op_count;
+    if (!start_heap(job))
+        return false;
+    for (const op_t *op = job->trace->ops; op < end; op++)
+        perform(&calls, op, blocks);
+    return true;
+}
+
+/* An allocator that gives up would be fast. Each block's last result is still in `blocks`. */
+static bool gave_null(const trace_t *trace, void **blocks) {
+    bool *null = allocate(trace->slot_count, sizeof *null);
+    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
+        if (op->kind != OP_FREE)
+            null[op->slot] = op->size != 0 && blocks[op->slot] == NULL;
+    const bool found = memchr(null, true, trace->slot_count) != NULL;
+    free(null);
+    return found;
+}
+
+/* Only memlib's heap can be reset. Any other has to be given back the blocks that a trace leaves.
+ */
+static bool leaves_blocks(const job_t *job) {
+    return job->allocator->backing != ON_MEMLIB && job->trace->live != 0;
+}
+
+static void free_leftovers(const job_t *job, void **blocks) {
+    for (size_t slot = 0; leaves_blocks(job) && slot < job->trace->slot_count; slot++)
+        if (job->trace->sizes[slot] != 0)
+            job->allocator->calls.release(blocks[slot]);
+}
+
+static double sample(const job_t *job, void **blocks, size_t runs, failure_t *failure) {
+    double total = 0;
+    double start = seconds_now();
+    for (size_t run = 0; run < runs; run++) {
+        if (!run_once(job, blocks))
+            failure->kind = FAIL_INIT;
+        if (leaves_blocks(job)) {
+            total += seconds_now() - start;
+            free_leftovers(job, blocks);
+            start = seconds_now();
+        }
+    }
+    return (leaves_blocks(job) ? total : seconds_now() - start) / (double)runs;
+}
+
+double time_trace_here(const job_t *job, failure_t *failure) {
+    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    double best = sample(job, blocks, 1, failure); /* this one warms the heap */
+    const double stop = seconds_now() + PATIENCE_SECONDS;
+    for (int steady = 0; steady < STEADY_SAMPLES; steady++) {
+        const double time =
+            sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
+        steady = time < best * REAL_GAIN ? -1 : steady;
+        best = fmin(best, time);
+        if (seconds_now() > stop)
+            break;
+    }
+    if (failure->kind == FAIL_NONE && gave_null(job->trace, blocks))
+        failure->kind = FAIL_NULL;
+    free(blocks);
+    return best;
+}
+
+static void prepare(const job_t *job, failure_t *failure) {
+    failure->pass = PASS_TIMING;
+    if (!job_reserve_heap(job))
+        die("cannot reserve the heap");
+    sandbox_mute(true);
+}
+
+static void timing_task(const void *argument, failure_t *failure) {
+    const timing_task_t *task = argument;
+    prepare(task->job, failure);
+    *(double *)task->result = time_trace_here(task->job, failure);
+    sandbox_mute(false);
+}
+
+static int compare_floats(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+/* What reading the clock adds to a measurement, taken the same way as one. */
+static double clock_cost(void) {
+    float costs[1001];
+    for (size_t i = 0; i < COUNT_OF(costs); i++) {
+        costs[i] = INFINITY;
+        for (int run = 0; run < LATENCY_RUNS; run++) {
+            const double start = seconds_now();
+            costs[i] = fminf(costs[i], (float)(seconds_now() - start));
+        }
+    }
+    qsort(costs, COUNT_OF(costs), sizeof *costs, compare_floats);
+    return costs[COUNT_OF(costs) / 2];
+}
+
+static void latency_task(const void *argument, failure_t *failure) {
+    const timing_task_t *task = argument;
+    const job_t *job = task->job;
+    const size_t count = job->trace->op_count;
+    prepare(job, failure);
+    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    float *times = allocate(count, sizeof *times);
+    for (int run = 0; run < LATENCY_RUNS; run++) {
+        start_heap(job);
+        for (size_t i = 0; i < count; i++) {
+            const double start = seconds_now();
+            perform(&job->allocator->calls, &job->trace->ops[i], blocks);
+            const float time = (float)(seconds_now() - start);
+            times[i] = run == 0 ? time : fminf(times[i], time);
+            sandbox_heartbeat();
+        }
+        free_leftovers(job, blocks);
+    }
+    latency_t *latency = task->result;
+    for (size_t i = 0; i < count; i++)
+        if (times[i] > times[latency->worst_op])
+            latency->worst_op = i;
+    qsort(times, count, sizeof *times, compare_floats);
+    const double cost = clock_cost();
+    latency->median = fmax(times[count / 2] - cost, 0) * 1e9;
+    latency->p999 = fmax(times[count - 1 - count / 1000] - cost, 0) * 1e9;
+    latency->worst = fmax(times[count - 1] - cost, 0) * 1e9;
+    free(times);
+    free(blocks);
+    sandbox_mute(false);
+}
+
+failure_t time_trace(const job_t *job, double *seconds) {
+    const timing_task_t task = {job, shared_allocate(sizeof *seconds)};
+    const failure_t failure = sandbox_run(timing_task, &task, job->settings->limits);
+    *seconds = *(double *)task.result;
+    shared_free(task.result, sizeof *seconds);
+    return failure;
+}
+
+failure_t measure_latency(const job_t *job, latency_t *latency) {
+    const timing_task_t task = {job, shared_allocate(sizeof *latency)};
+    const failure_t failure = sandbox_run(latency_task, &task, job->settings->limits);
+    *latency = *(latency_t *)task.result;
+    shared_free(task.result, sizeof *latency);
+    return failure;
+}

@@ -1,0 +1,23 @@
+/* Timing. No payload is written, and only a NULL or a failed mm_init is noticed; the allocator has
+ * been validated first. */
+#ifndef SEGFIT_TIMING_H
+#define SEGFIT_TIMING_H
+
+#include "driver/check/job.h"
+
+/* The seconds that the fastest of several runs took: heap reset, mm_init and every operation. */
+failure_t time_trace(const job_t *job, double *seconds);
+
+/* The same without a sandbox, for a process that exists only to be timed. */
+double time_trace_here(const job_t *job, failure_t *failure);
+
+/* Nanoseconds for one operation. Each operation's time is its least in several runs, which leaves
+ * out interruptions but not the allocator's own pauses. */
+typedef struct {
+    double median, p999, worst;
+    size_t worst_op;
+} latency_t;
+
+failure_t measure_latency(const job_t *job, latency_t *latency);
+
+#endif

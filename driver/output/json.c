@@ -1,0 +1,156 @@
+#include "driver/output/json.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "config.h"
+#include "driver/why/failure_message.h"
+#include "support/escape.h"
+
+enum { JSON_FORMAT = 1 };
+
+static const char *truth(bool value) {
+    return value ? "true" : "false";
+}
+
+/* These write a member that is not its object's first. */
+static void put_text(FILE *out, const char *name, const char *text) {
+    fprintf(out, ", \"%s\": ", name);
+    put_json(out, text);
+}
+
+static void put_real(FILE *out, const char *name, bool known, double value) {
+    fprintf(out, ", \"%s\": ", name);
+    if (known)
+        fprintf(out, "%.12g", value);
+    else
+        fputs("null", out);
+}
+
+static void put_count(FILE *out, const char *name, uint64_t value) {
+    fprintf(out, ", \"%s\": %" PRIu64, name, value);
+}
+
+static void put_explanation(FILE *out, const trace_t *trace, const result_t *result) {
+    if (result->placements != NULL) {
+        fprintf(out, ", \"waste\": {\"ceiling\": %.12g", result->waste.ceiling);
+        for (part_t part = 0; part < PART_COUNT; part++)
+            put_count(out, part_names[part], result->waste.bytes[part]);
+        fputc('}', out);
+    }
+    const latency_t *latency = &result->latency;
+    if (latency->worst > 0)
+        fprintf(out,
+                ", \"latency_ns\": {\"median\": %.0f, \"p999\": %.0f, \"worst\": %.0f, "
+                "\"worst_line\": %" PRIu32 "}",
+                latency->median, latency->p999, latency->worst, trace->lines[latency->worst_op]);
+}
+
+static void put_result(FILE *out, const trace_t *trace, const result_t *result, bool on_memlib) {
+    static const char *const statuses[] = {
+        [VALID] = "valid", [FAILED] = "failed", [SKIPPED] = "skipped"};
+    const bool valid = result->status == VALID;
+    fputs("{\"trace\": ", out);
+    put_json(out, trace->path);
+    put_text(out, "remark", trace->remark);
+    put_text(out, "status", statuses[result->status]);
+    fprintf(out, ", \"valid\": %s", truth(valid));
+    put_count(out, "weight", trace->weight);
+    put_count(out, "ops", trace->op_count);
+    put_count(out, "peak_bytes", trace->peak);
+    if (valid && on_memlib)
+        put_count(out, "heap_bytes", result->heap_size);
+    else
+        put_text(out, "heap_bytes", NULL);
+    put_real(out, "utilization", valid && on_memlib, result->utilization);
+    put_real(out, "seconds", valid && result->seconds > 0, result->seconds);
+    put_real(out, "kops", valid && result->seconds > 0, kops_of(trace, result));
+    put_text(out, "message", result->message);
+    if (result->status == FAILED) {
+        put_text(out, "failure", failure_name(result->failure.kind));
+        put_count(out, "line", failure_line(trace, &result->failure));
+        put_text(out, "shrink", result->advice);
+    }
+    if (valid)
+        put_explanation(out, trace, result);
+    fputc('}', out);
+}
+
+static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
+    const experiment_t *experiment = outcome->experiment;
+    const allocator_t *allocator = run->allocator;
+    const summary_t summary = summarize(experiment, run, allocator->edition->speed_mean);
+    const bool good = summary.errors == 0;
+    index_t index;
+    const bool scored = index_of(outcome, run, &index);
+    fputs("{\"name\": ", out);
+    put_json(out, allocator->name);
+    put_text(out, "edition", allocator->edition->name);
+    fprintf(out, ", \"valid\": %s", truth(good && run->calloc_check.status != FAILED));
+    put_count(out, "errors", summary.errors);
+    put_text(out, "calloc_error", run->calloc_check.message);
+    put_real(out, "utilization", good && summary.utilization_count > 0, summary.utilization);
+    put_real(out, "kops", good && summary.speed_count > 0, summary.kops);
+    put_real(out, "index", scored, index.total);
+    put_real(out, "index_utilization", scored, index.utilization_points);
+    put_real(out, "index_throughput", scored, index.speed_points);
+    fputs(", \"traces\": [", out);
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        fputs(i > 0 ? ",\n    " : "\n    ", out);
+        put_result(out, experiment->suite.traces[i], &run->results[i],
+                   allocator->backing == ON_MEMLIB);
+    }
+    fputs("]}", out);
+}
+
+static void open_document(FILE *out) {
+    fprintf(out, "{\"format\": %d", JSON_FORMAT);
+    put_text(out, "version", SEGFIT_VERSION);
+}
+
+void write_json(FILE *out, const outcome_t *outcome) {
+    const experiment_t *experiment = outcome->experiment;
+    const reference_t reference = outcome->reference;
+    open_document(out);
+    fprintf(out, ", \"cold\": %s, \"checkpoint\": %s",
+            truth(experiment->settings.cold || experiment->runs[0].allocator->edition->cold),
+            truth(outcome->checkpoint));
+    put_real(out, "reference_kops", reference.kops > 0, reference.kops);
+    put_text(out, "reference_source",
+             reference.kops == 0   ? NULL
+             : reference.from_file ? THROUGHPUT_FILE
+                                   : "libc");
+    fputs(", \"allocators\": [", out);
+    for (size_t i = 0; i < experiment->run_count && !experiment->runs[i].hidden; i++) {
+        fputs(i > 0 ? ",\n  " : "\n  ", out);
+        put_run(out, outcome, &experiment->runs[i]);
+    }
+    fputs("]}\n", out);
+}
+
+static void put_findings(FILE *out, const char *name, const char *number, const finding_t *findings,
+                         size_t count) {
+    fprintf(out, ", \"%s\": [", name);
+    for (size_t i = 0; i < count; i++) {
+        fputs(i > 0 ? ", {\"name\": " : "{\"name\": ", out);
+        put_json(out, findings[i].name);
+        put_count(out, number, findings[i].number);
+        fputc('}', out);
+    }
+    fputc(']', out);
+}
+
+void write_rules_json(FILE *out, const rules_t *rules, size_t count) {
+    open_document(out);
+    fputs(", \"rules\": [", out);
+    for (size_t i = 0; i < count; i++) {
+        fprintf(out, "%s\n  {\"ok\": %s", i > 0 ? "," : "", truth(!rules_broken(&rules[i])));
+        put_text(out, "source", rules[i].source);
+        put_count(out, "global_bytes", rules[i].global_bytes);
+        put_real(out, "deduction", true, rules_deduction(&rules[i]));
+        put_findings(out, "globals", "bytes", rules[i].globals, rules[i].global_count);
+        put_findings(out, "macros", "line", rules[i].macros, rules[i].macro_count);
+        fputc('}', out);
+    }
+    fputs("]}\n", out);
+}

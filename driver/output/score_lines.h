@@ -1,0 +1,11 @@
+/* The lines under a table: means, the index and the autograder's output, in each edition's form. */
+#ifndef SEGFIT_SCORE_LINES_H
+#define SEGFIT_SCORE_LINES_H
+
+#include "driver/measure/score.h"
+#include "driver/output/style.h"
+
+void print_summary(const style_t *style, const outcome_t *outcome, const run_t *run);
+void print_side_by_side(const outcome_t *outcome);
+
+#endif

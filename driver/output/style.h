@@ -1,0 +1,16 @@
+/* How the user wants the text output to look. */
+#ifndef SEGFIT_STYLE_H
+#define SEGFIT_STYLE_H
+
+#include <stdbool.h>
+
+typedef struct {
+    int verbosity;
+    bool json;             /* standard output is kept for the document */
+    bool tabs;             /* between the table's columns */
+    bool correctness_only; /* verdicts in place of the table */
+    bool explain, autograder;
+    bool several; /* allocators are being compared, so each message names its own */
+} style_t;
+
+#endif

@@ -1,0 +1,203 @@
+#include "driver/output/trace_table.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "config.h"
+#include "driver/output/score_lines.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+
+typedef struct {
+    label_t utilization, ops, msecs, kops;
+} cells_t;
+
+static label_t cell(const char *pattern, double value) {
+    label_t label;
+    snprintf(label.text, sizeof label.text, pattern, value);
+    return label;
+}
+
+static void print_trace_name(const trace_t *trace) {
+    printf(trace->remark != NULL ? "%s (%s)\n" : "%s\n", trace->path, trace->remark);
+}
+
+void print_result(const style_t *style, const run_t *run, const trace_t *trace,
+                  const result_t *result) {
+    static const run_t *advised;
+    const char *name = run->allocator->name;
+    progress_clear();
+    if (result->status == SKIPPED && !run->hidden)
+        notice("skipping %s for %s: %s", trace->path, name, result->message);
+    if (style->json || run->hidden || result->status == SKIPPED)
+        return;
+    if (result->status == FAILED) {
+        if (style->several)
+            printf("%s: ", name);
+        printf("%s\n", result->message);
+        if (result->advice != NULL && advised != run)
+            printf("    To cut the trace down to a few operations:\n    %s\n", result->advice);
+        advised = result->advice != NULL ? run : advised;
+    } else if (style->verbosity >= 2 && run->allocator->backing == ON_MEMLIB) {
+        printf("Checked %s on %s: %s operations, peak %s, heap %s\n", name, trace->path,
+               with_commas(trace->op_count).text, as_bytes(trace->peak).text,
+               as_bytes(result->heap_size).text);
+    }
+}
+
+/* ---- The lab's table ---- */
+
+static cells_t cells_for(const run_t *run, const trace_t *trace, const result_t *result,
+                         bool tabs) {
+    const bool valid = result->status == VALID;
+    const label_t blank = tabs ? (label_t){""} : valid ? (label_t){"--"} : (label_t){"-"};
+    cells_t cells = {blank, blank, blank, blank};
+    if (valid)
+        cells.ops = cell("%.0f", (double)trace->op_count);
+    if (valid && run->allocator->backing == ON_MEMLIB)
+        cells.utilization = cell(tabs ? "%.1f" : "%.1f%%", 100 * result->utilization);
+    if (valid && result->seconds > 0) {
+        cells.msecs = cell("%.3f", 1000 * result->seconds);
+        cells.kops = cell("%.0f", kops_of(trace, result));
+    }
+    return cells;
+}
+
+static void print_rows(const experiment_t *experiment, const run_t *run, bool tabs) {
+    static const char *const verdicts[] = {[VALID] = "yes", [FAILED] = "no", [SKIPPED] = "skip"};
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const trace_t *trace = experiment->suite.traces[i];
+        const result_t *result = &run->results[i];
+        const weight_t weight = effective_weight(experiment, i);
+        const cells_t cells = cells_for(run, trace, result, tabs);
+        if (!tabs)
+            printf(" %c %4s %7s %9s %9s %8s  ", " *up"[weight], verdicts[result->status],
+                   cells.utilization.text, cells.ops.text, cells.msecs.text, cells.kops.text);
+        else if (result->status == VALID)
+            printf("1\t%d\t%d\t%s\t%s\t%s\t%s\t", scores_speed(weight), scores_utilization(weight),
+                   cells.utilization.text, cells.ops.text, cells.msecs.text, cells.kops.text);
+        else
+            printf("%s\t\t\t\t\t\t\t", verdicts[result->status]);
+        print_trace_name(trace);
+    }
+}
+
+static void print_table(const experiment_t *experiment, const run_t *run, bool tabs) {
+    printf("\nResults for %s malloc:\n", run->allocator->name);
+    if (tabs)
+        printf("valid\tthru?\tutil?\tutil\tops\tmsecs\tKops/s\ttrace\n");
+    else
+        printf("%7s %7s %9s %9s %8s  %s\n", "valid", "util", "ops", "msecs", "Kops/s", "trace");
+    print_rows(experiment, run, tabs);
+
+    const summary_t sum = summarize(experiment, run, run->allocator->edition->speed_mean);
+    const double percent = 100 * sum.utilization;
+    if (sum.errors > 0)
+        return;
+    if (tabs) {
+        printf("Sum\t%zu\t%zu\t%.1f\t%" PRIu64 "\t%.2f\n", sum.speed_count, sum.utilization_count,
+               percent * (double)sum.utilization_count, sum.ops, 1000 * sum.seconds);
+        printf("Avg\t\t\t%.1f\t\t\t\n", percent);
+        return;
+    }
+    printf("%3zu %3zu %7s", sum.utilization_count, sum.speed_count,
+           sum.utilization_count > 0 ? cell("%.1f%%", percent).text : "--");
+    if (sum.speed_count > 0)
+        printf(" %9" PRIu64 " %9.3f", sum.ops, 1000 * sum.seconds);
+    printf("\n");
+}
+
+/* ---- --explain ---- */
+
+static void print_waste(const experiment_t *experiment, const run_t *run) {
+    printf("\nWhere the heap went under %s, in bytes at each trace's peak:\n",
+           run->allocator->name);
+    for (part_t part = 0; part < PART_COUNT; part++)
+        printf("%10s %c ", part_names[part], part + 1 < PART_COUNT ? '+' : '=');
+    printf("%10s %7s %7s  trace\n", "heap", "util", "ceiling");
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const result_t *result = &run->results[i];
+        if (result->status != VALID)
+            continue;
+        for (part_t part = 0; part < PART_COUNT; part++)
+            printf("%10" PRIu64 "   ", result->waste.bytes[part]);
+        printf("%10" PRIu64 " %6.1f%% %6.1f%%  ", result->heap_size, 100 * result->utilization,
+               100 * result->waste.ceiling);
+        print_trace_name(experiment->suite.traces[i]);
+    }
+    printf("Padding rounds each payload up to %zu bytes; the ceiling is a heap with nothing else.\n"
+           "Unused lies above the last block, and later is growth after the peak.\n"
+           "Overhead against holes is inferred from addresses: overhead is the usual gap after a\n"
+           "block of that size. Holes are all other gaps, the allocator's own tables included.\n",
+           run->allocator->edition->alignment);
+}
+
+static void print_latency(const experiment_t *experiment, const run_t *run) {
+    printf("\nLatency of one operation under %s, in ns:\n%9s %9s %10s %11s  trace\n",
+           run->allocator->name, "median", "99.9%", "worst", "at line");
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const trace_t *trace = experiment->suite.traces[i];
+        const latency_t *latency = &run->results[i].latency;
+        if (run->results[i].status != VALID)
+            continue;
+        printf("%9.0f %9.0f %10.0f %11" PRIu32 "  ", latency->median, latency->p999, latency->worst,
+               trace->lines[latency->worst_op]);
+        print_trace_name(trace);
+    }
+}
+
+/* ---- The whole ---- */
+
+static void print_verdicts(const experiment_t *experiment, const run_t *run) {
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const status_t status =
+            run->calloc_check.status == FAILED ? FAILED : run->results[i].status;
+        if (status != SKIPPED)
+            printf("%s on %s => %s.\n", run->allocator->name, experiment->suite.traces[i]->path,
+                   status == VALID ? "correct" : "incorrect");
+    }
+}
+
+void print_outcome(const style_t *style, const outcome_t *outcome) {
+    const experiment_t *experiment = outcome->experiment;
+    size_t shown = 0;
+    for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
+         run++) {
+        const backing_t backing = run->allocator->backing;
+        if (run->hidden)
+            continue;
+        if (style->correctness_only) {
+            print_verdicts(experiment, run);
+            continue;
+        }
+        shown++;
+        if (style->verbosity >= 1)
+            print_table(experiment, run, style->tabs);
+        if (style->explain && backing == ON_MEMLIB)
+            print_waste(experiment, run);
+        if (style->explain && backing != PRELOADED && experiment->rounds > 0)
+            print_latency(experiment, run);
+        if (style->verbosity >= 1 || !style->several || style->autograder)
+            print_summary(style, outcome, run);
+    }
+    if (shown > 1)
+        print_side_by_side(outcome);
+}
+
+void print_rules(const rules_t *rules) {
+    printf("Rules for %s:\n", rules->source);
+    printf("  Writable globals: %" PRIu64 " bytes, of %d allowed: %s\n", rules->global_bytes,
+           MAX_GLOBAL_BYTES, rules->global_bytes <= MAX_GLOBAL_BYTES ? "ok" : "too many");
+    for (size_t i = 0; i < rules->global_count; i++)
+        printf("    %6" PRIu64 "  %s\n", rules->globals[i].number, rules->globals[i].name);
+    if (rules_deduction(rules) > 0)
+        printf("    The course deducts %.2f points. Keep tables in the heap, or make them const.\n",
+               rules_deduction(rules));
+    printf("  Function-like macros: %zu: %s\n", rules->macro_count,
+           rules->macro_count == 0 ? "ok" : "use static inline functions");
+    for (size_t i = 0; i < rules->macro_count; i++)
+        printf("    %s:%" PRIu64 ": %s\n", rules->source, rules->macros[i].number,
+               rules->macros[i].name);
+    if (!rules->in_force)
+        printf("  This edition has neither rule; they came in 2016.\n");
+}

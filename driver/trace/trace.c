@@ -1,0 +1,109 @@
+#include "driver/trace/trace.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "support/memory.h"
+#include "support/numbers.h"
+
+enum { HEADER_LINES = 4 };
+
+trace_t *trace_create(const char *path) {
+    trace_t *trace = allocate(1, sizeof *trace);
+    trace->path = format("%s", path);
+    trace->weight = WEIGHT_BOTH;
+    trace_add_slot(trace, 0); /* NULL_SLOT */
+    return trace;
+}
+
+void trace_destroy(trace_t *trace) {
+    if (trace == NULL)
+        return;
+    free(trace->path);
+    free(trace->ops);
+    free(trace->lines);
+    free(trace->ids);
+    free(trace->sizes);
+    free(trace->remark);
+    free(trace);
+}
+
+uint32_t trace_add_slot(trace_t *trace, uint64_t id) {
+    if (trace->slot_count == trace->slot_capacity) {
+        trace->slot_capacity = 2 * trace->slot_capacity + 64;
+        trace->ids = resize(trace->ids, trace->slot_capacity, sizeof *trace->ids);
+        trace->sizes = resize(trace->sizes, trace->slot_capacity, sizeof *trace->sizes);
+    }
+    trace->ids[trace->slot_count] = id;
+    trace->sizes[trace->slot_count] = 0;
+    return (uint32_t)trace->slot_count++;
+}
+
+void trace_add_op(trace_t *trace, op_t op, uint32_t line) {
+    if (trace->op_count == trace->op_capacity) {
+        trace->op_capacity = 2 * trace->op_capacity + 64;
+        trace->ops = resize(trace->ops, trace->op_capacity, sizeof *trace->ops);
+        trace->lines = resize(trace->lines, trace->op_capacity, sizeof *trace->lines);
+    }
+    trace->live += op.size - trace->sizes[op.slot];
+    trace->sizes[op.slot] = op.size;
+    if (trace->live > trace->peak) {
+        trace->peak = trace->live;
+        trace->peak_op = trace->op_count;
+    }
+    trace->lines[trace->op_count] = line != 0 ? line : (uint32_t)trace->op_count + HEADER_LINES + 1;
+    trace->ops[trace->op_count++] = op;
+}
+
+trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uint64_t by),
+                      uint64_t by) {
+    trace_t *copy = trace_create(trace->path);
+    copy->weight = trace->weight;
+    for (size_t slot = 1; slot < trace->slot_count; slot++)
+        trace_add_slot(copy, trace->ids[slot]);
+    for (size_t i = 0; i < trace->op_count; i++) {
+        op_t op = trace->ops[i];
+        if (op.size != 0)
+            op.size = max_u64(scale(op.size, by), 1);
+        trace_add_op(copy, op, trace->lines[i]);
+    }
+    return copy;
+}
+
+static char *put_field(char *out, uint64_t number) {
+    *out++ = ' ';
+    for (uint64_t rest = number; rest >= 10; rest /= 10)
+        out++;
+    char *end = out + 1;
+    do
+        *out-- = (char)('0' + number % 10);
+    while ((number /= 10) != 0);
+    return end;
+}
+
+/* printf would take most of the time of recording a program. */
+char *trace_put_line(char *out, char letter, uint64_t id, uint64_t size) {
+    *out++ = letter;
+    out = put_field(out, id);
+    if (letter != 'f')
+        out = put_field(out, size);
+    *out++ = '\n';
+    return out;
+}
+
+void trace_write(const trace_t *trace, FILE *out) {
+    static const char letters[] = {
+        [OP_MALLOC] = 'a', [OP_FREE] = 'f', [OP_REALLOC] = 'r', [OP_REALLOC_NULL] = 'r'};
+    fprintf(out, "%d\n%zu\n%zu\n%" PRIu64 "\n", (int)trace->weight, trace->slot_count - 1,
+            trace->op_count, trace->peak);
+    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
+        char line[TRACE_LINE_BYTES];
+        if (op->slot == NULL_SLOT)
+            fputs("f -1\n", out);
+        else
+            fwrite_unlocked(
+                line, 1,
+                (size_t)(trace_put_line(line, letters[op->kind], op->slot - 1, op->size) - line),
+                out);
+    }
+}

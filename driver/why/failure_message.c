@@ -1,0 +1,395 @@
+#include "driver/why/failure_message.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/check/break_guard.h"
+#include "driver/check/symbols.h"
+#include "support/escape.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/numbers.h"
+#include "support/string_list.h"
+
+#define NEXT_LINE "\n    "
+
+enum { FRAMES_SHOWN = 5 };
+
+static const uint64_t NEARBY = (uint64_t)1 << 28;
+static const uint64_t BEYOND_32_BITS = (uint64_t)1 << 31;
+
+typedef struct {
+    FILE *out;
+    const job_t *job;
+    const trace_t *trace;
+    const failure_t *failure;
+} story_t;
+
+const char *failure_name(failure_kind_t kind) {
+    static const char *const names[] = {
+        [FAIL_NONE] = "none",
+        [FAIL_INIT] = "init",
+        [FAIL_NULL] = "null",
+        [FAIL_OUT_OF_HEAP] = "out-of-heap",
+        [FAIL_REALLOC_ZERO] = "realloc-zero",
+        [FAIL_MISALIGNED] = "misaligned",
+        [FAIL_OUTSIDE_HEAP] = "outside-heap",
+        [FAIL_OVERLAP] = "overlap",
+        [FAIL_GARBLED] = "garbled",
+        [FAIL_NOT_PRESERVED] = "not-preserved",
+        [FAIL_PAST_BREAK] = "past-break",
+        [FAIL_CHECKER] = "checker",
+        [FAIL_CALLOC_DIRTY] = "calloc-dirty",
+        [FAIL_CALLOC_OVERFLOW] = "calloc-overflow",
+        [FAIL_CRASH] = "crash",
+        [FAIL_EXIT] = "exit",
+        [FAIL_HANG] = "hang",
+        [FAIL_TIMEOUT] = "timeout",
+    };
+    return names[kind];
+}
+
+uint32_t failure_line(const trace_t *trace, const failure_t *failure) {
+    return failure->op < trace->op_count ? trace->lines[failure->op] : 0;
+}
+
+/* ---- Phrases ---- */
+
+static void put_op(const story_t *story, size_t index) {
+    const op_t *op = &story->trace->ops[index];
+    const uint64_t id = story->trace->ids[op->slot];
+    const bool zeroed = story->failure->pass == PASS_CALLOC;
+    if (op->slot == NULL_SLOT)
+        fputs("free(NULL)", story->out);
+    else if (op->kind == OP_FREE)
+        fprintf(story->out, "free(id %" PRIu64 ")", id);
+    else if (op->kind == OP_REALLOC)
+        fprintf(story->out, "realloc(id %" PRIu64 ", %" PRIu64 ")", id, op->size);
+    else
+        fprintf(story->out, "%s%" PRIu64 ") for id %" PRIu64,
+                op->kind == OP_REALLOC_NULL ? "realloc(NULL, "
+                : zeroed                    ? "calloc("
+                                            : "malloc(",
+                op->size, id);
+}
+
+static void put_call(const story_t *story) {
+    const failure_t *failure = story->failure;
+    if (failure->kind == FAIL_TIMEOUT && failure->op == NO_OP) {
+        fputs("the run", story->out);
+    } else if (failure->pass == PASS_TIMING) {
+        fputs("a timed run", story->out);
+    } else if (failure->call == CALL_OVERFLOW_PROBE) {
+        fprintf(story->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
+                failure->damage.last);
+    } else {
+        fputs(failure->call == CALL_CHECKER ? "mm_checkheap, after " : "", story->out);
+        if (failure->op == NO_OP)
+            fputs("mm_init", story->out);
+        else
+            put_op(story, failure->op);
+        fputs(failure->call == CALL_CHECKER ? "," : "", story->out);
+    }
+}
+
+static void put_address(const story_t *story, uintptr_t address) {
+    const uintptr_t start = story->failure->heap_start;
+    const uintptr_t end = start + story->failure->heap_size;
+    fprintf(story->out, "0x%" PRIxPTR, address);
+    if (address < 4096)
+        fprintf(story->out, " (NULL + %" PRIuPTR ")", address);
+    else if (start == 0)
+        return;
+    else if (address >= start && address < end)
+        fprintf(story->out, " (heap + %s)", with_commas(address - start).text);
+    else if (address == end)
+        fputs(" (0 bytes past the break: the first byte that is not the heap's)", story->out);
+    else if (address > end && address - end < NEARBY)
+        fprintf(story->out, " (%s byte%s past the break)", with_commas(address - end).text,
+                plural(address - end));
+    else if (address < start && start - address < start / 2 && start - address < NEARBY)
+        fprintf(story->out, " (%s byte%s before the heap)", with_commas(start - address).text,
+                plural(start - address));
+    else
+        fputs(" (nowhere near the heap)", story->out);
+}
+
+static void put_block(const story_t *story, const live_block_t *block) {
+    fprintf(story->out, "id %" PRIu64 ": %s byte%s at ", story->trace->ids[block->slot],
+            with_commas(block->size).text, plural(block->size));
+    put_address(story, block->address);
+    fprintf(story->out, ", from line %" PRIu32, story->trace->lines[block->made_by]);
+}
+
+static void put_damage(const story_t *story) {
+    const damage_t *damage = &story->failure->damage;
+    const uint64_t count = damage->last - damage->first + 1;
+    fprintf(story->out, NEXT_LINE "bytes %" PRIu64 " to %" PRIu64 " of ", damage->first,
+            damage->last);
+    put_block(story, &story->failure->block);
+    for (int row = 0; row < 2; row++) {
+        fputs(row == 0 ? NEXT_LINE "expected" : ", found", story->out);
+        for (uint64_t i = 0; i < min_u64(count, SAMPLE_BYTES); i++)
+            fprintf(story->out, " %02x", (row == 0 ? damage->expected : damage->found)[i]);
+        fputs(count > SAMPLE_BYTES ? " ..." : "", story->out);
+    }
+    if (story->failure->noticed_at != NO_OP)
+        fprintf(story->out, NEXT_LINE "The damage lay unseen until line %" PRIu32 ".",
+                story->trace->lines[story->failure->noticed_at]);
+}
+
+/* ---- What happened ---- */
+
+static live_block_t returned_block(const story_t *story) {
+    const op_t *op = &story->trace->ops[story->failure->op];
+    return (live_block_t){story->failure->address, op->size, op->slot,
+                          (uint32_t)story->failure->op};
+}
+
+static void tell_overlap(const story_t *story) {
+    const live_block_t new = returned_block(story);
+    const live_block_t *old = &story->failure->block;
+    const uint64_t shared = min_u64(new.address + new.size, old->address + old->size) -
+                            max_u64(new.address, old->address);
+    fprintf(story->out, " returned a block that overlaps a live one by %s byte%s",
+            with_commas(shared).text, plural(shared));
+    fputs(NEXT_LINE "new:  ", story->out);
+    put_block(story, &new);
+    fputs(NEXT_LINE "live: ", story->out);
+    put_block(story, old);
+}
+
+static void tell_outside(const story_t *story) {
+    const live_block_t block = returned_block(story);
+    fputs(" returned a block that lies outside the heap" NEXT_LINE "It starts at ", story->out);
+    put_address(story, block.address);
+    fputs(" and its last byte is at ", story->out);
+    put_address(story, block.address + block.size - 1);
+}
+
+static void tell_crash(const story_t *story) {
+    const failure_t *failure = story->failure;
+    if (failure->code == SIGABRT) {
+        fputs(" aborted: an assert or a run-time check failed (its message is above)", story->out);
+        return;
+    }
+    fprintf(story->out, " crashed: %s", strsignal(failure->code));
+    if ((failure->code != SIGSEGV && failure->code != SIGBUS) || failure->frame_count == 0)
+        return;
+    if (failure->address == UINTPTR_MAX) {
+        fputs(" on a value that is no address at all, such as payload bytes used as a pointer",
+              story->out);
+        return;
+    }
+    fputs(" at ", story->out);
+    put_address(story, failure->address);
+}
+
+static void tell_refusal(const story_t *story) {
+    const failure_t *failure = story->failure;
+    if (failure->refused < 0)
+        fprintf(story->out, NEXT_LINE "mem_sbrk(%" PRIdPTR ") failed: the heap cannot shrink.",
+                failure->refused);
+    else
+        fprintf(story->out,
+                NEXT_LINE "mem_sbrk(%" PRIdPTR
+                          ") failed: the heap is %s bytes and its limit is %s." NEXT_LINE
+                          "Only %s bytes are live (%.1f%% of the heap).",
+                failure->refused, with_commas(failure->heap_size).text,
+                as_bytes(failure->heap_limit).text, with_commas(failure->live_bytes).text,
+                100.0 * (double)failure->live_bytes / (double)max_u64(failure->heap_size, 1));
+    if (failure->refused > 0 && failure->live_bytes < failure->heap_size / 2)
+        fputs(" Are freed blocks reused, split and coalesced?", story->out);
+}
+
+static void tell_event(const story_t *story) {
+    const failure_t *failure = story->failure;
+    FILE *out = story->out;
+    switch (failure->kind) {
+    case FAIL_INIT:
+        fputs(failure->pass == PASS_TIMING ? " had mm_init fail" : " reported failure", out);
+        break;
+    case FAIL_NULL:
+        fputs(failure->pass == PASS_TIMING ? " got NULL for a request"
+                                           : " returned NULL, though mem_sbrk had refused nothing",
+              out);
+        break;
+    case FAIL_OUT_OF_HEAP:
+        fputs(" returned NULL: it ran out of heap", out);
+        break;
+    case FAIL_REALLOC_ZERO:
+        fputs(" must free the block and return NULL", out);
+        break;
+    case FAIL_MISALIGNED:
+        fputs(" returned ", out);
+        put_address(story, failure->address);
+        fprintf(out, ", which is not aligned to %zu bytes",
+                story->job->allocator->edition->alignment);
+        break;
+    case FAIL_OUTSIDE_HEAP:
+        tell_outside(story);
+        break;
+    case FAIL_OVERLAP:
+        tell_overlap(story);
+        break;
+    case FAIL_GARBLED:
+        fputs(failure->traced ? " garbled the payload of a live block"
+                              : " came upon a payload that had been garbled",
+              out);
+        put_damage(story);
+        break;
+    case FAIL_NOT_PRESERVED:
+        fputs(" did not preserve the block's data", out);
+        put_damage(story);
+        break;
+    case FAIL_PAST_BREAK:
+        fprintf(out, " wrote to 0x%" PRIxPTR " (%" PRIu64 " byte%s past the break)",
+                failure->address, failure->damage.first, plural(failure->damage.first));
+        break;
+    case FAIL_CHECKER:
+        fprintf(out, " found the heap bad%s", failure->op != NO_OP ? "; it was good before" : "");
+        break;
+    case FAIL_CALLOC_DIRTY:
+        fprintf(out, " did not zero its block: byte %" PRIu64 " is 0x%02x", failure->damage.first,
+                failure->damage.found[0]);
+        break;
+    case FAIL_CALLOC_OVERFLOW:
+        fputs(" must return NULL, because the product overflows", out);
+        break;
+    case FAIL_CRASH:
+        tell_crash(story);
+        break;
+    case FAIL_EXIT:
+        fprintf(out, " called exit(%d)", failure->code);
+        break;
+    case FAIL_HANG:
+        fprintf(out, " did not return in %g s: an endless loop? (--time-limit allows longer)",
+                failure->time_limit);
+        break;
+    case FAIL_TIMEOUT:
+        fputs(" timed out: the seconds that -s gave the whole run are over", out);
+        break;
+    case FAIL_NONE:
+        break;
+    }
+}
+
+/* ---- Where, and why ---- */
+
+static void tell_frames(const story_t *story) {
+    strings_t frames = allocator_frames(story->job->allocator, story->failure);
+    for (size_t i = 0; i < min_u64(frames.count, FRAMES_SHOWN); i++)
+        fprintf(story->out, NEXT_LINE "%s %s", i == 0 ? "in" : "called from", frames.items[i]);
+    if (frames.count > MAX_FRAMES / 2 &&
+        strcmp(frames.items[frames.count - 1], frames.items[frames.count - 3]) == 0)
+        fputs(NEXT_LINE "The calls repeat: endless recursion?", story->out);
+    strings_free(&frames);
+}
+
+/* Whether the fault was at the low half of the address of one of the allocator's globals, or of a
+ * block in a heap that lies above 4 GiB. */
+static bool faulted_on_half_a_pointer(const allocator_t *allocator, const failure_t *failure) {
+    const uintptr_t low = (uint32_t)failure->address;
+    const bool extended = failure->address == low || failure->address == (uintptr_t)(int32_t)low;
+    if (failure->kind != FAIL_CRASH || failure->code != SIGSEGV || !extended || low < 4096)
+        return false;
+    return is_in_allocator(allocator, (uintptr_t)allocator->calls.init >> 32 << 32 | low) ||
+           (failure->heap_start > UINT32_MAX &&
+            (uint32_t)(low - failure->heap_start) < failure->heap_size);
+}
+
+static bool faulted_on_canary(const failure_t *failure) {
+    return failure->kind == FAIL_CRASH &&
+           (failure->address >> 8 & 0xffffff) == GUARD_CANARY * 0x010101;
+}
+
+static void tell_likely_cause(const story_t *story) {
+    const failure_t *failure = story->failure;
+    const allocator_t *allocator = story->job->allocator;
+    if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC)
+        return;
+    if (faulted_on_canary(failure))
+        fprintf(story->out,
+                NEXT_LINE
+                "Likely cause: a read past the break, where the driver keeps bytes of 0x%x.",
+                GUARD_CANARY);
+    else if (failure->pass != PASS_FIRST)
+        fprintf(story->out,
+                NEXT_LINE
+                "This appears only after a second mm_init, so state was not reset:" NEXT_LINE "%s",
+                failure->needs_zeroed_heap
+                    ? "the allocator counts on mem_sbrk's memory being zero, and it is not."
+                    : "look for a global or static variable that mm_init does not set.");
+    else if (failure->largest_request >= BEYOND_32_BITS || failure->heap_size >= BEYOND_32_BITS)
+        fprintf(
+            story->out,
+            NEXT_LINE
+            "Likely cause: a size or offset kept in 32 bits (int, unsigned, uint32_t)." NEXT_LINE
+            "Requests have reached %s and the heap %s; 32 bits end at 4 GiB, or 2 if signed.",
+            as_bytes(failure->largest_request).text, as_bytes(failure->heap_size).text);
+    else if (failure->refused == 0 &&
+             (allocator->crams_pointers || faulted_on_half_a_pointer(allocator, failure)))
+        fputs(NEXT_LINE
+              "Likely cause: 8-byte pointers kept in 4-byte words, as if built with -m32." NEXT_LINE
+              "Store them as 4-byte offsets from mem_heap_lo(), or make room for 8 bytes.",
+              story->out);
+}
+
+char *describe_failure(const job_t *job, const failure_t *failure) {
+    char *text = NULL;
+    size_t length = 0;
+    const story_t story = {open_memstream(&text, &length), job, job->trace, failure};
+    if (failure->call == CALL_OVERFLOW_PROBE)
+        fputs("ERROR: ", story.out);
+    else
+        fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
+                failure_line(job->trace, failure));
+    put_call(&story);
+    tell_event(&story);
+    if (failure->refused != 0 && failure->call != CALL_OVERFLOW_PROBE)
+        tell_refusal(&story);
+    tell_frames(&story);
+    tell_likely_cause(&story);
+    fclose(story.out);
+    return text;
+}
+
+char *shrink_command(const job_t *job, const failure_t *failure) {
+    const settings_t *settings = job->settings;
+    if (failure->op == NO_OP || failure->op < 3 || failure->kind == FAIL_TIMEOUT ||
+        job->trace->remark != NULL || job->allocator->backing != ON_MEMLIB)
+        return NULL;
+#ifdef DEBUG
+    const char *tool = "reptool-dbg";
+#else
+    const char *tool = "reptool";
+#endif
+    char *text = NULL;
+    size_t length = 0;
+    FILE *out = open_memstream(&text, &length);
+    char *home = folder_of(program_invocation_name);
+    char *built = format("%s/build/%s", home, tool);
+    char *installed = format("%s/%s", home, tool);
+    put_shell(out, is_file(built) ? built + (strcmp(home, ".") == 0 ? 2 : 0)
+                   : strchr(program_invocation_name, '/') != NULL ? installed
+                                                                  : tool);
+    fputs(" shrink --allocator ", out);
+    put_shell(out, job->allocator->name);
+    if (job->allocator->edition != edition_default())
+        fprintf(out, " --edition %s", job->allocator->edition->name);
+    if (settings->heap_limit != 0)
+        fprintf(out, " --heap-limit %" PRIu64, settings->heap_limit);
+    fputs(settings->emulate ? " --emulate" : "", out);
+    fputs(settings->checker == CHECKER_ALWAYS ? " -D" : "", out);
+    fputs(" -o small.rep ", out);
+    put_shell(out, job->trace->path);
+    fclose(out);
+    free(home);
+    free(built);
+    free(installed);
+    return text;
+}

@@ -1,0 +1,20 @@
+/* Puts a failure into words. */
+#ifndef SEGFIT_FAILURE_MESSAGE_H
+#define SEGFIT_FAILURE_MESSAGE_H
+
+#include "driver/check/job.h"
+
+/* The lab's "ERROR [trace T, line L]: ..." and indented lines of explanation. The caller frees it.
+ */
+char *describe_failure(const job_t *job, const failure_t *failure);
+
+/* The reptool command that would shrink the trace, or NULL if that cannot help. */
+char *shrink_command(const job_t *job, const failure_t *failure);
+
+/* A fixed word for scripts, such as "overlap". */
+const char *failure_name(failure_kind_t kind);
+
+/* The trace line, or 0 if the failure is not at an operation. */
+uint32_t failure_line(const trace_t *trace, const failure_t *failure);
+
+#endif

@@ -1,0 +1,41 @@
+#include "support/memory.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "support/numbers.h"
+
+/* A long trace's arrays are faulted in and then reached at random: huge pages help with both. */
+static void *advised(void *array, size_t bytes) {
+    if (array == NULL)
+        die("out of memory");
+    if (bytes >= (size_t)32 << 20) {
+        const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+        madvise((void *)((uintptr_t)array / page * page), round_up(bytes, page) + page,
+                MADV_HUGEPAGE);
+    }
+    return array;
+}
+
+void *allocate(size_t count, size_t size) {
+    return advised(calloc(max_u64(count, 1), size), count * size);
+}
+
+void *resize(void *array, size_t count, size_t size) {
+    return advised(reallocarray(array, max_u64(count, 1), size), count * size);
+}
+
+char *format(const char *pattern, ...) {
+    char *text = NULL;
+    va_list arguments;
+    va_start(arguments, pattern);
+    const int length = vasprintf(&text, pattern, arguments);
+    va_end(arguments);
+    if (length < 0)
+        die("out of memory");
+    return text;
+}

@@ -1,0 +1,16 @@
+/* Memory for arrays and text. */
+#ifndef SEGFIT_MEMORY_H
+#define SEGFIT_MEMORY_H
+
+#include <stddef.h>
+
+#include "support/messages.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* These die when memory runs out. New memory from allocate is zero. */
+void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+void *resize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
+char *format(const char *pattern, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
+
+#endif

@@ -1,0 +1,40 @@
+/* Numbers: reading them, showing them, and a little arithmetic. */
+#ifndef SEGFIT_NUMBERS_H
+#define SEGFIT_NUMBERS_H
+
+#include <stdint.h>
+
+/* An option's value, or death with a message that names the option. Sizes may end in K, M, G, T. */
+uint64_t parse_count(const char *option, const char *text, uint64_t low, uint64_t high);
+uint64_t parse_size(const char *option, const char *text);
+double parse_real(const char *option, const char *text, double low, double high);
+
+/* A number as people read it, returned by value so that several fit in one printf. */
+typedef struct {
+    char text[32];
+} label_t;
+
+label_t with_commas(uint64_t number);
+label_t as_bytes(uint64_t bytes);
+
+static inline uint64_t min_u64(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static inline uint64_t max_u64(uint64_t a, uint64_t b) {
+    return a > b ? a : b;
+}
+
+static inline uint64_t round_up(uint64_t n, uint64_t step) {
+    return (n + step - 1) / step * step;
+}
+
+static inline unsigned log2_u64(uint64_t n) {
+    return 63 - (unsigned)__builtin_clzll(n | 1);
+}
+
+static inline const char *plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
+
+#endif

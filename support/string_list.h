@@ -1,0 +1,20 @@
+/* Lists of strings. */
+#ifndef SEGFIT_STRING_LIST_H
+#define SEGFIT_STRING_LIST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A list of strings that it owns. `items` ends with NULL, so it can serve as an argv. */
+typedef struct {
+    char **items;
+    size_t count;
+} strings_t;
+
+void strings_add(strings_t *list, const char *text);
+void strings_add_all(strings_t *list, const strings_t *more); /* `more` may be NULL */
+void strings_take(strings_t *list, char *text);
+bool strings_contain(const strings_t *list, const char *text);
+void strings_free(strings_t *list);
+
+#endif

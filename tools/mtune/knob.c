@@ -1,0 +1,78 @@
+#include "tools/mtune/knob.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/load/c_text.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/string_list.h"
+
+#define PROBE "SEGFIT_KNOB_PROBE"
+
+void knobs_add(knobs_t *knobs, const char *text) {
+    size_t length = 0;
+    while (isalnum((unsigned char)text[length]) || text[length] == '_')
+        length++;
+    if (length == 0 || isdigit((unsigned char)*text) || text[length] != '=')
+        die("--knob takes NAME=VALUE,VALUE,..., not '%s'", text);
+    if (knobs->count == MAX_KNOBS)
+        die("there can be at most %d knobs", MAX_KNOBS);
+    knob_t knob = {format("%.*s", (int)length, text), {0}};
+    for (size_t i = 0; i < knobs->count; i++)
+        if (strcmp(knobs->items[i].name, knob.name) == 0)
+            die("--knob %s is given twice", knob.name);
+    for (const char *at = text + length; *at != '\0'; at += length) {
+        length = strcspn(++at, ",");
+        if (length == 0)
+            die("--knob %s has an empty value", knob.name);
+        strings_take(&knob.values, format("%.*s", (int)length, at));
+    }
+    knobs->items[knobs->count++] = knob;
+}
+
+void knobs_add_ours(knobs_t *knobs) {
+    static const char *const ours[] = {
+        "MM_SPAN_MAX=0,32,64,128,256",   "MM_CACHE_MAX=256,1024,4096,32768",
+        "MM_CACHE_DIVISOR=128,512,1024", "MM_CLASS_BITS=0,3,5",
+        "MM_FLUSH_DIVISOR=4,16,64,256",  "MM_CALM_REQUESTS=0,1024",
+        "MM_BATCH_BYTES=0,512,8192",     "MM_FIT_DEPTH=1,2,8",
+        "MM_GROW_DIVISOR=64,256,1024",
+    };
+    for (size_t i = 0; i < COUNT_OF(ours); i++)
+        knobs_add(knobs, ours[i]);
+}
+
+/* The preprocessor's output with the knob set to a marker, and the definitions left in. */
+static char *preprocess(const knob_t *knob, const recipe_t *recipe) {
+    strings_t flags = {0};
+    strings_add_all(&flags, recipe->flags);
+    strings_take(&flags, format("-D%s=(" PROBE "+1)", knob->name));
+    char *text = NULL;
+    const recipe_t probing = {recipe->source, recipe->edition, &flags};
+    free(run_compiler(&probing, "-E -dD -w", &text, NULL).output);
+    strings_free(&flags);
+    return text;
+}
+
+void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
+    char *text = preprocess(knob, recipe);
+    if (text == NULL) /* the source tests the value with #error, so it does heed it */
+        return;
+    char *definition = format("# define %s", knob->name);
+    const char *ours = source_find(text, definition);
+    const char *after = ours != NULL ? strchr(ours, '\n') : text;
+    char *code = source_read(recipe->source);
+    if (source_find(code, knob->name) == NULL && source_find(after, PROBE) == NULL)
+        die("%s does not use %s: check the knob's spelling", recipe->source, knob->name);
+    const bool declared = source_find(after, "( " PROBE " + 1 ) = ") != NULL &&
+                          source_find(after, "( " PROBE " + 1 ) ==") == NULL;
+    if (source_find(after, definition) != NULL || declared)
+        die("%s sets %s itself, so -D cannot. Define it like this instead:\n"
+            "    #ifndef %s\n    #define %s %s\n    #endif",
+            recipe->source, knob->name, knob->name, knob->name, knob->values.items[0]);
+    free(code);
+    free(definition);
+    free(text);
+}

@@ -1,0 +1,29 @@
+/* A knob is a constant of an allocator that -D can set, with the values to try. */
+#ifndef SEGFIT_KNOB_H
+#define SEGFIT_KNOB_H
+
+#include "driver/load/loader.h"
+#include "support/string_list.h"
+
+enum { MAX_KNOBS = 24 };
+
+typedef struct {
+    char *name;
+    strings_t values;
+} knob_t;
+
+typedef struct {
+    knob_t items[MAX_KNOBS];
+    size_t count;
+} knobs_t;
+
+/* Adds NAME=VALUE,VALUE,... or dies. */
+void knobs_add(knobs_t *knobs, const char *text);
+
+/* Adds those of Segfit's own mm.c. */
+void knobs_add_ours(knobs_t *knobs);
+
+/* Dies, saying how to mend the source, unless -D really sets the knob. */
+void knob_require_effect(const knob_t *knob, const recipe_t *recipe);
+
+#endif

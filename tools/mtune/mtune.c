@@ -1,0 +1,130 @@
+/* mtune: sweeps an allocator's -D constants, and reports the best trades of space against speed. */
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config.h"
+#include "driver/load/c_text.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+#include "support/string_list.h"
+#include "tools/mtune/sweep.h"
+
+static const char USAGE[] =
+    "Usage: mtune [OPTION]...\n"
+    "Builds and measures an allocator over values of its -D constants, and prints the Pareto "
+    "front\n"
+    "of utilization against speed.\n"
+    "  -t DIR, -f FILE     the traces, as in mdriver; every third is held out of the search\n"
+    "  --allocator NAME    mm (the default), seglist, fast, or the path of your own mm.c\n"
+    "  --edition NAME      as in mdriver\n"
+    "  --knob NAME=A,B,C   a constant and its values; repeatable (default: those of our mm.c)\n"
+    "  --budget SECONDS    about how long to take (default 60)\n"
+    "  --seed N            for the search (default 1)\n"
+    "  --csv FILE          every setting (default mtune.csv)\n"
+    "  --plot FILE         an SVG plot (default mtune.svg)\n"
+    "Exit status: 0 there is a front, 1 no setting works, 2 bad usage or a bad trace.\n";
+
+enum { HELD_OUT_EVERY = 3 };
+
+typedef struct {
+    const char *allocator, *csv, *plot;
+    const edition_t *edition;
+    strings_t files, folders;
+} options_t;
+
+static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
+    static const struct option known[] = {
+        {"allocator", required_argument, NULL, 'a'},
+        {"edition", required_argument, NULL, 'e'},
+        {"knob", required_argument, NULL, 'k'},
+        {"budget", required_argument, NULL, 'b'},
+        {"seed", required_argument, NULL, 's'},
+        {"csv", required_argument, NULL, 'c'},
+        {"plot", required_argument, NULL, 'p'},
+        {"version", no_argument, NULL, 'v'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
+    };
+    options_t options = {.allocator = "mm", .csv = "mtune.csv", .plot = "mtune.svg"};
+    for (int option; (option = getopt_long(argc, argv, "t:f:h", known, NULL)) != -1;) {
+        if (option == 't' || option == 'f')
+            strings_add(option == 't' ? &options.folders : &options.files, optarg);
+        else if (option == 'a')
+            options.allocator = optarg;
+        else if (option == 'e')
+            options.edition = edition_named(optarg);
+        else if (option == 'k')
+            knobs_add(&sweep->knobs, optarg);
+        else if (option == 'b')
+            sweep->budget = parse_real("--budget", optarg, 1, 1e6);
+        else if (option == 's')
+            sweep->seed = parse_count("--seed", optarg, 0, UINT64_MAX);
+        else if (option == 'c')
+            options.csv = optarg;
+        else if (option == 'p')
+            options.plot = optarg;
+        else if (option == 'h' || option == 'v')
+            exit(fputs(option == 'h' ? USAGE : "mtune (Segfit) " SEGFIT_VERSION "\n", stdout) < 0);
+        else
+            die("-h lists the options");
+    }
+    if (optind < argc)
+        die("unexpected argument '%s': traces go after -t or -f", argv[optind]);
+    return options;
+}
+
+/* Unscored traces cannot move a score, so they are used only if there are no others. */
+static void split_suite(sweep_t *sweep, suite_t suite) {
+    size_t scored = 0;
+    for (size_t i = 0; i < suite.count; i++)
+        scored += suite.traces[i]->weight != WEIGHT_NONE;
+    sweep->searched.traces = allocate(suite.count, sizeof(trace_t *));
+    sweep->held_out.traces = allocate(suite.count, sizeof(trace_t *));
+    for (size_t i = 0, used = 0; i < suite.count; i++) {
+        if (scored > 0 && suite.traces[i]->weight == WEIGHT_NONE)
+            continue;
+        suite_t *part = used++ % HELD_OUT_EVERY == 1 ? &sweep->held_out : &sweep->searched;
+        part->traces[part->count++] = suite.traces[i];
+    }
+}
+
+static void check_knobs(sweep_t *sweep) {
+    char *code = source_read(sweep->recipe.source);
+    const bool ours = source_find(code, "MM_PRESET_FAST") != NULL;
+    free(code);
+    if (sweep->knobs.count == 0 && !ours)
+        die("name the constants of %s to sweep, such as --knob CHUNKSIZE=256,1024,4096",
+            sweep->recipe.source);
+    if (sweep->knobs.count == 0)
+        knobs_add_ours(&sweep->knobs);
+    for (size_t i = 0; i < sweep->knobs.count; i++)
+        knob_require_effect(&sweep->knobs.items[i], &sweep->recipe);
+}
+
+int main(int argc, char **argv) {
+    peer_main();
+    static sweep_t sweep = {.budget = 60, .seed = 1};
+    const options_t options = parse_options(argc, argv, &sweep);
+    output_probe(options.csv);
+    output_probe(options.plot);
+    sweep.recipe = allocator_recipe(options.allocator, options.edition);
+    check_knobs(&sweep);
+    split_suite(&sweep, suite_open(&options.files, &options.folders, sweep.recipe.edition, false));
+
+    sweep_run(&sweep);
+    bool any = false;
+    for (size_t i = 0; i < sweep.point_count; i++)
+        any |= sweep.points[i].on_front;
+    write_csv(&sweep, options.csv);
+    if (!any) {
+        notice("no setting builds and runs: mdriver --allocator %s tells more", options.allocator);
+        return EXIT_ALLOCATOR_WRONG;
+    }
+    print_front(&sweep);
+    write_plot(&sweep, options.plot);
+    printf("\nWrote %s and %s.\n", options.csv, options.plot);
+    return EXIT_ALL_VALID;
+}

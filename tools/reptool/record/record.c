@@ -1,0 +1,112 @@
+/* Runs a program with the recorder preloaded, and collects its events until it ends. */
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+#include "support/process.h"
+#include "support/string_list.h"
+#include "tools/reptool/record/collector.h"
+#include "tools/reptool/reptool.h"
+
+static const char USAGE[] =
+    "Usage: reptool record -o FILE [--process NAME] -- PROGRAM [ARGUMENT]...\n"
+    "Traces the allocations of an unmodified, dynamically linked program.\n"
+    "  -o FILE         write the trace here\n"
+    "  --process NAME  keep only the processes of this name, such as cc1 under gcc\n"
+    "All processes go into the one trace, and each one's blocks are freed when it ends.\n"
+    "The program's output and exit status pass through.\n";
+
+enum { NOT_EXECUTABLE = 126, NOT_FOUND = 127, IDLE_MICROSECONDS = 200 };
+
+extern const embedded_t recorder_files[];
+
+static volatile pid_t program;
+
+static void pass_on(int signal) {
+    kill(program, signal);
+}
+
+/* False, with errno, if it cannot be started. */
+static bool start_program(char **command, const char *folder) {
+    const char *others = getenv("LD_PRELOAD");
+    char *recorder = keep_in_memory(recorder_files[0].bytes, recorder_files[0].length);
+    strings_t settings = {0};
+    strings_take(&settings, format("LD_PRELOAD=%s %s", recorder, others != NULL ? others : ""));
+    strings_take(&settings, format(RECORD_VARIABLE "=%s", folder));
+    strings_t environment = environment_with(&settings);
+    pid_t child = 0;
+    const int error = posix_spawnp(&child, command[0], NULL, NULL, command, environment.items);
+    strings_free(&environment);
+    strings_free(&settings);
+    free(recorder);
+    errno = error;
+    program = child;
+    return error == 0;
+}
+
+/* Returns the program's status as a shell would give it. However the program is stopped, we stay
+ * to finish its trace; a terminal signals it without our help. */
+static int follow_program(collector_t *collector) {
+    signal(SIGINT, SIG_IGN);
+    signal(SIGQUIT, SIG_IGN);
+    signal(SIGTERM, pass_on);
+    signal(SIGHUP, pass_on);
+    int status = 0;
+    while (waitpid(program, &status, WNOHANG) == 0)
+        if (!collector_poll(collector))
+            usleep(IDLE_MICROSECONDS);
+    signal(SIGTERM, SIG_IGN);
+    signal(SIGHUP, SIG_IGN);
+    collector_finish(collector, program);
+    return shell_status(status);
+}
+
+int record_main(int argc, char **argv) {
+    static const struct option options[] = {{"output", required_argument, NULL, 'o'},
+                                            {"process", required_argument, NULL, 'p'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
+    const char *output = NULL;
+    const char *wanted = NULL;
+    for (int option; (option = getopt_long(argc, argv, "+o:h", options, NULL)) != -1;) {
+        if (option == 'o')
+            output = optarg;
+        else if (option == 'p')
+            wanted = optarg;
+        else
+            end_with_usage(option, USAGE);
+    }
+    if (output == NULL || optind == argc)
+        end_with_usage('?', USAGE);
+    output_probe(output);
+    signal(SIGCHLD, SIG_DFL);
+
+    collector_t collector = collector_open(output, wanted);
+    if (!start_program(argv + optind, collector.folder)) {
+        const int cause = errno;
+        collector_finish(&collector, 0);
+        notice("cannot run %s: %s", argv[optind], strerror(cause));
+        return cause == ENOENT ? NOT_FOUND : NOT_EXECUTABLE;
+    }
+    const int status = follow_program(&collector);
+    const uint64_t ops = collector.trace.ops;
+    if (collector.seen == 0)
+        notice("cannot trace %s: it did not load the recorder; a static, set-uid or sanitized "
+               "binary does not",
+               argv[optind]);
+    else if (ops == 0)
+        notice("no trace written: no %s called malloc (does it have an allocator of its own?)",
+               wanted != NULL ? "process of that name" : "process");
+    else
+        notice("wrote %s: %s operations, peak %s", output, with_commas(ops).text,
+               as_bytes(collector.trace.peak).text);
+    const bool in_vain = collector.seen == 0 || (ops == 0 && wanted != NULL);
+    return status == 0 && in_vain ? EXIT_BAD_INPUT : status;
+}

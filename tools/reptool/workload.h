@@ -1,0 +1,45 @@
+/* The trace generator. It uses integers alone, so a seed gives the same trace on every machine. */
+#ifndef SEGFIT_WORKLOAD_H
+#define SEGFIT_WORKLOAD_H
+
+#include "driver/trace/trace.h"
+#include "support/random.h"
+
+enum { MAX_TERMS = 16 };
+
+/* A mixture: one term is picked by weight, and gives a multiple of `step` from `low` to `high`. */
+typedef struct {
+    struct term {
+        uint64_t low, high, step, weight;
+        bool power_law; /* every doubling is equally likely; otherwise every value is */
+    } terms[MAX_TERMS];
+    size_t count;
+    uint64_t total_weight;
+} distribution_t;
+
+/* Parses text such as "24*3,power:16:4K:8". Dies with a message that names `option`. */
+distribution_t distribution_parse(const char *option, const char *text);
+uint64_t distribution_draw(const distribution_t *distribution, random_t *random);
+
+typedef struct {
+    uint64_t ops;
+    const char *sizes;
+    const char *lifetimes; /* in operations */
+    unsigned reallocs_per_mille;
+} workload_t;
+
+/* Appends exactly `ops` operations, and frees all that they allocate. */
+void workload_append(trace_t *trace, const workload_t *workload, random_t *random);
+
+/* For building patterns by hand. */
+uint32_t emit_malloc(trace_t *trace, uint64_t size);
+void emit_realloc(trace_t *trace, uint32_t slot, uint64_t size);
+void emit_free(trace_t *trace, uint32_t slot);
+
+/* Frees the live blocks among every `stride`th slot from `first` on. */
+void emit_frees(trace_t *trace, size_t first, size_t stride);
+
+/* Writes the synthetic traces of traces/ into a folder. */
+void write_standard_traces(const char *folder);
+
+#endif
