@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "driver/load/allocator.h"
+#include "driver/load/ideal.h"
 #include "mm.h"
 #include "support/memory.h"
 #include "support/messages.h"
@@ -53,6 +54,7 @@ static allocator_t builtins[] = {
     {.name = "mm", .calls = LAB_CALLS(mm)},
     {.name = "seglist", .calls = LAB_CALLS(seglist)},
     {.name = "fast", .calls = LAB_CALLS(fast)},
+    {.name = "ideal", .calls = {ideal_init, ideal_malloc, ideal_free, ideal_realloc, NULL, NULL}},
     {.name = "libc", .backing = ON_LIBC, .calls = {libc_init, malloc, free, realloc, NULL, NULL}},
     {.name = "tc",
      .calls = {tc_reset, tc_lab_malloc, tc_free, tc_lab_realloc, tc_lab_calloc, tc_check}},

@@ -3,7 +3,7 @@
 MM_TEST_NEEDS := mm.c mm.h memlib.c memlib.h config.h tests/check.h support/random.h
 MM_BUILDS := default seglist fast debug odd
 
-TESTS += $(MM_BUILDS:%=$(BUILD)/tests/mm-%) $(BUILD)/tests/checker
+TESTS += $(MM_BUILDS:%=$(BUILD)/tests/mm-%) $(BUILD)/tests/checker $(BUILD)/tests/ideal
 SANITIZER_TESTS += $(BUILD)/tests/mm-asan $(BUILD)/tests/checker-asan
 
 $(BUILD)/tests/mm-seglist: TEST_FLAGS := -DMM_PRESET_SEGLIST
@@ -18,3 +18,6 @@ $(BUILD)/tests/mm-%: tests/mm/behaviour.c $(MM_TEST_NEEDS)
 
 $(BUILD)/tests/checker $(BUILD)/tests/checker-asan: tests/mm/checker.c $(MM_TEST_NEEDS)
 	$(BUILD_TEST) -DDRIVER $< memlib.c -o $@
+
+$(BUILD)/tests/ideal: tests/mm/ideal.c tests/check.h $(DRIVER)
+	$(BUILD_TEST) $(filter-out %.h,$^) $(DRIVER_LIBS) -o $@

@@ -1,0 +1,17 @@
+/* The yardstick for utilization: exact best fit, lowest address first, with no metadata in the
+ * heap. It keeps its books in libc's memory, so it breaks the lab's rules and is no model for an
+ * mm.c. Each call takes logarithmic time. */
+#ifndef SEGFIT_IDEAL_H
+#define SEGFIT_IDEAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+bool ideal_init(void);
+void *ideal_malloc(size_t size);
+void ideal_free(void *ptr);
+
+/* Resizes in place if the block shrinks, or if enough free space or the break follows it. */
+void *ideal_realloc(void *ptr, size_t size);
+
+#endif
