@@ -51,5 +51,5 @@ bench-ts: $(BUILD)/bench/ts/compare
 	@$< $(RUNS) $(WORKLOAD)
 
 $(BUILD)/bench/ts/compare: bench/ts/main.c bench/ts/workloads.c $(BUILD)/libmymalloc.so \
-    bench/ts/workloads.h tsmalloc/my_malloc.h support/random.h
+    bench/ts/workloads.h tsmalloc/my_malloc.h $(addprefix support/, clock.h random.h statistics.h)
 	$(TS_LINK) $(TS_RPATH)

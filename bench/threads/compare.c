@@ -10,16 +10,18 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
-enum { SEGFIT, GLIBC, GPERFTOOLS, MIMALLOC, JEMALLOC, ALLOCATORS };
+#include "support/clock.h"
+#include "support/peer_libraries.h"
+#include "support/statistics.h"
+
+enum { SEGFIT = 0, MAX_ALLOCATORS = 16 };
 enum { DEFAULT_ROUNDS = 7, MAX_ROUNDS = 99 };
 
 typedef struct {
     const char *name;
     const char *library; /* a path or a soname; empty for libc's own */
-    bool present;
 } allocator_t;
 
 typedef struct {
@@ -31,16 +33,11 @@ typedef struct {
     const char *program; /* NULL for the synthetic workloads */
     const char *script;
     bool measured;
-    cost_t costs[ALLOCATORS];
+    cost_t costs[MAX_ALLOCATORS];
 } workload_t;
 
-static allocator_t allocators[ALLOCATORS] = {
-    [SEGFIT] = {.name = "segfit"},
-    [GLIBC] = {.name = "glibc", .library = ""},
-    [GPERFTOOLS] = {.name = "gperftools", .library = "libtcmalloc_minimal.so.4"},
-    [MIMALLOC] = {.name = "mimalloc", .library = "libmimalloc.so.2"},
-    [JEMALLOC] = {.name = "jemalloc", .library = "libjemalloc.so.2"},
-};
+static allocator_t allocators[MAX_ALLOCATORS];
+static size_t allocator_count;
 
 static workload_t workloads[] = {
     {.name = "burst"},
@@ -48,6 +45,7 @@ static workload_t workloads[] = {
     {.name = "handoff"},
     {.name = "server"},
     {.name = "large"},
+    {.name = "buffers"},
     {.name = "python3", .program = "python3", .script = "bench/threads/objects.py"},
     {.name = "perl", .program = "perl", .script = "bench/threads/words.pl"},
 };
@@ -56,15 +54,9 @@ enum { WORKLOADS = sizeof workloads / sizeof *workloads };
 
 /* ---- Measuring ---- */
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
-
 /* Runs a command with its output discarded. False if it fails. */
 static bool run(const char *library, const char *const command[], cost_t *cost) {
-    const double start = now();
+    const double start = seconds_now();
     const pid_t child = fork();
     if (child == 0) {
         setenv("LD_PRELOAD", library, 1);
@@ -80,26 +72,24 @@ static bool run(const char *library, const char *const command[], cost_t *cost) 
     struct rusage usage = {0};
     if (child > 0)
         wait4(child, &status, 0, &usage);
-    *cost = (cost_t){now() - start, (double)usage.ru_maxrss / 1024};
+    *cost = (cost_t){seconds_now() - start, (double)usage.ru_maxrss / 1024};
     return status == 0;
+}
+
+static const char *file_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash == NULL ? path : slash + 1;
 }
 
 /* The loader only warns of a library that it cannot preload, so look for it in a process's map. */
 static bool can_preload(const char *library) {
-    const char *slash = strrchr(library, '/');
-    const char *name = slash == NULL ? library : slash + 1;
+    char *target = realpath(library, NULL); /* the map shows where a link leads */
+    const char *name = file_name(target != NULL ? target : library);
     cost_t cost;
-    return run(library, (const char *[]){"grep", "-qF", name, "/proc/self/maps", NULL}, &cost);
-}
-
-static int by_value(const void *a, const void *b) {
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
-static double median(double *values, size_t count) {
-    qsort(values, count, sizeof *values, by_value);
-    return (values[(count - 1) / 2] + values[count / 2]) / 2;
+    const bool mapped =
+        run(library, (const char *[]){"grep", "-qF", name, "/proc/self/maps", NULL}, &cost);
+    free(target);
+    return mapped;
 }
 
 static void measure(workload_t *workload, const char *synthetic, size_t rounds) {
@@ -111,12 +101,10 @@ static void measure(workload_t *workload, const char *synthetic, size_t rounds) 
         printf("%s does not run here; skipped\n", workload->name);
         return;
     }
-    double seconds[ALLOCATORS][MAX_ROUNDS] = {0}, mebibytes[ALLOCATORS][MAX_ROUNDS] = {0};
+    double seconds[MAX_ALLOCATORS][MAX_ROUNDS] = {0}, mebibytes[MAX_ALLOCATORS][MAX_ROUNDS] = {0};
     for (size_t round = 0; round < rounds; round++) {
-        for (size_t turn = 0; turn < ALLOCATORS; turn++) {
-            const size_t a = (round + turn) % ALLOCATORS;
-            if (!allocators[a].present)
-                continue;
+        for (size_t turn = 0; turn < allocator_count; turn++) {
+            const size_t a = (round + turn) % allocator_count;
             if (!run(allocators[a].library, command, &cost)) {
                 fprintf(stderr, "compare: %s failed on %s\n", workload->name, allocators[a].name);
                 exit(EXIT_FAILURE);
@@ -125,7 +113,7 @@ static void measure(workload_t *workload, const char *synthetic, size_t rounds) 
             mebibytes[a][round] = cost.mebibytes;
         }
     }
-    for (size_t a = 0; a < ALLOCATORS; a++)
+    for (size_t a = 0; a < allocator_count; a++)
         workload->costs[a] = (cost_t){median(seconds[a], rounds), median(mebibytes[a], rounds)};
     workload->measured = true;
 }
@@ -159,18 +147,15 @@ static double geometric_mean(figure_t *figure, size_t allocator) {
 
 static void print_table(const char *title, figure_t *figure, int decimals) {
     printf("\n%-22s", title);
-    for (size_t a = 0; a < ALLOCATORS; a++)
-        if (allocators[a].present)
-            printf("%11s", allocators[a].name);
+    for (size_t a = 0; a < allocator_count; a++)
+        printf(" %10.10s", allocators[a].name);
     for (size_t w = 0; w <= WORKLOADS; w++) {
         const bool last = w == WORKLOADS;
         if (!last && !workloads[w].measured)
             continue;
         printf("\n%-22s", last ? "geometric mean" : workloads[w].name);
-        for (size_t a = 0; a < ALLOCATORS; a++)
-            if (allocators[a].present)
-                printf("%11.*f", decimals,
-                       last ? geometric_mean(figure, a) : figure(&workloads[w], a));
+        for (size_t a = 0; a < allocator_count; a++)
+            printf("%11.*f", decimals, last ? geometric_mean(figure, a) : figure(&workloads[w], a));
     }
     printf("\n");
 }
@@ -179,7 +164,8 @@ static void print_table(const char *title, figure_t *figure, int decimals) {
 
 static _Noreturn void usage(const char *problem) {
     fprintf(stderr, "compare: %s\n", problem);
-    fprintf(stderr, "usage: compare LIBSEGFIT WORKLOADS_PROGRAM [ROUNDS [WORKLOAD]]\n");
+    fprintf(stderr,
+            "usage: compare [-l LIBRARY]... LIBSEGFIT WORKLOADS_PROGRAM [ROUNDS [WORKLOAD]]\n");
     exit(2);
 }
 
@@ -191,18 +177,43 @@ static size_t parse_rounds(const char *text) {
     return (size_t)rounds;
 }
 
+/* False if the library cannot be preloaded. */
+static bool add_allocator(const char *name, const char *library) {
+    if (allocator_count == MAX_ALLOCATORS)
+        usage("too many libraries");
+    if (!can_preload(library))
+        return false;
+    allocators[allocator_count++] = (allocator_t){name, library};
+    return true;
+}
+
+static void add_packaged_allocators(void) {
+    add_allocator("glibc", "");
+    for (size_t i = 0; i < PEER_LIBRARY_COUNT; i++) {
+        const peer_library_t *peer = &PEER_LIBRARIES[i];
+        if (!add_allocator(peer->name, peer->soname))
+            printf("%s (%s) was not found; skipped\n", peer->name, peer->soname);
+    }
+}
+
+static void add_named_library(const char *path) {
+    if (!add_allocator(file_name(path), path)) {
+        fprintf(stderr, "compare: %s cannot be preloaded\n", path);
+        exit(2);
+    }
+}
+
 int main(int argc, char **argv) {
+    allocator_count = SEGFIT + 1;
+    add_packaged_allocators();
+    for (; argc > 2 && strcmp(argv[1], "-l") == 0; argc -= 2, argv += 2)
+        add_named_library(argv[2]);
     if (argc < 3 || argc > 5)
         usage("wrong number of arguments");
     const size_t rounds = argc > 3 ? parse_rounds(argv[3]) : DEFAULT_ROUNDS;
-    allocators[SEGFIT].library = argv[1];
-    for (allocator_t *allocator = allocators; allocator < allocators + ALLOCATORS; allocator++) {
-        allocator->present = can_preload(allocator->library);
-        if (!allocator->present)
-            printf("%s (%s) was not found; skipped\n", allocator->name, allocator->library);
-    }
-    if (!allocators[SEGFIT].present)
+    if (!can_preload(argv[1]))
         usage("LIBSEGFIT cannot be preloaded");
+    allocators[SEGFIT] = (allocator_t){"segfit", argv[1]};
 
     bool any = false;
     for (workload_t *workload = workloads; workload < workloads + WORKLOADS; workload++) {

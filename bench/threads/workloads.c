@@ -198,6 +198,28 @@ static void large(void) {
     run_threads(worker_count(), large_thread);
 }
 
+/* ---- Random replacement of buffers of up to 512 KiB, of which only the ends are touched ---- */
+
+enum { BUFFER_SLOTS = 256, BUFFER_STEPS = 2000000, MAX_BUFFER = 512 * KIB };
+
+static void *buffers_thread(void *number) {
+    void *slots[BUFFER_SLOTS] = {0};
+    random_t random = {(size_t)number};
+    for (size_t step = 0; step < BUFFER_STEPS; step++) {
+        void **slot = &slots[random_below(&random, BUFFER_SLOTS)];
+        const size_t size = random_between(&random, 2 * sizeof(void *), MAX_BUFFER);
+        destroy(*slot);
+        *slot = create(size);
+        ((volatile char *)*slot)[size - 1] = 1;
+    }
+    destroy_all(slots, BUFFER_SLOTS);
+    return NULL;
+}
+
+static void buffers(void) {
+    run_threads(worker_count(), buffers_thread);
+}
+
 /* ---- A million warm pairs, for counting instructions with callgrind ---- */
 
 static void pairs(void) {
@@ -210,12 +232,13 @@ int main(int argc, char **argv) {
         const char *name;
         void (*run)(void);
     } workloads[] = {{"burst", burst},   {"small", small}, {"handoff", handoff},
-                     {"server", server}, {"large", large}, {"pairs", pairs}};
+                     {"server", server}, {"large", large}, {"buffers", buffers},
+                     {"pairs", pairs}};
     for (size_t i = 0; argc == 2 && i < sizeof workloads / sizeof *workloads; i++) {
         if (strcmp(argv[1], workloads[i].name) == 0) {
             workloads[i].run();
             return 0;
         }
     }
-    die("usage: workloads burst|small|handoff|server|large|pairs");
+    die("usage: workloads burst|small|handoff|server|large|buffers|pairs");
 }

@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 
 #include "bench/ts/workloads.h"
+#include "support/statistics.h"
 #include "tsmalloc/my_malloc.h"
 
 enum { CONTENDERS = 3, MAX_RUNS = 99 };
@@ -56,28 +57,23 @@ static bool run_apart(const benchmark_t *benchmark, const contender_t *contender
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-static int ascending(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* The median of the member of outcome_t that lies at `offset`. */
-static double median(const outcome_t *outcomes, size_t runs, size_t offset) {
+static double median_of(const outcome_t *outcomes, size_t runs, size_t offset) {
     double values[MAX_RUNS];
     for (size_t i = 0; i < runs; i++)
         memcpy(&values[i], (const char *)&outcomes[i] + offset, sizeof *values);
-    qsort(values, runs, sizeof *values, ascending);
-    return (values[(runs - 1) / 2] + values[runs / 2]) / 2;
+    return median(values, runs);
 }
 
 static void print_row(const outcome_t *outcomes, const outcome_t *libc, size_t runs) {
-    const double seconds = median(outcomes, runs, offsetof(outcome_t, seconds));
+    const double seconds = median_of(outcomes, runs, offsetof(outcome_t, seconds));
     printf("%9.1f %7.2f %10.2f %8.0f", seconds * 1e3,
-           seconds / median(libc, runs, offsetof(outcome_t, seconds)),
-           median(outcomes, runs, offsetof(outcome_t, live)) / 1e6,
-           median(outcomes, runs, offsetof(outcome_t, refused)));
+           seconds / median_of(libc, runs, offsetof(outcome_t, seconds)),
+           median_of(outcomes, runs, offsetof(outcome_t, live)) / 1e6,
+           median_of(outcomes, runs, offsetof(outcome_t, refused)));
     if (outcomes != libc)
-        printf(" %11.2f %7.4f", median(outcomes, runs, offsetof(outcome_t, segment)) / 1e6,
-               median(outcomes, runs, offsetof(outcome_t, free_share)));
+        printf(" %11.2f %7.4f", median_of(outcomes, runs, offsetof(outcome_t, segment)) / 1e6,
+               median_of(outcomes, runs, offsetof(outcome_t, free_share)));
     printf("\n");
 }
 

@@ -5,8 +5,8 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
+#include "support/clock.h"
 #include "support/random.h"
 #include "tsmalloc/my_malloc.h"
 
@@ -16,18 +16,6 @@ typedef struct {
     size_t size;
     void *ptr;
 } item_t;
-
-static double seconds_since(const struct timespec *start) {
-    struct timespec end;
-    clock_gettime(CLOCK_MONOTONIC, &end);
-    return (double)(end.tv_sec - start->tv_sec) + (double)(end.tv_nsec - start->tv_nsec) / 1e9;
-}
-
-static struct timespec start_clock(void) {
-    struct timespec start;
-    clock_gettime(CLOCK_MONOTONIC, &start);
-    return start;
-}
 
 static _Noreturn void give_up(void) {
     perror("bench-ts");
@@ -104,7 +92,7 @@ outcome_t free_the_neighbours(const contender_t *contender, const shape_t *shape
                                 .count = shape->blocks,
                                 .victim = i % 2 == 0 ? &workers[(i + 1) % shape->threads] : NULL};
 
-    const struct timespec start = start_clock();
+    const double start = seconds_now();
     for (size_t i = 0; i < shape->threads; i++) {
         errno = pthread_create(&workers[i].thread, NULL, work, &workers[i]);
         if (errno != 0)
@@ -112,7 +100,7 @@ outcome_t free_the_neighbours(const contender_t *contender, const shape_t *shape
     }
     for (size_t i = 0; i < shape->threads; i++)
         pthread_join(workers[i].thread, NULL);
-    outcome_t outcome = {.seconds = seconds_since(&start)};
+    outcome_t outcome = {.seconds = seconds_now() - start};
 
     note_segment(&outcome);
     for (size_t i = 0; i < shape->threads; i++) {
@@ -144,7 +132,7 @@ outcome_t replace_at_random(const contender_t *contender, const shape_t *shape, 
     for (size_t i = 0; i < count; i++)
         sets[0][i].ptr = contender->malloc(sets[0][i].size);
 
-    const struct timespec start = start_clock();
+    const double start = seconds_now();
     for (size_t round = 0; round < shape->rounds; round++) {
         const item_t *leaving = sets[round % 2];
         item_t *coming = sets[1 - round % 2];
@@ -155,7 +143,7 @@ outcome_t replace_at_random(const contender_t *contender, const shape_t *shape, 
                 coming[i].ptr = contender->malloc(coming[i].size);
         }
     }
-    outcome_t outcome = {.seconds = seconds_since(&start)};
+    outcome_t outcome = {.seconds = seconds_now() - start};
 
     note_segment(&outcome);
     note_live(&outcome, sets[shape->rounds % 2], count);
@@ -179,7 +167,7 @@ outcome_t slide_a_window(const contender_t *contender, const shape_t *shape, uin
         contender->free(items[i].ptr);
 
     outcome_t outcome = {0};
-    const struct timespec start = start_clock();
+    const double start = seconds_now();
     for (size_t round = 0; round < shape->rounds; round++) {
         for (size_t i = 0; i < count; i++) {
             items[i].ptr = contender->malloc(items[i].size);
@@ -194,7 +182,7 @@ outcome_t slide_a_window(const contender_t *contender, const shape_t *shape, uin
         for (size_t i = count - width; i < count; i++)
             contender->free(items[i].ptr);
     }
-    outcome.seconds = seconds_since(&start);
+    outcome.seconds = seconds_now() - start;
     free(pins);
     free(items);
     return outcome;
