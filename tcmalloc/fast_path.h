@@ -3,10 +3,8 @@
 #define SEGFIT_TC_FAST_PATH_H
 
 #include "tcmalloc/page_map.h"
+#include "tcmalloc/slow_path.h"
 #include "tcmalloc/thread_cache.h"
-
-__attribute__((noinline)) void *tc_allocate_slowly(size_t size, fit_t fit);
-__attribute__((noinline)) void tc_deallocate_slowly(void *block);
 
 TC_FAST void *allocate(size_t size, fit_t fit) {
     if (TC_UNLIKELY(size > MAX_SMALL))

@@ -2,10 +2,11 @@
 
 # In the order in which they can be pasted into one file.
 TC_INTERNAL_HEADERS := $(addprefix tcmalloc/, base.h misuse.h lock.h size_class.h source.h \
-    metadata.h span.h page_map.h retention.h page_heap.h central.h thread_cache.h fast_path.h)
+    metadata.h span.h page_map.h retention.h page_heap.h central.h thread_cache.h slow_path.h \
+    fast_path.h)
 TC_HEADERS := $(TC_INTERNAL_HEADERS) tcmalloc/tc_malloc.h tcmalloc/tc_memlib.h
 TC_TIERS := $(addprefix tcmalloc/, misuse.c lock.c size_class.c metadata.c page_map.c \
-    retention.c page_heap.c central.c thread_cache.c tc_malloc.c)
+    retention.c page_heap.c central.c thread_cache.c slow_path.c tc_malloc.c)
 
 TC_LIBRARY_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_mmap.c
 TC_HANDIN_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_sbrk.c
@@ -73,13 +74,15 @@ $(TC_TEST)/drop_in: tests/tcmalloc/drop_in.c $(BUILD)/libsegfit.so $(TC_TEST_HEA
 $(TC_TEST)/unload: tests/tcmalloc/unload.c tests/check.h
 	$(TC_LINK_TEST) -ldl
 
-# ---- The benchmark: make bench-threads [ROUNDS=7] [WORKLOAD=name] ----
+# ---- The benchmark: make bench-threads [ROUNDS=7] [WORKLOAD=name] [LIBRARIES=paths] ----
 
 .PHONY: bench-threads
 bench-threads: $(BUILD)/bench/threads/compare $(BUILD)/libsegfit.so $(BUILD)/bench/threads/workloads
-	@$(abspath $^) $(ROUNDS) $(WORKLOAD)
+	@$(abspath $<) $(addprefix -l ,$(abspath $(LIBRARIES))) $(abspath $(filter-out $<,$^)) \
+	    $(ROUNDS) $(WORKLOAD)
 
 # -fno-builtin: the compiler may not drop or merge the calls that are being measured.
-$(BUILD)/bench/threads/%: bench/threads/%.c support/random.h
+$(BUILD)/bench/threads/%: bench/threads/%.c \
+    $(addprefix support/, clock.h peer_libraries.h random.h statistics.h)
 	@mkdir -p $(@D)
 	$(COMPILE) -fno-builtin-malloc -fno-builtin-free $(LDFLAGS) $< -lm -o $@

@@ -8,22 +8,12 @@
 #include "tcmalloc/central.h"
 #include "tcmalloc/fast_path.h"
 #include "tcmalloc/metadata.h"
-#include "tcmalloc/misuse.h"
 #include "tcmalloc/page_heap.h"
-
-/* No machine has this much, and a size plus an alignment within it cannot overflow. */
-static const size_t MAX_REQUEST = PTRDIFF_MAX / 2 - 4 * MIB;
 
 /* ---- Starting and forking ---- */
 
-static void init_tiers(void) {
-    tc_classes_init();
-    tc_cache_init();
-}
-
 void *tc_central_init(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, init_tiers);
+    tc_start();
     return tc_central;
 }
 
@@ -53,52 +43,7 @@ __attribute__((constructor)) static void on_load(void) {
     pthread_atfork(before_fork, after_fork, after_fork);
 }
 
-/* ---- Large objects ---- */
-
-static void *fail_with(int error) {
-    errno = error;
-    return NULL;
-}
-
-static span_t *allocate_span(size_t size, size_t alignment) {
-    if (size > MAX_REQUEST || alignment > MAX_REQUEST)
-        return fail_with(ENOMEM);
-    span_t *span = tc_heap_allocate(pages_for(size), pages_for(alignment), NO_CLASS);
-    return span != NULL ? span : fail_with(ENOMEM);
-}
-
-static void *allocate_large(size_t size, size_t alignment) {
-    const span_t *span = allocate_span(size, alignment);
-    return span == NULL ? NULL : span_start(span);
-}
-
-/* The span of a block that has no class. Aborts unless it is a live large object. */
-static span_t *large_span_of(const void *block) {
-    span_t *span = map_span(page_of(block));
-    if (span == NULL || span->state != SPAN_LARGE || span_start(span) != block)
-        tc_abort_invalid_pointer(block);
-    return span;
-}
-
 /* ---- malloc and free ---- */
-
-void *tc_allocate_slowly(size_t size, fit_t fit) {
-    if (size > MAX_SMALL)
-        return allocate_large(size, PAGE_BYTES);
-    tc_central_init();
-    void *object = tc_cache_refill_and_pop(class_of(size, fit));
-    return object != NULL ? object : fail_with(ENOMEM);
-}
-
-void tc_deallocate_slowly(void *block) {
-    if (block == NULL)
-        return;
-    const size_t size_class = map_class(page_of(block));
-    if (size_class == NO_CLASS)
-        tc_heap_free(large_span_of(block));
-    else
-        tc_cache_make_room_and_push(size_class, block);
-}
 
 void *tc_malloc(size_t size) {
     return allocate(size, FIT_TIGHT);
@@ -118,7 +63,7 @@ void *tc_calloc(size_t count, size_t size) {
         void *object = allocate(bytes, FIT_TIGHT);
         return object == NULL ? NULL : memset(object, 0, bytes);
     }
-    const span_t *span = allocate_span(bytes, PAGE_BYTES);
+    const span_t *span = tc_allocate_span(bytes, PAGE_BYTES);
     if (span == NULL)
         return NULL;
     memset(page_address(span->dirty.first), 0, extent_bytes(span->dirty));
@@ -130,7 +75,7 @@ void *tc_aligned_alloc(size_t alignment, size_t size) {
         return fail_with(EINVAL);
     size = max_size(size, 1);
     if (size > MAX_SMALL || alignment > PAGE_BYTES)
-        return allocate_large(size, alignment);
+        return tc_allocate_large(size, alignment);
     /* Spans start on a page, and this size's class is a multiple of the alignment. */
     return allocate(round_up(size, alignment), FIT_TIGHT);
 }
@@ -140,7 +85,7 @@ size_t tc_usable_size(const void *block) {
         return 0;
     const size_t size_class = map_class(page_of(block));
     return size_class != NO_CLASS ? class_bytes(size_class)
-                                  : extent_bytes(large_span_of(block)->pages);
+                                  : extent_bytes(tc_large_span_of(block)->pages);
 }
 
 /* Whether a block of `usable` bytes holds `size` with too little waste to be worth a change. Tiny
@@ -172,7 +117,7 @@ void *tc_realloc(void *block, size_t size) {
     if (fits_as_it_is(usable, size))
         return block;
     const bool stays_large = usable > MAX_SMALL && size > MAX_SMALL && size <= MAX_REQUEST;
-    if (stays_large && tc_heap_resize(large_span_of(block), pages_for(size)))
+    if (stays_large && tc_heap_resize(tc_large_span_of(block), pages_for(size)))
         return block;
 
     void *successor = allocate_successor(usable, size);

@@ -1,6 +1,7 @@
 /* The tc_* API from one thread, with pages from mmap. */
 #include <sys/mman.h>
 
+#include "tcmalloc/page_map.h"
 #include "tcmalloc/thread_cache.h"
 #include "tests/tcmalloc/support.h"
 
@@ -180,6 +181,15 @@ static void free_inside_an_object(void) {
     tc_release_memory();
 }
 
+/* The bytes left over at a span's end start where one more object would. */
+static void free_beyond_the_last_object(void) {
+    const size_t size = 48;
+    const span_t *span = map_span(page_of(tc_malloc(size)));
+    CHECK(span->capacity * size < extent_bytes(span->pages));
+    tc_free(span_start(span) + span->capacity * size);
+    tc_release_memory();
+}
+
 static void free_twice_apart(void) {
     void *first = tc_malloc(64), *second = tc_malloc(64);
     CHECK(tc_malloc(64) != NULL);
@@ -191,6 +201,7 @@ static void free_twice_apart(void) {
 
 static void subtler_misuse_aborts_on_leaving_the_cache(void) {
     CHECK(check_aborts(free_inside_an_object, "invalid pointer"));
+    CHECK(check_aborts(free_beyond_the_last_object, "invalid pointer"));
     CHECK(check_aborts(free_twice_apart, "double free"));
 }
 

@@ -204,7 +204,7 @@ static void fork_while_other_threads_hold_locks(void) {
     for (int i = 0; i < 100; i++) {
         const pid_t child = fork();
         if (child == 0) {
-            alarm(CHECK_HANG_SECONDS);
+            alarm(10);
             run_threads(1, allocate_in_every_tier);
             _exit(0);
         }

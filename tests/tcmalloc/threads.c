@@ -2,6 +2,8 @@
 #include <sched.h>
 #include <stdatomic.h>
 
+#include "tcmalloc/central.h"
+#include "tcmalloc/page_heap.h"
 #include "tcmalloc/thread_cache.h"
 #include "tests/tcmalloc/support.h"
 
@@ -189,6 +191,35 @@ static void double_free_aborts_before_and_after_a_thread_gets_its_cache(void) {
         CHECK(check_aborts(double_free_in_a_new_thread, "double free"));
 }
 
+/* ---- fork ---- */
+
+static pthread_barrier_t step;
+
+static void *hold_for_a_while(void *lock) {
+    lock_acquire(lock);
+    pthread_barrier_wait(&step);
+    usleep(50000);
+    lock_release(lock);
+    pthread_barrier_wait(&step);
+    return NULL;
+}
+
+static void fork_waits_for_the_holder_of_each_lock(void) {
+    lock_t *const locks[] = {&tc_central[1].lock, &tc_central[CLASS_COUNT - 1].lock, &tc_heap.lock};
+    pthread_barrier_init(&step, NULL, 2);
+    for (size_t i = 0; i < sizeof locks / sizeof *locks; i++) {
+        const pthread_t holder = start_thread(hold_for_a_while, locks[i]);
+        pthread_barrier_wait(&step);
+        const pid_t child = fork();
+        if (child == 0)
+            _exit(!lock_try(locks[i]));
+        int status = -1;
+        CHECK(waitpid(child, &status, 0) == child && status == 0);
+        pthread_barrier_wait(&step);
+        pthread_join(holder, NULL);
+    }
+}
+
 int main(void) {
     RUN(threads_swap_blocks);
     RUN(sixty_four_threads_on_one_core);
@@ -197,5 +228,6 @@ int main(void) {
     RUN(a_consumer_that_only_frees_hoards_nothing);
     RUN(destructors_may_allocate_and_free);
     RUN(double_free_aborts_before_and_after_a_thread_gets_its_cache);
+    RUN(fork_waits_for_the_holder_of_each_lock);
     return check_status();
 }

@@ -5,6 +5,7 @@
 #include "memlib.h"
 #include "tests/tsmalloc/support.h"
 #include "tsmalloc/allocators.h"
+#include "tsmalloc/pool.h"
 #include "tsmalloc/segment.h"
 
 enum { SLOTS = 400 };
@@ -195,6 +196,18 @@ static void handles_blocks_beyond_32_bits(void) {
     CHECK(must_allocate(2 * giant) == first && ts_check(__LINE__));
 }
 
+/* In so large a segment, the thread's share would let it keep far more. */
+static void a_thread_keeps_at_most_32_mib(void) {
+    start((size_t)1024 * MIB);
+    char *first = must_allocate(30 * MIB), *second = must_allocate(4 * MIB);
+    must_allocate(800 * MIB);
+    const heap_t *own = &ts_pool.newest->heap;
+    pair->free(first);
+    CHECK(heap_free_bytes(own) >= 30 * MIB);
+    pair->free(second);
+    CHECK(heap_free_bytes(own) == 0 && ts_check(__LINE__));
+}
+
 /* ---- realloc ---- */
 
 static void realloc_stays_in_place_when_it_can(void) {
@@ -287,6 +300,7 @@ int main(void) {
     RUN_ON(LOCK, FIRST_FIT, refuses_absurd_sizes);
     RUN_ON(LOCK, FIRST_FIT, uses_the_last_byte_and_recovers);
     RUN_ON(LOCK, FIRST_FIT, handles_blocks_beyond_32_bits);
+    RUN_ON(NOLOCK, NOLOCK, a_thread_keeps_at_most_32_mib);
     RUN_ON(LOCK, NOLOCK, realloc_stays_in_place_when_it_can);
     RUN_ON(LOCK, NOLOCK, small_blocks_do_not_chase_a_growing_one);
     RUN_ON(LOCK, NOLOCK, realloc_has_the_standard_edges);

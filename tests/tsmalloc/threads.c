@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "tests/tsmalloc/support.h"
+#include "tsmalloc/segment.h"
 
 enum { THREADS = 4, BATCH = 1000, BATCH_BLOCK = 1000 };
 
@@ -162,7 +163,7 @@ static void *fork_or_allocate(void *index) {
     for (int i = 0; index == NULL && i < 30; i++) {
         const pid_t child = fork();
         if (child == 0) {
-            alarm(CHECK_HANG_SECONDS);
+            alarm(10);
             _exit(pair->malloc(2 * MIB) == NULL);
         }
         int status = -1;
@@ -176,6 +177,29 @@ static void a_forked_child_can_allocate(void) {
     run_threads(2, fork_or_allocate);
 }
 
+static void *fork_or_hold_the_lock(void *index) {
+    if (index != NULL) {
+        pthread_mutex_lock(&ts_sbrk_mutex);
+        meet();
+        usleep(50000);
+        pthread_mutex_unlock(&ts_sbrk_mutex);
+        meet();
+        return NULL;
+    }
+    meet();
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(pthread_mutex_trylock(&ts_sbrk_mutex));
+    int status = -1;
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
+    meet();
+    return NULL;
+}
+
+static void fork_waits_for_the_holder_of_a_lock(void) {
+    run_threads(2, fork_or_hold_the_lock);
+}
+
 int main(void) {
     RUN_ON(LOCK, NOLOCK, blocks_pass_between_threads);
     RUN_ON(LOCK, NOLOCK, consumers_do_not_hoard);
@@ -183,5 +207,6 @@ int main(void) {
     RUN_ON(LOCK, NOLOCK, threads_come_and_go);
     RUN_ON(LOCK, NOLOCK, destructors_may_allocate);
     RUN_ON(LOCK, NOLOCK, a_forked_child_can_allocate);
+    RUN(fork_waits_for_the_holder_of_a_lock);
     return check_status();
 }
