@@ -4,11 +4,29 @@ BUILD=${BUILD:-build}
 WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 
+LIMIT_SECONDS=120
+
+stop_tree() {
+    kill -STOP "$1"
+    for child in $(cat /proc/"$1"/task/*/children); do (stop_tree "$child"); done
+    kill -KILL "$1"
+}
+
+# Stops the test that is running if it is still there after the limit. Its input closes when the
+# test ends.
+watch_clock() {
+    timeout $LIMIT_SECONDS cat >/dev/null
+    [ $? != 124 ] || { echo "still running after $LIMIT_SECONDS seconds"; stop_tree "$(cat "$WORK/pid")"; } >>"$WORK/log" 2>&1
+}
+
 # run TEST...: prints "ok TEST", "FAIL TEST" or "skip TEST" for each.
 run() {
     for name in "$@"; do
-        (set -e; "$name") >"$WORK/log" 2>&1
-        case $? in
+        {
+            (set -e; sh -c 'echo $PPID' >"$WORK/pid"; "$name") >"$WORK/log" 2>&1
+            echo $? >"$WORK/status"
+        } | watch_clock
+        case $(cat "$WORK/status") in
         0) echo "ok $name" ;;
         77) echo "skip $name"; sed 's/^/  /' "$WORK/log" ;;
         *) echo "FAIL $name"; sed 's/^/  /' "$WORK/log" ;;

@@ -2,15 +2,17 @@
 
 BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_FLAGS)
 
-TESTS += $(BUILD)/tests/units \
-    $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh tools.sh) tests/install.sh
+UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring)
+
+TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh tools.sh) \
+    tests/layers.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee
 
 $(BUILD)/tests/units-asan: TEST_FLAGS := $(ASAN_FLAGS)
-$(BUILD)/tests/units: tests/driver/units.c tests/check.h $(DRIVER)
+$(UNIT_TESTS): $(BUILD)/tests/%: tests/driver/%.c tests/check.h $(DRIVER)
 $(BUILD)/tests/units-asan: tests/driver/units.c tests/check.h $(DRIVER_DBG)
-$(BUILD)/tests/units $(BUILD)/tests/units-asan:
+$(UNIT_TESTS) $(BUILD)/tests/units-asan:
 	$(BUILD_TEST) $(filter-out %.h,$^) $(DRIVER_LIBS) -o $@
 
 $(BUILD)/tests/recordee: tests/driver/recordee.c

@@ -2,11 +2,12 @@
 
 #include "config.h"
 #include "memlib.h"
+#include "support/clock.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 
 settings_t settings_default(void) {
-    settings_t settings = {.limits.hang_seconds = OP_TIME_LIMIT};
+    settings_t settings = {.limits.hang_seconds = OP_TIME_LIMIT, .clock = seconds_now};
 #ifdef DEBUG
     settings.checker = CHECKER_SAMPLED;
 #endif

@@ -21,6 +21,7 @@ typedef struct {
     bool quiet;          /* drop what the allocator prints */
     bool cold;
     bool emulate;
+    double (*clock)(void); /* that runs are timed by, in seconds */
 } settings_t;
 
 typedef struct {

@@ -82,30 +82,31 @@ static void free_leftovers(const job_t *job, void **blocks) {
 }
 
 static double sample(const job_t *job, void **blocks, size_t runs, failure_t *failure) {
+    double (*const now)(void) = job->settings->clock;
     double total = 0;
-    double start = seconds_now();
+    double start = now();
     for (size_t run = 0; run < runs; run++) {
         if (!run_once(job, blocks))
             failure->kind = FAIL_INIT;
         if (leaves_blocks(job)) {
-            total += seconds_now() - start;
+            total += now() - start;
             free_leftovers(job, blocks);
-            start = seconds_now();
+            start = now();
         }
     }
-    return (leaves_blocks(job) ? total : seconds_now() - start) / (double)runs;
+    return (leaves_blocks(job) ? total : now() - start) / (double)runs;
 }
 
 double time_trace_here(const job_t *job, failure_t *failure) {
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
     double best = sample(job, blocks, 1, failure); /* this one warms the heap */
-    const double stop = seconds_now() + PATIENCE_SECONDS;
+    const double stop = job->settings->clock() + PATIENCE_SECONDS;
     for (int steady = 0; steady < STEADY_SAMPLES; steady++) {
         const double time =
             sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
         steady = time < best * REAL_GAIN ? -1 : steady;
         best = fmin(best, time);
-        if (seconds_now() > stop)
+        if (job->settings->clock() > stop)
             break;
     }
     if (failure->kind == FAIL_NONE && gave_null(job->trace, blocks))

@@ -23,6 +23,24 @@ overlap_names_both_blocks() {
     says 'live: id 1: 64 bytes.*line 7'
 }
 overlap_by_enclosing() { fails ENCLOSES; says 'line 9\].*overlaps'; }
+overlap_of_one_word() {
+    printf 'a 0 56\na 1 48\n' >"$WORK/word.rep"
+    zoo 1 OVERLAPS_BY_8 ./mdriver -c "$WORK/word.rep"
+    says 'line 2\].*overlaps a live one by 8 bytes'
+}
+the_tail_of_a_huge_block_is_checked() {
+    printf 'a 0 2147483648\na 1 8\nf 0\n' >"$WORK/huge.rep"
+    zoo 1 SPOILS_TAIL ./mdriver-emulate -c "$WORK/huge.rep"
+    says 'line 2\].*garbled'
+    says 'bytes 2147483647 to 2147483647 of id 0'
+}
+the_middle_of_a_moved_block_is_checked_at_once() {
+    printf 'a 0 4096\nr 0 8192\nf 0\n' >"$WORK/moved.rep"
+    zoo 1 DROPS_MIDDLE ./mdriver -c "$WORK/moved.rep"
+    says 'line 2\]: realloc\(id 0, 8192\) did not preserve'
+    says 'bytes 2048 to 2048'
+    never_says unseen
+}
 garbling_names_the_writer() {
     fails LINKS_IN_NEIGHBOUR
     says 'line 11\]: free\(id 3\) garbled'
@@ -110,4 +128,6 @@ run a_correct_allocator_is_not_accused failed_init misalignment block_past_the_h
     whole_run_timeout null_for_no_reason running_out_of_heap global_not_reset heap_taken_for_zero \
     dirty_calloc overflowing_calloc checker_with_D sizes_of_32_bits the_run_goes_on_after_a_crash \
     in_process_leaves_signals_alone shrinking_keeps_the_failure giving_up_while_timed \
+    overlap_of_one_word the_tail_of_a_huge_block_is_checked \
+    the_middle_of_a_moved_block_is_checked_at_once \
     write_past_the_break_before_a_crash a_slow_reader_is_no_endless_loop

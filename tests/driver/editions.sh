@@ -145,6 +145,10 @@ const char *const names[40] = {"const tables are free"};' "$BOOL_INIT" mem_sbrk 
     says 'deducts 4.00 points'
     says 'macros: 1:'
     says 'mm.c:4: PACK'
+    echo 'a 0 1600' >"$WORK/one.rep"
+    exits 0 ./mdriver -A --allocator "$MM" -f "$WORK/one.rep" --rounds 1
+    index=$(sed -n 's/^Perf index.* = \([0-9.]*\)\/100$/\1/p' "$WORK/out")
+    says "Autograded Score\": $(awk "BEGIN { printf \"%.1f\", $index - 4 }")}, \"scoreboard\": \[$index, -4,"
 }
 
 run classic classic_pointers_in_four_bytes of_2012 penn_state virginia_tech_with_its_list \

@@ -4,7 +4,7 @@
 SHORT=traces/short-coalesce.rep
 
 every_built_in_passes_our_traces() {
-    for allocator in mm seglist fast tc ts-lock ts-nolock libc; do
+    for allocator in mm seglist fast ideal tc ts-lock ts-nolock libc; do
         exits 0 ./mdriver --allocator $allocator --rounds 0
         never_says 'warning|skip'
         exits 0 ./mdriver --allocator $allocator -D -c traces/short-realloc.rep -c "$TRACE"

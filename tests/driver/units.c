@@ -1,8 +1,9 @@
-/* The driver's parts: the reader, the address index, scoring and escaping. */
-#include <math.h>
+/* The driver's parts: the reader, the address index and escaping. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "driver/check/address_index.h"
-#include "driver/measure/score.h"
 #include "driver/trace/reader.h"
 #include "support/escape.h"
 #include "support/memory.h"
@@ -85,6 +86,12 @@ static void reads_the_oddities_of_2012(void) {
           trace->ops[3].kind == OP_REALLOC_NULL);
     CHECK(strcmp(written(trace),
                  "1\n4\n8\n39\nf -1\na 0 16\na 1 16\nr 2 7\nr 0 0\nf 1\na 3 1\nf 0\n") == 0);
+}
+
+static void a_realloc_to_nothing_ends_the_block(void) {
+    const trace_t *trace = parse("a 0 8\nr 0 0\na 0 16\nr 0 0\nr 0 24\n");
+    CHECK(trace != NULL && trace->slot_count == 4 && trace->peak == 24);
+    CHECK(trace->ops[2].kind == OP_MALLOC && trace->ops[4].kind == OP_REALLOC_NULL);
 }
 
 static void trusts_the_body_over_the_header(void) {
@@ -175,35 +182,6 @@ static void address_index_matches_a_linear_search(void) {
     index_destroy(&index);
 }
 
-static bool near(double value, double expected) {
-    return fabs(value - expected) < 1e-6;
-}
-
-static void scores_follow_each_edition(void) {
-    summary_t summary = {.utilization = 0.645, .kops = 7000};
-    CHECK(near(performance_index(&edition_named("2016")->scoring, &summary, 10000).total, 30 + 20));
-    CHECK(near(performance_index(scoring_for(edition_default(), true), &summary, 70000).total, 20));
-    CHECK(
-        near(performance_index(&edition_named("classic")->scoring, &summary, 0).total, 38.7 + 40));
-    summary.utilization = 0.76;
-    CHECK(near(performance_index(&edition_named("2012")->scoring, &summary, 0).total, 30.5 + 15.6));
-    summary.errors = 1;
-    CHECK(performance_index(&edition_default()->scoring, &summary, 1).total == 0);
-}
-
-static void means_follow_the_weights(void) {
-    trace_t *traces[] = {parse("1 1 1 8\na 0 8"), parse("3 1 1 8\na 0 8"), parse("2 1 1 8\na 0 8"),
-                         parse("0 1 1 8\na 0 8")};
-    experiment_t experiment = {.suite = {traces, COUNT_OF(traces)}};
-    const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
-    for (int i = 0; i < 4; i++) /* 1000, 250, 62.5 and 15.625 Kops/s */
-        run->results[i] = (result_t){.utilization = 0.2 * (i + 1), .seconds = 1e-6 * pow(4, i)};
-    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).utilization, 0.4));
-    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).kops, 400));
-    CHECK(near(summarize(&experiment, run, MEAN_GEOMETRIC).kops, 500));
-    experiment_clear(&experiment);
-}
-
 static bool escapes_to(void (*put)(FILE *, const char *), const char *text, const char *expected) {
     char result[128] = "";
     FILE *out = fmemopen(result, sizeof result, "w");
@@ -225,12 +203,11 @@ int main(void) {
     RUN(reads_text_as_people_save_it);
     RUN(reads_wide_encodings);
     RUN(reads_the_oddities_of_2012);
+    RUN(a_realloc_to_nothing_ends_the_block);
     RUN(trusts_the_body_over_the_header);
     RUN(names_the_line_and_cause_of_an_error);
     RUN(mutated_files_are_refused_or_valid);
     RUN(address_index_matches_a_linear_search);
-    RUN(scores_follow_each_edition);
-    RUN(means_follow_the_weights);
     RUN(text_stays_text);
     return check_status();
 }

@@ -36,6 +36,9 @@ enum bug {
     CHATTERS,
     TIRES,
     WRITES_PAST_BREAK_AND_DIES,
+    OVERLAPS_BY_8,
+    SPOILS_TAIL,
+    DROPS_MIDDLE,
 };
 
 #ifndef BUG
@@ -112,6 +115,10 @@ void *mm_malloc(size_t size) {
         misbehave(size);
     if (has(CHATTERS))
         printf("malloc(%zu)\n", size);
+    if (has(OVERLAPS_BY_8) && size == 48 && newest != NULL)
+        return (char *)mem_sbrk(64) - 16;
+    if (has(SPOILS_TAIL) && newest != NULL)
+        ((char *)(newest + 1))[newest->size - 1] = 0;
     const size_t rounded = ((has(NARROW_SIZE) ? (uint32_t)size : size) + 15) / 16 * 16;
     header_t *block = has(NEVER_REUSES) ? NULL : reuse(rounded);
     if (block == NULL) {
@@ -147,6 +154,8 @@ void *mm_realloc(void *ptr, size_t size) {
     if (moved != NULL && ptr != NULL) {
         const size_t held = ((header_t *)ptr - 1)->size;
         memcpy(moved, ptr, (held < size ? held : size) / (has(COPIES_HALF) ? 2 : 1));
+        if (has(DROPS_MIDDLE))
+            ((char *)moved)[held / 2] = 0;
     }
     mm_free(ptr);
     return moved;

@@ -1,0 +1,94 @@
+/* The arithmetic from a clock's readings to a score, with made-up clocks and exact answers. */
+#include <math.h>
+
+#include "driver/measure/reference.h"
+#include "support/memory.h"
+#include "tests/check.h"
+
+static trace_t *mallocs(size_t count, weight_t weight) {
+    trace_t *trace = trace_create("t.rep");
+    trace->weight = weight;
+    for (size_t id = 0; id < count; id++)
+        trace_add_op(trace, (op_t){64, trace_add_slot(trace, id), OP_MALLOC}, 0);
+    return trace;
+}
+
+static bool near(double value, double expected) {
+    return fabs(value - expected) < 1e-6;
+}
+
+static void scores_follow_each_edition(void) {
+    summary_t summary = {.utilization = 0.645, .kops = 7000};
+    CHECK(near(performance_index(&edition_named("2016")->scoring, &summary, 10000).total, 30 + 20));
+    CHECK(near(performance_index(scoring_for(edition_default(), true), &summary, 70000).total, 20));
+    CHECK(
+        near(performance_index(&edition_named("classic")->scoring, &summary, 0).total, 38.7 + 40));
+    summary.utilization = 0.76;
+    CHECK(near(performance_index(&edition_named("2012")->scoring, &summary, 0).total, 30.5 + 15.6));
+    summary.errors = 1;
+    CHECK(performance_index(&edition_default()->scoring, &summary, 1).total == 0);
+}
+
+static void means_follow_the_weights(void) {
+    trace_t *traces[] = {mallocs(1, WEIGHT_BOTH), mallocs(1, WEIGHT_SPEED),
+                         mallocs(1, WEIGHT_UTILIZATION), mallocs(1, WEIGHT_NONE)};
+    experiment_t experiment = {.suite = {traces, COUNT_OF(traces)}};
+    const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
+    for (int i = 0; i < 4; i++) /* 1000, 250, 62.5 and 15.625 Kops/s */
+        run->results[i] = (result_t){.utilization = 0.2 * (i + 1), .seconds = 1e-6 * pow(4, i)};
+    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).utilization, 0.4));
+    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).kops, 400));
+    CHECK(near(summarize(&experiment, run, MEAN_GEOMETRIC).kops, 500));
+    CHECK(near(summarize(&experiment, run, MEAN_OF_TOTALS).kops, 2 / 5e-6 / 1000));
+    experiment_clear(&experiment);
+}
+
+static double made_up_time;
+
+static double read_made_up_time(void) {
+    return made_up_time;
+}
+
+static void *malloc_in_a_microsecond(size_t size) {
+    made_up_time += 1e-6;
+    return allocator_builtin("mm")->calls.allocate(size);
+}
+
+/* Ten calls are too short to time alone, so each sample is many runs. */
+static void a_time_is_that_of_one_run(void) {
+    allocator_t allocator = *allocator_builtin("mm");
+    allocator.calls.allocate = malloc_in_a_microsecond;
+    settings_t settings = settings_default();
+    settings.clock = read_made_up_time;
+    for (size_t count = 10; count <= 1000; count *= 10) {
+        double seconds = 0;
+        const job_t job = {&allocator, mallocs(count, WEIGHT_BOTH), &settings};
+        CHECK(time_trace(&job, &seconds).kind == FAIL_NONE);
+        CHECK(near(seconds * 1e6, (double)count));
+    }
+}
+
+static double a_millisecond_later(void) {
+    return made_up_time += 1e-3;
+}
+
+/* Every run takes one millisecond by this clock, so 500 operations run at 500 Kops/s. */
+static void the_reference_is_half_of_libc(void) {
+    trace_t *trace = mallocs(500, WEIGHT_BOTH);
+    experiment_t experiment = {.suite = {&trace, 1}, .settings = settings_default(), .rounds = 1};
+    experiment.settings.clock = a_millisecond_later;
+    experiment_add(&experiment, allocator_builtin("mm"));
+    const outcome_t outcome = run_with_reference(&experiment, false);
+    CHECK(near(summarize(&experiment, &experiment.runs[0], MEAN_HARMONIC).kops, 500));
+    CHECK(near(outcome.reference.kops, 250) && !outcome.reference.from_file);
+    index_t index;
+    CHECK(index_of(&outcome, &experiment.runs[0], &index) && near(index.speed_points, 40));
+}
+
+int main(void) {
+    RUN(scores_follow_each_edition);
+    RUN(means_follow_the_weights);
+    RUN(a_time_is_that_of_one_run);
+    RUN(the_reference_is_half_of_libc);
+    return check_status();
+}
