@@ -3,8 +3,9 @@
 BUILD ?= build
 WARNINGS := -Wall -Wextra -Wconversion
 BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread $(WARNINGS)
+# valgrind cannot read all of DWARF 5.
 # -O2 -g come first so that `make CFLAGS=-DMM_PRESET_FAST` is still an optimized build.
-COMPILE = $(CC) $(BASE_FLAGS) -O2 -g $(CPPFLAGS) $(CFLAGS)
+COMPILE = $(CC) $(BASE_FLAGS) -O2 -g -gdwarf-4 $(CPPFLAGS) $(CFLAGS)
 # A short line in place of a long command, unless make was given -s.
 say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),true,echo '  $1 $@')
 ASAN_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

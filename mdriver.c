@@ -1,20 +1,25 @@
 /* mdriver: checks allocators on traces, and measures their utilization and throughput.
  *
- * Data flows one way: options -> traces and allocators -> an experiment -> table, JSON or page. */
+ * Data flows one way: options -> allocators and traces -> an experiment -> table, JSON or page.
+ * docs/architecture.md has the map. */
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "driver/command/options.h"
-#include "driver/load/loader.h"
+#include "driver/load/build.h"
 #include "driver/measure/peers.h"
 #include "driver/measure/reference.h"
 #include "driver/output/json.h"
 #include "driver/output/report.h"
+#include "driver/output/rules_text.h"
 #include "driver/output/trace_table.h"
 #include "support/clock.h"
-#include "support/files.h"
+#include "support/escape.h"
 #include "support/memory.h"
 #include "support/messages.h"
+#include "support/output.h"
 
 static options_t options;
 
@@ -23,9 +28,9 @@ static int check_rules(void) {
     rules_t *rules = allocate(count, sizeof *rules);
     bool broken = false;
     for (size_t i = 0; i < count; i++) {
-        const recipe_t recipe =
-            allocator_recipe(options.allocators.items[i], options.forced_edition);
-        rules[i] = rules_check(&recipe);
+        const char *name = options.allocators.items[i];
+        if (!rules_check(allocator_open(name, &options.choices), &rules[i]))
+            die("%s is not a one-file lab allocator whose source is here", name);
         broken |= rules_broken(&rules[i]);
         if (!options.style.json)
             print_rules(&rules[i]);
@@ -36,9 +41,17 @@ static int check_rules(void) {
     return broken ? EXIT_ALLOCATOR_WRONG : EXIT_ALL_VALID;
 }
 
-static suite_t load_suite(void) {
+/* The first allocator that is a user's decides which course's traces are run. */
+static suite_t load_suite(const allocator_t *const *allocators) {
+    const allocator_t *leader = allocators[0];
+    for (size_t i = options.allocators.count; i-- > 0;)
+        leader = allocators[i]->library != NULL ? allocators[i] : leader;
     suite_t suite =
-        suite_open(&options.files, &options.folders, options.edition, options.settings.emulate);
+        suite_open(&options.files, &options.folders, leader->edition, options.settings.emulate);
+    if (suite.traces[0]->stands_in && leader->library != NULL)
+        notice(
+            "Segfit's own traces stand in for the course's, so the utilization and the index are "
+            "not what the course would give (-t names a folder of traces)");
     if (options.vary_sizes)
         suite_vary_sizes(&suite);
     if (options.settings.break_line != 0)
@@ -46,23 +59,53 @@ static suite_t load_suite(void) {
     return suite;
 }
 
-static void add_allocators(experiment_t *experiment) {
-    for (size_t i = 0; i < options.allocators.count; i++) {
-        const allocator_t *allocator =
-            allocator_open(options.allocators.items[i], options.forced_edition);
-        const char *team = allocator_team(allocator);
-        if (team != NULL && !options.skip_team && !options.style.json)
-            printf("Team Name:%s\n", team);
-        experiment_add(experiment, allocator);
+static void add_allocator(experiment_t *experiment, const allocator_t *allocator) {
+    char *team = options.skip_team || options.style.json ? NULL : allocator_team(allocator);
+    if (team != NULL) {
+        fputs("Team Name:", stdout);
+        put_plain(stdout, team);
+        fputs("\n", stdout);
     }
+    free(team);
+    run_t *run = experiment_add(experiment, allocator);
+    /* A built-in has to be compiled again to see its globals, so that is done only on demand. */
+    const bool shown = options.style.autograder || options.style.json;
+    rules_t rules;
+    if (shown && (allocator->library != NULL || strcmp(allocator->name, "mm") == 0) &&
+        rules_check(allocator, &rules))
+        run->deduction = rules_deduction(&rules);
+}
+
+static void add_peers(experiment_t *experiment) {
     const allocator_t *peers[MAX_PEERS];
-    const size_t peer_count = options.peers && options.rounds > 0 ? peers_installed(peers) : 0;
-    for (size_t i = 0; i < peer_count; i++)
+    const size_t count = options.peers && options.rounds > 0 ? peers_installed(peers) : 0;
+    for (size_t i = 0; i < count; i++)
         experiment_add(experiment, peers[i]);
 }
 
 static void announce(const run_t *run, const trace_t *trace, const result_t *result) {
     print_result(&options.style, run, trace, result);
+}
+
+static experiment_t prepare_experiment(void) {
+    const allocator_t **allocators = allocate(options.allocators.count, sizeof(allocator_t *));
+    for (size_t i = 0; i < options.allocators.count; i++)
+        allocators[i] = allocator_open(options.allocators.items[i], &options.choices);
+    experiment_t experiment = {
+        .suite = load_suite(allocators),
+        .settings = options.settings,
+        .rounds = options.rounds,
+        .explain = options.style.explain || options.report != NULL,
+        .announce = announce,
+    };
+    output_reserve(options.report);
+    for (size_t i = 0; i < options.allocators.count; i++)
+        add_allocator(&experiment, allocators[i]);
+    add_peers(&experiment);
+    free(allocators);
+    if (options.timeout > 0)
+        experiment.settings.limits.deadline = seconds_now() + options.timeout;
+    return experiment;
 }
 
 /* Keeps standard output for the document: whatever an allocator prints goes to standard error. */
@@ -79,7 +122,7 @@ static int exit_status(const experiment_t *experiment) {
          run++) {
         if (run->hidden)
             continue;
-        if (count_results(experiment, run, FAILED) > 0 || run->calloc_check.status == FAILED)
+        if (!run_is_valid(experiment, run))
             return EXIT_ALLOCATOR_WRONG;
         ran += count_results(experiment, run, VALID);
     }
@@ -89,23 +132,14 @@ static int exit_status(const experiment_t *experiment) {
 }
 
 int main(int argc, char **argv) {
+    output_check_at_exit();
     peer_main();
     options = parse_options(argc, argv);
     if (options.rules)
         return check_rules();
-    output_probe(options.report);
-    output_t output = {options.style.json ? set_stdout_aside() : stdout, "standard output", NULL};
-
-    experiment_t experiment = {
-        .suite = load_suite(),
-        .settings = options.settings,
-        .rounds = options.rounds,
-        .explain = options.style.explain || options.report != NULL,
-        .announce = announce,
-    };
-    add_allocators(&experiment);
-    if (options.timeout > 0)
-        experiment.settings.limits.deadline = seconds_now() + options.timeout;
+    output_t output = {.stream = options.style.json ? set_stdout_aside() : stdout,
+                       .path = "standard output"};
+    experiment_t experiment = prepare_experiment();
     const outcome_t outcome = run_with_reference(&experiment, options.checkpoint);
 
     if (options.style.json)

@@ -16,6 +16,7 @@ static const size_t MOAT = (size_t)1 << 20;
 static struct {
     char *start;
     size_t size;
+    size_t earlier_size; /* the largest before a reset, since the run began */
     size_t limit;
     intptr_t refused;
     mem_observer_t *observer;
@@ -81,6 +82,7 @@ void *mem_sbrk(intptr_t increment) {
 }
 
 void mem_reset_brk(void) {
+    heap.earlier_size = mem_high_water();
     heap.size = 0;
     heap.refused = 0;
 }
@@ -103,6 +105,21 @@ size_t mem_pagesize(void) {
 
 size_t mem_limit(void) {
     return heap.limit;
+}
+
+void mem_restart(void) {
+    mem_reset_brk();
+    heap.earlier_size = 0;
+}
+
+size_t mem_high_water(void) {
+    return heap.size > heap.earlier_size ? heap.size : heap.earlier_size;
+}
+
+void mem_wipe(void) {
+    mem_reset_brk();
+    mem_sbrk(0); /* so that the observer knows */
+    madvise(heap.start, heap.limit, MADV_DONTNEED);
 }
 
 intptr_t mem_refused(void) {

@@ -44,6 +44,14 @@ size_t mem_address_space(void);
 
 size_t mem_limit(void);
 
+/* Empties the heap for a new run. mem_high_water is the largest that it has been since, which is
+ * more than mem_heapsize if an allocator calls mem_reset_brk itself. */
+void mem_restart(void);
+size_t mem_high_water(void);
+
+/* Empties the heap and zeroes it, as a second mem_init does in the lab, but in the same place. */
+void mem_wipe(void);
+
 /* The last increment that mem_sbrk refused since the heap was reset, or 0. */
 intptr_t mem_refused(void);
 

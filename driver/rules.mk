@@ -4,12 +4,15 @@
 DEBUG_FLAGS := -O1 -DDEBUG=1 $(ASAN_FLAGS) -DSANITIZER_FLAGS='"$(ASAN_FLAGS)"'
 DRIVER_LIBS := -lm -ldl
 
-# A student's mm.c, put in place of ours, has no presets.
-PRESETS := $(if $(shell grep -l MM_PRESET_FAST mm.c),seglist fast)
+# A student's mm.c, put in place of ours, may be of any edition and may not be trusted. It is not
+# linked in: the driver builds it each time, as it does any user's allocator.
+OUR_MM := $(if $(shell grep -l MM_PRESET_FAST mm.c),mm.c)
+PRESETS := $(if $(OUR_MM),seglist fast)
 MM_FUNCTIONS := init malloc free realloc calloc checkheap
 
-DRIVER_SOURCES := $(wildcard support/*.c driver/*/*.c) memlib.c mm.c $(TC_DRIVER_SOURCES) $(TS_DRIVER_SOURCES)
-DRIVER_OBJECTS := $(DRIVER_SOURCES:.c=.o) $(PRESETS:%=mm-%.o) edition_files.o page_files.o
+DRIVER_SOURCES := $(wildcard support/*.c driver/*/*.c) memlib.c $(OUR_MM) $(TC_DRIVER_SOURCES) \
+    $(TS_DRIVER_SOURCES)
+DRIVER_OBJECTS := $(DRIVER_SOURCES:.c=.o) $(PRESETS:%=mm-%.o) edition_files.o page_files.o origin_files.o
 DRIVER := $(addprefix $(BUILD)/obj/,$(DRIVER_OBJECTS))
 DRIVER_DBG := $(addprefix $(BUILD)/dbg/,$(DRIVER_OBJECTS))
 
@@ -41,10 +44,10 @@ $(BUILD)/$1/%_files.o: $(BUILD)/%_files.c $(FLAGS_STAMP)
 	@$$(BUILD_OBJECT)
 $(PRESETS:%=$(BUILD)/$1/mm-%.o): $(BUILD)/$1/mm-%.o: mm.c $(FLAGS_STAMP)
 	@$$(call say,CC) && $$(BUILD_OBJECT) -DDRIVER $$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f)
-$(BUILD)/$1/mm.o $(BUILD)/$1/driver/load/builtin.o: OBJECT_FLAGS := -DDRIVER
+$(BUILD)/$1/mm.o: OBJECT_FLAGS := -DDRIVER -g3
 $(BUILD)/$1/mm-seglist.o: OBJECT_FLAGS := -UMM_PRESET_FAST -DMM_PRESET_SEGLIST
 $(BUILD)/$1/mm-fast.o: OBJECT_FLAGS := -UMM_PRESET_SEGLIST -DMM_PRESET_FAST
-$(BUILD)/$1/driver/load/loader.o: OBJECT_FLAGS := -DHOST_CC='"$(CC)"'
+$(BUILD)/$1/driver/load/compiler.o: OBJECT_FLAGS := -DHOST_CC='"$(CC)"'
 $(BUILD)/$1/tcmalloc/%.o: OBJECT_FLAGS := $(TC_DRIVER_FLAGS)
 endef
 $(eval $(call flavour,obj))
@@ -57,11 +60,12 @@ $(BUILD)/obj/options-emulate.o: driver/command/options.c $(FLAGS_STAMP)
 # NAME_files.c holds its other prerequisites as a table called NAME_files.
 $(BUILD)/edition_files.c: $(wildcard editions/*.[ch])
 $(BUILD)/page_files.c: $(wildcard driver/output/page/*)
-$(BUILD)/edition_files.c $(BUILD)/page_files.c $(BUILD)/recorder_files.c: $(BUILD)/embed
-	@$(BUILD)/embed $(basename $(@F)) $(filter-out $(BUILD)/embed,$^) >$@
+$(BUILD)/origin_files.c: mm.c $(BUILD)/user_flags
+$(addprefix $(BUILD)/, edition_files.c page_files.c origin_files.c recorder_files.c): tools/embed.sh
+	@mkdir -p $(@D) && sh tools/embed.sh $(basename $(@F)) $(filter-out tools/embed.sh,$^) >$@
 
-$(BUILD)/embed: tools/embed.c
-	@mkdir -p $(@D)
-	$(COMPILE) $< -o $@
+# The driver passes these on when it builds the mm.c of this folder.
+$(BUILD)/user_flags: $(FLAGS_STAMP)
+	@printf '%s' '$(subst ','\'',$(filter -D% -U% -O%,$(CPPFLAGS) $(CFLAGS)))' >$@
 
 -include $(wildcard $(foreach depth,* */* */*/* */*/*/*,$(BUILD)/obj/$(depth).d $(BUILD)/dbg/$(depth).d))

@@ -1,160 +1,227 @@
-/* Built together with a user's mm.c. It gives that file its edition's memlib, and gives the driver
- * the allocator in the current edition's terms. */
+/* Linked with a user's mm.c. It gives that file its edition's memlib, and gives the driver the
+ * allocator in the current edition's terms. This file is 64-bit code even if the allocator is not.
+ */
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "memlib.h"
-#include "mm.h"
 #include "plugin.h"
+#include "widths.h"
+
+#if defined(SEGFIT_FAMILY_CLASSIC) || defined(SEGFIT_FAMILY_VT)
+#define OF_2002
+#endif
 
 static host_t host;
 
-/* ---- The edition's memlib ---- */
+/* ---- memlib. These are weak, because an allocator may use other editions' names for itself. ----
+ */
 
-void mem_reset_brk(void) {
-    host.reset_brk();
-}
+#define MEMLIB __attribute__((weak))
+#define SAME_AS(function) __attribute__((weak, alias(#function)))
 
-void *mem_heap_lo(void) {
-    return host.heap_lo();
-}
-
-void *mem_heap_hi(void) {
-    return host.heap_hi();
-}
-
-size_t mem_heapsize(void) {
-    return host.heapsize();
-}
-
-size_t mem_pagesize(void) {
-    return (size_t)sysconf(_SC_PAGESIZE);
-}
-
-#ifdef SEGFIT_WIDE_MEMLIB
-void *mem_sbrk(intptr_t increment) {
-    return host.sbrk(increment);
-}
-
-uint64_t mem_read(const void *address, size_t length) {
-    return host.read(address, length);
-}
-
-void mem_write(void *address, uint64_t value, size_t length) {
-    host.write(address, value, length);
-}
-
-void *mem_memcpy(void *to, const void *from, size_t length) {
-    return memmove(to, from, length);
-}
-
-void *mem_memset(void *to, int byte, size_t length) {
-    return memset(to, byte, length);
-}
-
-void hprobe(void *ptr, int offset, size_t count) {
-    host.probe(ptr, offset, count);
-}
-
-/* Switches the lab's emulator, which is not here, between two kinds of checking. */
-void setUBCheck(bool on) {
-    (void)on;
-}
-
-__extension__ __int128 mem_read128(const void *address) {
-    __int128 value;
-    memcpy(&value, address, sizeof value);
-    return value;
-}
-
-__extension__ void mem_write128(void *address, __int128 value) {
-    memcpy(address, &value, sizeof value);
-}
+#if defined(OF_2002) || defined(SEGFIT_FAMILY_2012) || defined(SEGFIT_32_BITS)
+typedef int increment_t;
 #else
-void *mem_sbrk(int increment) {
+typedef intptr_t increment_t;
+#endif
+
+MEMLIB void *mem_sbrk(increment_t increment) {
     void *old_break = host.sbrk(increment);
 #ifdef SEGFIT_FAMILY_VT
     if (old_break == (void *)-1)
         return NULL;
 #endif
-    return old_break;
+    return widen(narrow(old_break));
 }
-#endif
 
-#ifdef SEGFIT_FAMILY_PSU
-#define SAME_AS(function) __attribute__((weak, alias(#function)))
-void *mm_sbrk(intptr_t increment) SAME_AS(mem_sbrk);
+MEMLIB void mem_init(void) {
+    host.wipe();
+}
+
+MEMLIB void mem_deinit(void) {}
+
+MEMLIB void mem_reset_brk(void) {
+    host.reset_brk();
+}
+
+MEMLIB void *mem_heap_lo(void) {
+    return host.heap_lo();
+}
+
+MEMLIB void *mem_heap_hi(void) {
+    return host.heap_hi();
+}
+
+MEMLIB size_t mem_heapsize(void) {
+    return host.heapsize();
+}
+
+MEMLIB size_t mem_pagesize(void) {
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+MEMLIB void *mem_memcpy(pointer_t to, pointer_t from, length_t length) {
+    return memmove(widen(to), widen(from), length);
+}
+
+MEMLIB void *mem_memset(pointer_t to, int byte, length_t length) {
+    return memset(widen(to), byte, length);
+}
+
+MEMLIB uint64_t mem_read(pointer_t address, length_t length) {
+    uint64_t value = 0;
+    memcpy(&value, widen(address), length < sizeof value ? length : sizeof value);
+    return value;
+}
+
+MEMLIB void mem_write(pointer_t address, uint64_t value, length_t length) {
+    memcpy(widen(address), &value, length < sizeof value ? length : sizeof value);
+}
+
+__extension__ MEMLIB __int128 mem_read128(pointer_t address) {
+    __int128 value;
+    memcpy(&value, widen(address), sizeof value);
+    return value;
+}
+
+__extension__ MEMLIB void mem_write128(pointer_t address, __int128 value) {
+    memcpy(widen(address), &value, sizeof value);
+}
+
+MEMLIB void hprobe(pointer_t ptr, int offset, length_t count) {
+    host.probe(widen(ptr), offset, count);
+}
+
+/* Switches the lab's emulator, which is not here, between two kinds of checking. */
+MEMLIB void setUBCheck(bool on) {
+    (void)on;
+}
+
+void *mm_sbrk(increment_t increment) SAME_AS(mem_sbrk);
 void *mm_heap_lo(void) SAME_AS(mem_heap_lo);
 void *mm_heap_hi(void) SAME_AS(mem_heap_hi);
 size_t mm_heapsize(void) SAME_AS(mem_heapsize);
 size_t mm_pagesize(void) SAME_AS(mem_pagesize);
-void *mm_memcpy(void *to, const void *from, size_t length) SAME_AS(mem_memcpy);
-void *mm_memset(void *to, int byte, size_t length) SAME_AS(mem_memset);
-#endif
+void *mm_memcpy(pointer_t to, pointer_t from, length_t length) SAME_AS(mem_memcpy);
+void *mm_memset(pointer_t to, int byte, length_t length) SAME_AS(mem_memset);
 
-/* ---- The allocator ---- */
+/* ---- The allocator's requests ---- */
 
-#ifndef SEGFIT_WIDE_MEMLIB
-static bool init_from_int(void) {
-    return mm_init() >= 0;
-}
-#endif
+#define OPTIONAL __attribute__((weak, visibility("hidden")))
 
-#if defined(SEGFIT_FAMILY_CLASSIC) || defined(SEGFIT_FAMILY_VT)
-#pragma weak team
+pointer_t mm_malloc(length_t size);
+void mm_free(pointer_t ptr);
+OPTIONAL pointer_t mm_realloc(pointer_t ptr, length_t size);
+OPTIONAL pointer_t mm_calloc(length_t count, length_t size);
 
-/* These labs never pass a NULL or a zero, so their allocators are spared them. */
-static void *malloc_nonzero(size_t size) {
-    return size != 0 ? mm_malloc(size) : NULL;
+#if defined(OF_2002) || defined(SEGFIT_32_BITS)
+/* The 2002 labs never pass a NULL or a zero, so their allocators are spared them. */
+static void *adapted_malloc(size_t size) {
+    return size != 0 && size == (length_t)size ? widen(mm_malloc((length_t)size)) : NULL;
 }
 
-static void free_nonnull(void *ptr) {
+static void adapted_free(void *ptr) {
     if (ptr != NULL)
-        mm_free(ptr);
+        mm_free(narrow(ptr));
 }
 
-static void *realloc_nonnull(void *ptr, size_t size) {
+static void *adapted_realloc(void *ptr, size_t size) {
     if (ptr != NULL && size != 0)
-        return mm_realloc(ptr, size);
-    free_nonnull(ptr);
-    return malloc_nonzero(size);
+        return size == (length_t)size ? widen(mm_realloc(narrow(ptr), (length_t)size)) : NULL;
+    adapted_free(ptr);
+    return adapted_malloc(size);
 }
 
-static const entry_points_t calls = {init_from_int,   malloc_nonzero, free_nonnull,
-                                     realloc_nonnull, NULL,           NULL};
-
-static const char *team_name(void) {
-    const team_t *const volatile linked = &team;
-    return linked != NULL ? linked->teamname : NULL;
-}
+static const entry_points_t requests = {
+    .allocate = adapted_malloc, .release = adapted_free, .reallocate = adapted_realloc};
 #else
-#pragma weak mm_calloc
-#pragma weak mm_checkheap
-
-#ifdef SEGFIT_FAMILY_2012
-/* This checker has no verdict: it can only print, or abort. */
-static bool check_quietly(int line) {
-    void (*const volatile checker)(int) = mm_checkheap;
-    (void)line;
-    if (checker != NULL)
-        checker(0);
-    return true;
-}
-
-static const entry_points_t calls = {init_from_int, mm_malloc, mm_free,
-                                     mm_realloc,    mm_calloc, check_quietly};
-#else
-static const entry_points_t calls = {mm_init,    mm_malloc, mm_free,
-                                     mm_realloc, mm_calloc, mm_checkheap};
+static const entry_points_t requests = {.allocate = mm_malloc,
+                                        .release = mm_free,
+                                        .reallocate = mm_realloc,
+                                        .allocate_zeroed = mm_calloc};
 #endif
 
-static const char *team_name(void) {
-    return NULL;
+/* ---- Its start, its checker and its end ---- */
+
+#if defined(OF_2002) || defined(SEGFIT_FAMILY_2012)
+/* Seoul's mm_init takes the address of a list of the live blocks, and its mm_free unlinks them. */
+typedef struct {
+    pointer_t first, last, next;
+} range_t;
+
+int mm_init(pointer_t *ranges);
+OPTIONAL void mm_exit(void);
+OPTIONAL int segfit_checker(void); /* the driver adds this, to call a checker of any name */
+
+static pointer_t ranges;
+static bool heap_is_fresh;
+
+static bool has_exit(void) {
+#ifdef SEGFIT_WITH_RANGES
+    return mm_exit != NULL;
+#else
+    return false;
+#endif
+}
+
+static bool init(void) {
+    heap_is_fresh = true;
+    ranges = 0;
+    return mm_init(has_exit() ? &ranges : NULL) >= 0;
+}
+
+/* Students do not agree on what a checker returns for a good heap, but a fresh heap is good. */
+static bool check(int line) {
+    static int good_sign;
+    const int answer = segfit_checker();
+    const int sign = (answer > 0) - (answer < 0);
+    (void)line;
+    good_sign = heap_is_fresh ? sign : good_sign;
+    heap_is_fresh = false;
+    return sign == good_sign;
+}
+
+static size_t finish(const uintptr_t *live, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        range_t *range = malloc(sizeof *range);
+        *range = (range_t){narrow((void *)live[i]), narrow((void *)live[i]), ranges};
+        ranges = narrow(range);
+    }
+    mm_exit();
+    size_t left = 0;
+    for (const range_t *range = widen(ranges); range != NULL; range = widen(range->next))
+        left++;
+    return left;
+}
+
+static void add_the_rest(entry_points_t *calls) {
+    calls->init = init;
+    calls->check = segfit_checker != NULL ? check : NULL;
+    calls->finish = has_exit() ? finish : NULL;
+}
+#else
+bool mm_init(void);
+OPTIONAL bool mm_checkheap(int line);
+
+static void add_the_rest(entry_points_t *calls) {
+    calls->init = mm_init;
+    calls->check = mm_checkheap;
 }
 #endif
 
 static entry_points_t connect_to(const host_t *driver) {
+    entry_points_t calls = requests;
     host = *driver;
+    add_the_rest(&calls);
     return calls;
+}
+
+/* A classic team starts with its name. */
+OPTIONAL extern const pointer_t team;
+
+static const char *team_name(void) {
+    return &team != NULL ? widen(team) : NULL;
 }
 
 __attribute__((visibility("default"))) const plugin_t segfit_plugin = {connect_to, team_name};

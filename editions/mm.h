@@ -16,7 +16,18 @@ typedef struct {
 } team_t;
 
 extern team_t team;
+
+#ifdef SEGFIT_WITH_RANGES
+typedef struct range_t {
+    char *lo, *hi;
+    struct range_t *next;
+} range_t;
+
+int mm_init(range_t **ranges);
+void mm_exit(void);
+#else
 int mm_init(void);
+#endif
 
 #elif defined(SEGFIT_FAMILY_2012)
 int mm_init(void);

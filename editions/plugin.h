@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* An allocator, in the current edition's terms. The last two may be NULL. */
+/* An allocator, in the current edition's terms. All but the first three may be NULL. */
 typedef struct {
     bool (*init)(void);
     void *(*allocate)(size_t size);
@@ -14,17 +14,18 @@ typedef struct {
     void *(*reallocate)(void *ptr, size_t size);
     void *(*allocate_zeroed)(size_t count, size_t size);
     bool (*check)(int line);
+    /* Seoul's mm_exit, which must free the blocks that are still live. Returns how many it left. */
+    size_t (*finish)(const uintptr_t *live, size_t count);
 } entry_points_t;
 
 /* The driver's memlib. */
 typedef struct {
     void *(*sbrk)(intptr_t increment);
     void (*reset_brk)(void);
+    void (*wipe)(void);
     void *(*heap_lo)(void);
     void *(*heap_hi)(void);
     size_t (*heapsize)(void);
-    uint64_t (*read)(const void *address, size_t length);
-    void (*write)(void *address, uint64_t value, size_t length);
     void (*probe)(void *ptr, int offset, size_t count);
 } host_t;
 

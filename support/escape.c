@@ -75,6 +75,17 @@ void put_csv(FILE *out, const char *text) {
     fputc('"', out);
 }
 
+void put_plain(FILE *out, const char *text) {
+    for (; *text != '\0'; text++) {
+        if (*text == '\t' || *text == '\n')
+            fputs(*text == '\t' ? "\\t" : "\\n", out);
+        else if ((unsigned char)*text < ' ' || *text == '\x7f')
+            fprintf(out, "\\x%02x", (unsigned)*text);
+        else
+            fputc(*text, out);
+    }
+}
+
 void put_shell(FILE *out, const char *text) {
     static const char plain[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=./:,@%";

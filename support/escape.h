@@ -13,6 +13,9 @@ void put_xml(FILE *out, const char *text);
 /* A quoted CSV field that a spreadsheet will not run as a formula. */
 void put_csv(FILE *out, const char *text);
 
+/* One field of a line of text: tabs, line ends and other control characters are spelled out. */
+void put_plain(FILE *out, const char *text);
+
 /* One word of a shell command. */
 void put_shell(FILE *out, const char *text);
 

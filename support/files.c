@@ -30,10 +30,25 @@ char *read_stream(FILE *stream, size_t *length) {
     return text;
 }
 
+static strings_t inputs;
+
+void note_input(const char *path) {
+    if (is_file(path) && !strings_contain(&inputs, path))
+        strings_add(&inputs, path);
+}
+
+bool is_input(const char *path) {
+    for (size_t i = 0; i < inputs.count; i++)
+        if (same_file(path, inputs.items[i]))
+            return true;
+    return false;
+}
+
 char *read_file(const char *path, size_t *length) {
     FILE *file = fopen(path, "rb");
     if (file == NULL)
         return NULL;
+    note_input(path);
     char *text = read_stream(file, length);
     const int cause = errno;
     fclose(file);
@@ -69,8 +84,27 @@ char *folder_of(const char *path) {
 }
 
 char *join_path(const char *folder, const char *name) {
+    if (*name == '/' || strcmp(folder, ".") == 0)
+        return format("%s", name);
     const size_t length = strlen(folder);
     return format("%s%s%s", folder, length > 0 && folder[length - 1] == '/' ? "" : "/", name);
+}
+
+bool has_ending(const char *name, const char *ending) {
+    const size_t length = strlen(name);
+    return length >= strlen(ending) && strcasecmp(name + length - strlen(ending), ending) == 0;
+}
+
+bool list_folder(strings_t *paths, const char *folder) {
+    struct dirent **entries = NULL;
+    const int count = scandir(folder, &entries, NULL, alphasort);
+    for (int i = 0; i < count; i++) {
+        if (entries[i]->d_name[0] != '.')
+            strings_take(paths, join_path(folder, entries[i]->d_name));
+        free(entries[i]);
+    }
+    free(entries);
+    return count >= 0;
 }
 
 char *find_resource(const char *name) {
@@ -90,29 +124,6 @@ char *find_resource(const char *name) {
     return found;
 }
 
-char *scratch_create(void) {
-    const char *parent = getenv("TMPDIR");
-    if (parent == NULL || *parent == '\0')
-        parent = "/tmp";
-    char *pattern = join_path(parent, "segfit-XXXXXX");
-    char *folder = mkdtemp(pattern) != NULL ? realpath(pattern, NULL) : NULL;
-    if (folder == NULL)
-        die("cannot make a temporary folder in %s: %s", parent, strerror(errno));
-    free(pattern);
-    return folder;
-}
-
-void scratch_remove(char *folder) {
-    DIR *listing = opendir(folder);
-    if (listing != NULL) {
-        for (const struct dirent *entry; (entry = readdir(listing)) != NULL;)
-            unlinkat(dirfd(listing), entry->d_name, 0);
-        closedir(listing);
-    }
-    rmdir(folder);
-    free(folder);
-}
-
 char *keep_in_memory(const void *bytes, size_t length) {
     const int file = memfd_create("segfit", MFD_CLOEXEC);
     if (file < 0 || write(file, bytes, length) != (ssize_t)length)
@@ -120,41 +131,8 @@ char *keep_in_memory(const void *bytes, size_t length) {
     return format("/proc/%d/fd/%d", (int)getpid(), file);
 }
 
-output_t output_open(const char *path) {
-    if (path == NULL || strcmp(path, "-") == 0)
-        return (output_t){.stream = stdout, .path = "standard output"};
-    /* A device, a pipe or a link is written through, not replaced. */
-    struct stat status;
-    const bool special = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
-    output_t output = {.path = path};
-    output.temporary = special ? NULL : format("%s.%d.part", path, (int)getpid());
-    output.stream = fopen(special ? path : output.temporary, "we");
-    if (output.stream == NULL)
-        die("cannot write %s: %s", path, strerror(errno));
-    return output;
-}
-
-void output_close(output_t *output) {
-    bool written = fflush(output->stream) == 0 && !ferror(output->stream);
-    if (output->stream != stdout)
-        written &= fclose(output->stream) == 0;
-    if (written && output->temporary != NULL)
-        written = rename(output->temporary, output->path) == 0;
-    const int cause = errno;
-    if (!written && output->temporary != NULL)
-        unlink(output->temporary);
-    if (!written)
-        die("cannot write %s: %s", output->path, strerror(cause));
-    free(output->temporary);
-}
-
-void output_probe(const char *path) {
-    if (path == NULL || strcmp(path, "-") == 0)
-        return;
-    if (is_folder(path))
-        die("cannot write %s: it is a folder", path);
-    char *folder = folder_of(path);
-    if (access(access(path, F_OK) == 0 ? path : folder, W_OK) != 0)
-        die("cannot write %s: %s", path, strerror(errno));
-    free(folder);
+const embedded_t *embedded_named(const embedded_t *table, const char *name) {
+    while (table->name != NULL && strcmp(table->name, name) != 0)
+        table++;
+    return table->name != NULL ? table : NULL;
 }

@@ -6,9 +6,15 @@
 #include <stddef.h>
 #include <stdio.h>
 
+#include "support/string_list.h"
+
 /* The rest of a stream, or a whole file, with a NUL added; NULL and errno on failure. */
 char *read_stream(FILE *stream, size_t *length);
 char *read_file(const char *path, size_t *length);
+
+/* Inputs are the files that no output may replace. read_file notes each one that it reads. */
+void note_input(const char *path);
+bool is_input(const char *path);
 
 bool is_file(const char *path);
 bool is_folder(const char *path);
@@ -16,37 +22,26 @@ bool same_file(const char *a, const char *b); /* either may be NULL */
 const char *base_name(const char *path);
 char *folder_of(const char *path);
 char *join_path(const char *folder, const char *name);
+bool has_ending(const char *name, const char *ending); /* in upper or lower case */
+
+/* Adds the entries that are not hidden, sorted. False, with errno, if the folder cannot be read. */
+bool list_folder(strings_t *paths, const char *folder);
 
 /* A file of ours, found from where this program is: in a checkout, or installed. NULL if absent. */
 char *find_resource(const char *name);
-
-/* A new private folder for temporary files, and its removal with the files in it. */
-char *scratch_create(void);
-void scratch_remove(char *folder);
 
 /* A path to these bytes that other processes can open too. It lasts as long as this process, so it
  * needs no cleaning up, however the run ends. */
 char *keep_in_memory(const void *bytes, size_t length);
 
-/* An output file that replaces the one at its path only when it is complete. A NULL path, or "-",
- * is standard output. Both functions die on failure. */
-typedef struct {
-    FILE *stream;
-    const char *path;
-    char *temporary;
-} output_t;
-
-output_t output_open(const char *path);
-void output_close(output_t *output);
-
-/* Dies now if output_open would, before long work is spent on the contents. */
-void output_probe(const char *path);
-
-/* A file built into the program; the table ends with a NULL name. tools/embed.c writes these. */
+/* A file built into the program; the table ends with a NULL name. tools/embed.sh writes these. */
 typedef struct {
     const char *name;
     const unsigned char *bytes;
     size_t length;
 } embedded_t;
+
+/* NULL if the table has no such file. */
+const embedded_t *embedded_named(const embedded_t *table, const char *name);
 
 #endif

@@ -3,17 +3,22 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/files.h"
+#include "support/clock.h"
 #include "support/memory.h"
 #include "support/messages.h"
+#include "support/temporary.h"
 
 strings_t environment_with(const strings_t *settings) {
     strings_t merged = {0};
@@ -28,38 +33,94 @@ strings_t environment_with(const strings_t *settings) {
     return merged;
 }
 
+bool under_valgrind(void) {
+    const char *preloaded = getenv("LD_PRELOAD");
+    return preloaded != NULL && strstr(preloaded, "vgpreload") != NULL;
+}
+
 int shell_status(int wait_status) {
     return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
 }
 
-process_t process_run(const strings_t *command, FILE *input, const strings_t *settings) {
-    int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
+static void cap(int resource, uint64_t most) {
+    struct rlimit limit;
+    if (most != 0 && getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
+        setrlimit(resource, &(struct rlimit){most, most});
+}
+
+void caps_apply(caps_t caps) {
+    cap(RLIMIT_DATA, caps.memory);
+    cap(RLIMIT_FSIZE, caps.file_size);
+}
+
+/* If the program cannot be started, the reason goes back through `excuse`. */
+static _Noreturn void become(const strings_t *command, const process_options_t *options, int output,
+                             int excuse) {
+    setpgid(0, 0);
+    caps_apply(options->caps);
+    dup2(options->input != NULL ? fileno(options->input) : open("/dev/null", O_RDONLY),
+         STDIN_FILENO);
+    dup2(output, STDOUT_FILENO);
+    dup2(output, STDERR_FILENO);
+    execvpe(command->items[0], command->items,
+            options->settings != NULL ? environment_with(options->settings).items : environ);
+    const int cause = errno;
+    _exit(write(excuse, &cause, sizeof cause) > 0);
+}
+
+/* Reads to the end, keeping what fits. False if the time ran out first. */
+static bool collect(int from, FILE *into, const process_options_t *options) {
+    const double deadline = seconds_now() + options->seconds;
+    for (size_t total = 0;;) {
+        const int wait_ms =
+            options->seconds == 0 ? -1 : (int)(1000 * fmax(deadline - seconds_now(), 0));
+        if (poll(&(struct pollfd){from, POLLIN, 0}, 1, wait_ms) == 0)
+            return false;
+        char bytes[4096];
+        const ssize_t count = read(from, bytes, sizeof bytes);
+        if (count == 0 || (count < 0 && errno != EINTR))
+            return true;
+        if (count > 0 && (options->most_output == 0 || total < options->most_output))
+            total += fwrite(bytes, 1, (size_t)count, into);
+        else if (wait_ms == 0)
+            return false;
+    }
+}
+
+process_t process_run(const strings_t *command, const process_options_t *options) {
+    int output[2];
+    int excuse[2];
+    if (pipe2(output, O_CLOEXEC) != 0 || pipe2(excuse, O_CLOEXEC) != 0)
         die("cannot make a pipe: %s", strerror(errno));
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    if (input != NULL)
-        posix_spawn_file_actions_adddup2(&actions, fileno(input), STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
-    strings_t environment = settings != NULL ? environment_with(settings) : (strings_t){0};
+    signal(SIGCHLD, SIG_DFL);
+    const pid_t child = fork();
+    if (child < 0)
+        die("cannot start a process: %s", strerror(errno));
+    if (child == 0)
+        become(command, options, output[1], excuse[1]);
+    setpgid(child, child);
+    temporary_writer(child);
+    close(output[1]);
+    close(excuse[1]);
 
-    pid_t child = 0;
-    const int error = posix_spawnp(&child, command->items[0], &actions, NULL, command->items,
-                                   settings != NULL ? environment.items : environ);
-    posix_spawn_file_actions_destroy(&actions);
-    strings_free(&environment);
-    close(ends[1]);
-
-    FILE *stream = fdopen(ends[0], "r");
-    process_t process = {PROCESS_NOT_STARTED, stream != NULL ? read_stream(stream, NULL) : NULL};
-    if (process.output == NULL)
-        die("cannot read from %s: %s", command->items[0], strerror(errno));
-    fclose(stream);
+    process_t process = {0};
+    int cause = 0;
+    const bool started = read(excuse[0], &cause, sizeof cause) <= 0;
+    size_t length = 0;
+    FILE *text = open_memstream(&process.output, &length);
+    const bool in_time = collect(output[0], text, options);
+    fclose(text);
+    if (!in_time)
+        kill(-child, SIGKILL);
     int status = 0;
-    if (error == 0 && waitpid(child, &status, 0) == child)
-        process.status = shell_status(status);
-    errno = error;
+    waitpid(child, &status, 0);
+    temporary_writer(0);
+    close(output[0]);
+    close(excuse[0]);
+    process.status = !started   ? PROCESS_NOT_STARTED
+                     : !in_time ? PROCESS_TOO_SLOW
+                                : shell_status(status);
+    errno = cause;
     return process;
 }
 

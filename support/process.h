@@ -2,23 +2,43 @@
 #ifndef SEGFIT_PROCESS_H
 #define SEGFIT_PROCESS_H
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "support/string_list.h"
 
-enum { PROCESS_NOT_STARTED = -1 };
+enum { PROCESS_NOT_STARTED = -1, PROCESS_TOO_SLOW = -2 };
 
 typedef struct {
-    int status;   /* the exit status, 128 plus a signal, or PROCESS_NOT_STARTED with errno set */
+    int status;   /* the exit status, 128 plus a signal, or one of the two above */
     char *output; /* standard output and standard error together; the caller frees it */
 } process_t;
 
 /* What a shell would put in $?: the exit status, or 128 plus the signal. */
 int shell_status(int wait_status);
 
-/* `input` may be NULL. `settings`, if given, is NAME=VALUE entries that override the environment.
- */
-process_t process_run(const strings_t *command, FILE *input, const strings_t *settings);
+/* The most bytes that a process may use; 0 for no cap. */
+typedef struct {
+    uint64_t memory, file_size;
+} caps_t;
+
+void caps_apply(caps_t caps);
+
+/* Any of these may be left out. */
+typedef struct {
+    FILE *input;
+    const strings_t *settings; /* NAME=VALUE entries that override the environment */
+    double seconds;            /* after which it is stopped, with all that it started */
+    size_t most_output;        /* the rest is dropped */
+    caps_t caps;
+} process_options_t;
+
+/* errno says why a process was not started. */
+process_t process_run(const strings_t *command, const process_options_t *options);
+
+bool under_valgrind(void);
 
 /* This process's environment with `settings` in force. */
 strings_t environment_with(const strings_t *settings);

@@ -5,7 +5,8 @@
 #include "support/memory.h"
 #include "support/numbers.h"
 
-/* Nine levels of 6 bits, above 3 bits of alignment, cover the widest address spaces: 57 bits. */
+/* Nine levels of 6 bits, above 2 bits of alignment, cover the widest user address spaces: 56 bits.
+ */
 enum { LEVELS = 9, LEAF = LEVELS - 1, FANOUT = 64 };
 
 typedef struct index_node {
@@ -14,7 +15,7 @@ typedef struct index_node {
 } node_t;
 
 static inline unsigned digit(uintptr_t address, int level) {
-    return (unsigned)(address >> (3 + 6 * (LEAF - level))) % FANOUT;
+    return (unsigned)(address >> (2 + 6 * (LEAF - level))) % FANOUT;
 }
 
 static uint32_t new_node(address_index_t *index) {

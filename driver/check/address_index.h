@@ -11,7 +11,7 @@ typedef struct {
     uint32_t unused; /* a list of nodes to use again; 0 ends it */
 } address_index_t;
 
-/* Addresses are multiples of 8, and values are not 0. */
+/* Addresses are multiples of 4, and values are not 0. */
 address_index_t index_create(void);
 void index_destroy(address_index_t *index);
 void index_insert(address_index_t *index, uintptr_t address, uint32_t value);

@@ -3,7 +3,6 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "driver/check/write_catcher.h"
 #include "memlib.h"
 #include "support/numbers.h"
 
@@ -60,7 +59,6 @@ static void on_sbrk(char *old_break, char *new_break) {
     if (canary) {
         memcpy(covered(new_break), new_break, (size_t)(end - new_break));
         memset(new_break, GUARD_CANARY, (size_t)(end - new_break));
-        catcher_refresh();
     }
 }
 

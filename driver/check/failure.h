@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "driver/load/connect.h"
+
 typedef enum {
     FAIL_NONE,
     FAIL_INIT,
@@ -22,6 +24,7 @@ typedef enum {
     FAIL_CHECKER,
     FAIL_CALLOC_DIRTY,
     FAIL_CALLOC_OVERFLOW,
+    FAIL_EXIT_LEAKS, /* mm_exit left blocks allocated */
     FAIL_CRASH,
     FAIL_EXIT,
     FAIL_HANG,
@@ -31,7 +34,14 @@ typedef enum {
 typedef enum { PASS_FIRST, PASS_SECOND, PASS_CALLOC, PASS_TIMING } pass_t;
 
 /* Which of the allocator's functions was called last. */
-typedef enum { CALL_INIT, CALL_OPERATION, CALL_CHECKER, CALL_OVERFLOW_PROBE } call_t;
+typedef enum {
+    CALL_INIT,
+    CALL_OPERATION,
+    CALL_CHECKER,
+    CALL_OVERFLOW_PROBE,
+    CALL_EXIT,
+    CALL_CONSTRUCTORS
+} call_t;
 
 static const size_t NO_OP = SIZE_MAX;
 
@@ -56,9 +66,9 @@ typedef struct {
     call_t call;
     size_t op;         /* NO_OP before the first, and while timing */
     size_t checked_to; /* the checker has passed the heap after this many operations */
-    uint64_t live_bytes, largest_request;
+    uint64_t live_bytes, live_count, largest_request;
     uintptr_t heap_start;
-    size_t heap_size, heap_limit;
+    size_t heap_size, heap_limit, high_water;
     intptr_t refused; /* by mem_sbrk */
 
     uintptr_t address;  /* that was returned, written or faulted on */
@@ -68,10 +78,13 @@ typedef struct {
     double time_limit;            /* that a hang exceeded */
     uintptr_t frames[MAX_FRAMES]; /* code addresses, innermost first */
     size_t frame_count;
+    module_t module;          /* that held the allocator in that process */
+    const allocator_t *build; /* that the frames belong to, which may be a watched one */
 
     size_t noticed_at;      /* the later operation that showed the damage, or NO_OP */
     bool traced;            /* `op` is known to be the one that did it */
     bool needs_zeroed_heap; /* a second-pass failure that a dirty heap alone brings on */
+    bool stricter; /* the trace passes without our guard past the break, as in the course */
 } failure_t;
 
 #endif

@@ -33,12 +33,22 @@ typedef struct {
 /* The default settings: those of mdriver, or of mdriver-dbg in a DEBUG build. */
 settings_t settings_default(void);
 
+/* The course's limit where the trace is the course's, and otherwise one with room to spare. */
 uint64_t job_heap_limit(const job_t *job);
 
-/* Why the trace is too big to run, or NULL. The caller frees it. */
-char *job_too_big(const job_t *job);
+/* Why the trace cannot be run, or NULL. The caller frees it. */
+char *job_obstacle(const job_t *job);
 
-/* Gives memlib a fresh heap for the job. */
-bool job_reserve_heap(const job_t *job);
+/* If the allocator ran out of heap where a good one would too, why the trace is unfair; else NULL.
+ */
+char *job_excuse(const job_t *job, const failure_t *failure);
+
+/* Calls the task in a sandbox, with a fresh heap and the allocator loaded. */
+typedef void job_task_t(const job_t *job, const connection_t *allocator, void *argument,
+                        failure_t *failure);
+failure_t job_run(const job_t *job, job_task_t *task, void *argument);
+
+/* The name of a classic allocator's team, or NULL. The caller frees it. */
+char *allocator_team(const allocator_t *allocator);
 
 #endif

@@ -1,5 +1,6 @@
 #include "driver/check/payload.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "support/memory.h"
@@ -8,7 +9,7 @@
 
 enum { PERIOD = 65521 }; /* a prime, so that a copy from the wrong offset shows */
 
-static const uint64_t BYTE_BUDGET = (uint64_t)2 << 30;     /* for a whole trace */
+static const uint64_t BYTE_BUDGET = (uint64_t)1 << 30;     /* for a whole trace */
 static const uint64_t RESIDENT_BUDGET = (uint64_t)1 << 30; /* for its peak */
 
 typedef struct {
@@ -29,12 +30,15 @@ static const uint8_t *pattern(uint32_t slot, uint64_t offset) {
 uint64_t payload_head_for(const trace_t *trace) {
     uint64_t bytes[64] = {0}; /* by the size's magnitude; saturating */
     uint64_t counts[64] = {0};
+    uint64_t *sizes = allocate(trace->slot_count, sizeof *sizes);
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
-        if (starts_block(op)) {
-            bytes[log2_u64(op->size)] += min_u64(op->size, BYTE_BUDGET);
-            counts[log2_u64(op->size)]++;
-        }
+        const uint64_t growth =
+            op->size - min_u64(op->size, sizes[op->slot]); /* what gets filled */
+        bytes[log2_u64(growth)] += min_u64(growth, BYTE_BUDGET);
+        counts[log2_u64(growth)]++;
+        sizes[op->slot] = op->size;
     }
+    free(sizes);
     const uint64_t budget = trace->peak > RESIDENT_BUDGET ? 0 : BYTE_BUDGET + 64 * trace->op_count;
     unsigned bits = log2_u64(RESIDENT_BUDGET);
     for (; (uint64_t)1 << bits > PAYLOAD_TAIL; bits--) {

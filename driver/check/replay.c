@@ -7,10 +7,8 @@
 #include "driver/check/address_index.h"
 #include "driver/check/break_guard.h"
 #include "driver/check/payload.h"
-#include "driver/check/write_catcher.h"
 #include "memlib.h"
 #include "support/memory.h"
-#include "support/messages.h"
 #include "support/numbers.h"
 
 enum {
@@ -25,11 +23,11 @@ typedef struct {
     const replay_t *plan;
     const trace_t *trace;
     const allocator_t *allocator;
+    const entry_points_t *calls;
     failure_t *failure; /* its op, pass and call always say where we are */
-    bool on_memlib;
+    bool on_memlib, guarded;
     uint64_t head; /* see payload.h; 0 leaves payloads alone */
     live_block_t *blocks;
-    size_t live_count;
     address_index_t index;
     size_t next_check;
 } state_t;
@@ -37,6 +35,12 @@ typedef struct {
 static bool fail(state_t *state, failure_kind_t kind) {
     state->failure->kind = kind;
     return false;
+}
+
+static bool blame_calloc(state_t *state, failure_kind_t kind) {
+    state->failure->frames[0] = (uintptr_t)state->calls->allocate_zeroed;
+    state->failure->frame_count = 1;
+    return fail(state, kind);
 }
 
 /* ---- Checks. Each returns false once it has recorded a failure. ---- */
@@ -53,7 +57,7 @@ static bool check_payload(state_t *state, const live_block_t *block, uint64_t fr
 }
 
 static bool check_break(state_t *state) {
-    const uintptr_t breach = state->on_memlib ? guard_breach(&state->failure->damage) : 0;
+    const uintptr_t breach = state->guarded ? guard_breach(&state->failure->damage) : 0;
     if (breach == 0)
         return true;
     state->failure->address = breach;
@@ -86,7 +90,7 @@ static bool check_zeroed(state_t *state, const live_block_t *block) {
     for (uint64_t at = 0; at < block->size; at++) {
         if (bytes[at] != 0) {
             state->failure->damage = (damage_t){.first = at, .last = at, .found = {bytes[at]}};
-            return fail(state, FAIL_CALLOC_DIRTY);
+            return blame_calloc(state, FAIL_CALLOC_DIRTY);
         }
     }
     return true;
@@ -113,15 +117,15 @@ static bool check_heap(state_t *state, size_t ops_done) {
     const bool closely =
         earlier != NULL && earlier->pass == failure->pass && ops_done >= earlier->checked_to;
     const bool sampled = use == CHECKER_SAMPLED && !closely;
-    if (use == CHECKER_NEVER || state->allocator->calls.check == NULL ||
+    if (use == CHECKER_NEVER || state->calls->check == NULL ||
         (sampled && ops_done < state->next_check && ops_done < state->trace->op_count))
         return true;
-    state->next_check = ops_done + 1 + state->live_count / CHECKED_BLOCKS_PER_OP;
+    state->next_check = ops_done + 1 + state->failure->live_count / CHECKED_BLOCKS_PER_OP;
     const call_t call = failure->call;
     failure->call = CALL_CHECKER;
     sandbox_mute(sampled || (state->plan->quiet && !closely));
     const bool good =
-        state->allocator->calls.check(ops_done > 0 ? (int)state->trace->lines[ops_done - 1] : 0);
+        state->calls->check(ops_done > 0 ? (int)state->trace->lines[ops_done - 1] : 0);
     sandbox_mute(state->plan->quiet);
     if (!good)
         return fail(state, FAIL_CHECKER);
@@ -132,20 +136,20 @@ static bool check_heap(state_t *state, size_t ops_done) {
 
 /* ---- Operations ---- */
 
+static void tell_spectator(const state_t *state, uintptr_t result) {
+    const spectator_t *spectator = &state->plan->spectator;
+    if (spectator->returned != NULL)
+        spectator->returned(spectator->context, result);
+}
+
 static bool uses_calloc(const state_t *state, const op_t *op) {
     return state->failure->pass == PASS_CALLOC && op->kind == OP_MALLOC &&
            op->size <= CALLOC_MAX_SIZE;
 }
 
 static uintptr_t call_allocator(state_t *state, const op_t *op, void *old) {
-    const entry_points_t *calls = &state->allocator->calls;
-    failure_t *failure = state->failure;
-    const failure_t *earlier = state->plan->catch_write;
-    const bool wired =
-        earlier != NULL && earlier->pass == failure->pass && earlier->op == failure->op;
-    if (wired)
-        catcher_arm(earlier->address, earlier->damage.found[0], failure);
-    if (state->trace->lines[failure->op] == state->plan->job.settings->break_line)
+    const entry_points_t *calls = state->calls;
+    if (state->trace->lines[state->failure->op] == state->plan->job.settings->break_line)
         raise(SIGTRAP); /* in the debugger, step from here into the allocator */
 
     void *result = NULL;
@@ -158,16 +162,14 @@ static uintptr_t call_allocator(state_t *state, const op_t *op, void *old) {
         result = calls->allocate(op->size);
     else
         result = calls->reallocate(old, op->size);
-
-    if (wired)
-        catcher_disarm();
+    tell_spectator(state, (uintptr_t)result);
     return (uintptr_t)result;
 }
 
 static void forget_block(state_t *state, live_block_t *block) {
     if (block->address != 0 && block->size != 0) {
         index_remove(&state->index, block->address);
-        state->live_count--;
+        state->failure->live_count--;
     }
     state->failure->live_bytes -= block->size;
     *block = (live_block_t){0};
@@ -207,7 +209,7 @@ static bool run_op(state_t *state, const op_t *op) {
         return false;
     *block = (live_block_t){address, op->size, op->slot, (uint32_t)failure->op};
     index_insert(&state->index, address, op->slot);
-    state->live_count++;
+    state->failure->live_count++;
     failure->live_bytes += op->size;
     if (!check_preserved(state, old, block) ||
         (uses_calloc(state, op) && !check_zeroed(state, block)))
@@ -224,10 +226,25 @@ static bool probe_calloc_overflow(state_t *state) {
     state->failure->op = NO_OP;
     for (size_t i = 0; i < COUNT_OF(factors); i++) {
         state->failure->damage = (damage_t){.first = factors[i][0], .last = factors[i][1]};
-        if (state->allocator->calls.allocate_zeroed(factors[i][0], factors[i][1]) != NULL)
-            return fail(state, FAIL_CALLOC_OVERFLOW);
+        if (state->calls->allocate_zeroed(factors[i][0], factors[i][1]) != NULL)
+            return blame_calloc(state, FAIL_CALLOC_OVERFLOW);
     }
     return true;
+}
+
+static bool check_exit(state_t *state) {
+    if (state->calls->finish == NULL)
+        return true;
+    uintptr_t *live = allocate(state->failure->live_count, sizeof *live);
+    size_t count = 0;
+    for (size_t slot = 0; slot < state->trace->slot_count; slot++)
+        if (state->blocks[slot].size != 0)
+            live[count++] = state->blocks[slot].address;
+    state->failure->call = CALL_EXIT;
+    state->failure->op = NO_OP;
+    state->failure->live_count = state->calls->finish(live, count);
+    free(live);
+    return state->failure->live_count == 0 || fail(state, FAIL_EXIT_LEAKS);
 }
 
 /* ---- Passes ---- */
@@ -242,7 +259,9 @@ static void prefetch_ahead(const state_t *state, size_t op) {
 
 static bool run_ops(state_t *state, size_t count) {
     failure_t *failure = state->failure;
-    if (!state->allocator->calls.init())
+    const bool ready = state->calls->init();
+    tell_spectator(state, ready);
+    if (!ready)
         return fail(state, FAIL_INIT);
     if (!check_break(state) || !check_heap(state, 0))
         return false;
@@ -265,51 +284,64 @@ static bool run_ops(state_t *state, size_t count) {
         if (!check_payload(state, &state->blocks[slot], 0, UINT64_MAX, FAIL_GARBLED))
             return false;
     }
-    return failure->pass != PASS_CALLOC || probe_calloc_overflow(state);
+    return failure->pass == PASS_CALLOC ? probe_calloc_overflow(state) : check_exit(state);
 }
 
 static bool run_pass(state_t *state, pass_t pass, size_t count) {
-    *state->failure = (failure_t){.pass = pass, .op = NO_OP, .noticed_at = NO_OP};
+    const edition_t *edition = state->allocator->edition;
+    *state->failure = (failure_t){
+        .pass = pass, .op = NO_OP, .noticed_at = NO_OP, .module = state->failure->module};
     state->blocks = allocate(state->trace->slot_count, sizeof *state->blocks);
     state->index = index_create();
-    state->live_count = state->next_check = 0;
-    if (state->on_memlib) {
-        mem_reset_brk();
-        guard_raise(state->allocator->edition->family == FAMILY_2016 ? GUARD_ALL : GUARD_WRITES);
-    }
+    state->next_check = 0;
+    mem_restart();
+    if (state->guarded)
+        guard_raise(state->plan->unguarded           ? GUARD_PAGES
+                    : edition->family == FAMILY_2016 ? GUARD_ALL
+                                                     : GUARD_WRITES);
     const bool good = run_ops(state, count);
     capture_heap(state->failure);
-    if (state->on_memlib)
+    if (state->guarded)
         guard_lower();
     for (size_t slot = 0; !state->on_memlib && good && slot < state->trace->slot_count; slot++)
-        state->allocator->calls.release((void *)state->blocks[slot].address);
+        state->calls->release((void *)state->blocks[slot].address);
     index_destroy(&state->index);
     free(state->blocks);
     return good;
 }
 
-static void replay_task(const void *argument, failure_t *failure) {
-    const replay_t *plan = argument;
-    const trace_t *trace = plan->job.trace;
+bool replay_here(const replay_t *replay, const connection_t *allocator, failure_t *failure) {
+    const trace_t *trace = replay->job.trace;
+    const bool on_memlib = replay->job.allocator->backing == ON_MEMLIB;
     state_t state = {
-        .plan = plan,
+        .plan = replay,
         .trace = trace,
-        .allocator = plan->job.allocator,
+        .allocator = replay->job.allocator,
+        .calls = &allocator->calls,
         .failure = failure,
-        .on_memlib = plan->job.allocator->backing == ON_MEMLIB,
-        .head = plan->job.settings->skip_payloads ? 0 : payload_head_for(trace),
+        .on_memlib = on_memlib,
+        .guarded = on_memlib && (!replay->unguarded || replay->job.allocator->edition->cold),
+        .head = replay->job.settings->skip_payloads ? 0 : payload_head_for(trace),
     };
-    if (!job_reserve_heap(&plan->job))
-        die("cannot reserve the heap");
-    sandbox_mute(plan->quiet);
-    if (plan->mode == REPLAY_ON_JUNK)
+    sandbox_mute(replay->quiet);
+    if (replay->mode == REPLAY_ON_JUNK)
         memset(mem_heap_lo(), JUNK, min_u64(mem_limit(), (size_t)32 << 20));
-    const size_t count = min_u64(trace->op_count, plan->mode == REPLAY_CALLOC ? CALLOC_OPS : NO_OP);
-    if (run_pass(&state, PASS_FIRST, count) && plan->mode != REPLAY_ON_JUNK)
-        run_pass(&state, plan->mode == REPLAY_CALLOC ? PASS_CALLOC : PASS_SECOND, count);
-    sandbox_mute(false);
+    if (replay->spectator.start != NULL)
+        replay->spectator.start(replay->spectator.context, allocator, failure);
+    const size_t count =
+        min_u64(trace->op_count, replay->mode == REPLAY_CALLOC ? CALLOC_OPS : NO_OP);
+    if (!run_pass(&state, PASS_FIRST, count))
+        return false;
+    return replay->mode == REPLAY_ONCE || replay->mode == REPLAY_ON_JUNK ||
+           run_pass(&state, replay->mode == REPLAY_CALLOC ? PASS_CALLOC : PASS_SECOND, count);
+}
+
+static void replay_task(const job_t *job, const connection_t *allocator, void *replay,
+                        failure_t *failure) {
+    (void)job;
+    replay_here(replay, allocator, failure);
 }
 
 failure_t replay_run(const replay_t *replay) {
-    return sandbox_run(replay_task, replay, replay->job.settings->limits);
+    return job_run(&replay->job, replay_task, (void *)replay);
 }

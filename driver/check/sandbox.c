@@ -1,8 +1,13 @@
+/* Three processes take part. The caller forks a warden, which forks the child that runs the task.
+ * The warden times the child, adopts whatever the child starts, and kills it all when the child or
+ * the caller ends. */
 #include "driver/check/sandbox.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,18 +20,33 @@
 #include "driver/check/stack.h"
 #include "memlib.h"
 #include "support/clock.h"
+#include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
+#include "support/string_list.h"
 
-enum { TICKS_PER_SECOND = 20, GRACE_SECONDS = 2 };
+enum { CALLER_GONE = SIGUSR1, LOW_STACK_BYTES = 8 << 20, STACK_MOAT = 1 << 20 };
+
+static const double LONGEST_TICK = 0.05;
+static const double GRACE_SECONDS = 2;
+
+/* A shorter limit than this could be a busy machine's doing, so it counts processor time alone. */
+static const double SHORT_LIMIT = 0.5;
 
 typedef struct {
     failure_t failure;
     volatile uint64_t heartbeats;
     bool finished;
+    int status; /* the child's */
 } report_t;
 
-static report_t *report; /* shared with the child */
+typedef struct {
+    task_t *task;
+    const void *argument;
+    limits_t limits;
+} errand_t;
+
+static report_t *report; /* shared by the three */
 
 /* The sanitizers end in abort, and leave faults to us, so that every death is seen here. */
 const char *__asan_default_options(void);
@@ -40,7 +60,8 @@ const char *__ubsan_default_options(void) {
 }
 
 void *shared_allocate(size_t bytes) {
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                        MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED)
         die("out of memory");
     return memory;
@@ -50,6 +71,33 @@ void shared_free(void *memory, size_t bytes) {
     munmap(memory, bytes);
 }
 
+/* The number after a label in a process's status file, or 0. */
+static pid_t related_process(const char *process, const char *label) {
+    char *path = format("%s/status", process);
+    FILE *file = fopen(path, "re");
+    char line[256];
+    pid_t found = 0;
+    while (file != NULL && fgets(line, sizeof line, file) != NULL)
+        if (strncmp(line, label, strlen(label)) == 0)
+            found = (pid_t)strtol(line + strlen(label), NULL, 10);
+    if (file != NULL)
+        fclose(file);
+    free(path);
+    return found;
+}
+
+bool under_debugger(void) {
+    char *path = format("/proc/%d/comm", (int)related_process("/proc/self", "TracerPid:"));
+    char *name = read_file(path, NULL);
+    const bool debugger =
+        name != NULL && (strstr(name, "gdb") != NULL || strstr(name, "lldb") != NULL);
+    free(name);
+    free(path);
+    return debugger;
+}
+
+/* ---- In the child ---- */
+
 void sandbox_heartbeat(void) {
     report->heartbeats++;
 }
@@ -58,6 +106,9 @@ void sandbox_mute(bool muted) {
     static int sink = -1;
     static int out;
     static int err;
+    static bool is_muted;
+    if (muted == is_muted)
+        return;
     if (sink < 0) {
         sink = open("/dev/null", O_WRONLY);
         out = dup(STDOUT_FILENO);
@@ -66,19 +117,21 @@ void sandbox_mute(bool muted) {
     fflush(stdout);
     dup2(muted ? sink : out, STDOUT_FILENO);
     dup2(muted ? sink : err, STDERR_FILENO);
+    is_muted = muted;
 }
 
 void capture_heap(failure_t *failure) {
     failure->heap_start = (uintptr_t)mem_heap_lo();
     failure->heap_size = mem_heapsize();
     failure->heap_limit = mem_limit();
+    failure->high_water = mem_high_water();
     failure->refused = mem_refused();
 }
 
-/* SIGALRM comes from the parent, which has already said why. */
+/* SIGALRM comes from the warden, which has already said why. */
 static void on_signal(int signal, siginfo_t *info, void *context) {
     failure_t *failure = &report->failure;
-    if (signal != SIGALRM) {
+    if (signal != SIGALRM || failure->kind == FAIL_NONE) {
         failure->kind = FAIL_CRASH;
         failure->code = signal;
         failure->address = info->si_code > 0 ? (uintptr_t)info->si_addr : 0;
@@ -92,34 +145,74 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
         failure->kind = FAIL_PAST_BREAK;
         failure->address = breach;
     } else {
-        capture_stack(failure, context);
+        capture_stack(failure, interrupted_at(context));
     }
     _exit(EXIT_FAILURE);
 }
 
-static void on_exit_call(int status, void *unused) {
-    (void)unused;
+/* The allocator's destructors are still to come, and have nothing to say about the run. */
+static void on_exit_call(void) {
     capture_heap(&report->failure);
-    capture_stack(&report->failure, NULL);
-    fflush(stdout);
-    _exit(status);
+    capture_stack(&report->failure, 0);
+    sandbox_mute(true);
 }
 
-static _Noreturn void run_child(task_t *task, const void *argument) {
+static void *run_task(void *argument) {
     static char handler_stack[1 << 18]; /* endless recursion uses up the real one */
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGALRM};
+    const errand_t *errand = argument;
+    if (!errand->limits.in_process) {
+        sigset_t none;
+        sigemptyset(&none);
+        sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
+        pthread_sigmask(SIG_SETMASK, &none, NULL);
+    }
+    errand->task(errand->argument, &report->failure);
+    report->finished = true;
+    if (!errand->limits.in_process)
+        _exit(EXIT_SUCCESS);
+    return NULL;
+}
+
+/* A thread is the portable way to choose where a stack lies. */
+static void run_on_low_stack(errand_t *errand) {
+    const size_t size = STACK_MOAT + LOW_STACK_BYTES;
+    char *moat = mmap((void *)LOW_STACK, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    pthread_attr_t attributes;
+    pthread_t thread;
+    if (moat != (char *)LOW_STACK ||
+        mprotect(moat + STACK_MOAT, LOW_STACK_BYTES, PROT_READ | PROT_WRITE) != 0 ||
+        pthread_attr_init(&attributes) != 0 ||
+        pthread_attr_setstack(&attributes, moat + STACK_MOAT, LOW_STACK_BYTES) != 0 ||
+        pthread_create(&thread, &attributes, run_task, errand) != 0)
+        die("cannot make a stack below 2 GiB for 32-bit code");
+    pthread_join(thread, NULL);
+    munmap(moat, size);
+}
+
+static void run_errand(errand_t *errand) {
+    if (errand->limits.low_stack)
+        run_on_low_stack(errand);
+    else
+        run_task(errand);
+}
+
+/* Signals are blocked until run_task, so they go to whichever thread runs that. */
+static _Noreturn void run_child(errand_t *errand) {
+    static const int signals[] = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL,
+                                  SIGABRT, SIGTRAP, SIGALRM, SIGXFSZ};
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
+    caps_apply(errand->limits.caps);
     const struct sigaction action = {.sa_sigaction = on_signal,
                                      .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &action, NULL);
-    on_exit(on_exit_call, NULL);
+    atexit(on_exit_call);
     setvbuf(stdout, NULL, _IONBF, 0); /* the last thing printed before a crash matters most */
-    task(argument, &report->failure);
-    report->finished = true;
-    _exit(EXIT_SUCCESS);
+    run_errand(errand);
+    _exit(EXIT_FAILURE);
 }
+
+/* ---- In the warden ---- */
 
 /* An allocator that prints has to wait when its reader, such as a pager, does. */
 static bool output_is_held_up(void) {
@@ -127,49 +220,106 @@ static bool output_is_held_up(void) {
     return poll(outputs, COUNT_OF(outputs), 0) < (int)COUNT_OF(outputs);
 }
 
-/* Waits for the child, and stops it if it hangs. Silence is counted in ticks, not by the clock, so
- * that a run that was suspended is not accused. */
-static int supervise(pid_t child, const sigset_t *child_signal, limits_t limits) {
-    const struct timespec tick = {.tv_nsec = 1000000000 / TICKS_PER_SECOND};
-    uint64_t heartbeats = 0;
-    double silent_ticks = 0;
-    int ticks_since_stop = -1;
-    int status = 0;
-    while (waitpid(child, &status, WNOHANG) == 0) {
-        if (sigtimedwait(child_signal, NULL, &tick) >= 0 || errno != EAGAIN)
+static double processor_seconds(pid_t process) {
+    clockid_t clock;
+    struct timespec used = {0};
+    if (clock_getcpuclockid(process, &clock) == 0)
+        clock_gettime(clock, &used);
+    return (double)used.tv_sec + (double)used.tv_nsec * 1e-9;
+}
+
+typedef struct {
+    uint64_t heartbeats;
+    double seconds;      /* counted in ticks, so that a run that was suspended is not accused */
+    double processor_at; /* the child's processor time at its last heartbeat */
+} silence_t;
+
+static bool has_hung(silence_t *silence, pid_t child, double tick, double limit) {
+    if (report->heartbeats != silence->heartbeats)
+        *silence = (silence_t){report->heartbeats, 0, processor_seconds(child)};
+    else if (!output_is_held_up())
+        silence->seconds += tick;
+    return limit != 0 && silence->seconds >= limit &&
+           (silence->seconds >= SHORT_LIMIT ||
+            processor_seconds(child) - silence->processor_at >= limit);
+}
+
+/* Waits for the child, and stops it if it hangs. */
+static void supervise(pid_t child, limits_t limits) {
+    const double tick =
+        limits.hang_seconds != 0 ? fmin(limits.hang_seconds / 4, LONGEST_TICK) : LONGEST_TICK;
+    sigset_t news;
+    sigemptyset(&news);
+    sigaddset(&news, SIGCHLD);
+    sigaddset(&news, CALLER_GONE);
+    silence_t silence = {0};
+    double grace = INFINITY; /* what is left of it, once the child has been told to stop */
+    while (waitpid(child, &report->status, WNOHANG) == 0) {
+        const int signal =
+            sigtimedwait(&news, NULL, &(struct timespec){.tv_nsec = (long)(tick * 1e9)});
+        if (signal == CALLER_GONE || (signal < 0 && (grace -= tick) < 0))
+            kill(child, SIGKILL);
+        if (signal >= 0 || isfinite(grace))
             continue;
-        silent_ticks = report->heartbeats == heartbeats ? silent_ticks + !output_is_held_up() : 0;
-        heartbeats = report->heartbeats;
-        const bool late = limits.deadline != 0 && seconds_now() > limits.deadline;
-        const bool hung =
-            limits.hang_seconds != 0 && silent_ticks >= limits.hang_seconds * TICKS_PER_SECOND;
-        if (ticks_since_stop < 0 && (late || hung)) {
+        const bool hung = has_hung(&silence, child, tick, limits.hang_seconds);
+        if (hung || (limits.deadline != 0 && seconds_now() > limits.deadline)) {
             report->failure.kind = hung ? FAIL_HANG : FAIL_TIMEOUT;
             report->failure.time_limit = limits.hang_seconds;
             kill(child, SIGALRM);
-            ticks_since_stop = 0;
-        } else if (ticks_since_stop >= 0 && ++ticks_since_stop > GRACE_SECONDS * TICKS_PER_SECOND) {
-            kill(child, SIGKILL);
+            grace = GRACE_SECONDS;
         }
     }
-    return status;
 }
 
-static void run_in_child(task_t *task, const void *argument, limits_t limits) {
-    sigset_t child_signal;
-    sigset_t before;
-    sigemptyset(&child_signal);
-    sigaddset(&child_signal, SIGCHLD);
-    signal(SIGCHLD, SIG_DFL);
-    sigprocmask(SIG_BLOCK, &child_signal, &before);
-    fflush(NULL);
-    const pid_t child = fork();
-    if (child < 0)
-        die("cannot start a process: %s", strerror(errno));
+/* Orphans become the warden's children, so killing its children until there are none gets them all.
+ */
+static void kill_strays(void) {
+    while (waitpid(-1, NULL, WNOHANG) >= 0) {
+        strings_t processes = {0};
+        list_folder(&processes, "/proc");
+        for (size_t i = 0; i < processes.count; i++) {
+            const pid_t process = (pid_t)strtol(base_name(processes.items[i]), NULL, 10);
+            if (process > 0 && related_process(processes.items[i], "PPid:") == getpid())
+                kill(process, SIGKILL);
+        }
+        strings_free(&processes);
+    }
+}
+
+static _Noreturn void run_warden(errand_t *errand, pid_t caller) {
+    prctl(PR_SET_PDEATHSIG, CALLER_GONE);
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+    const pid_t child = getppid() == caller ? fork() : -1;
     if (child == 0)
-        run_child(task, argument);
-    const int status = supervise(child, &child_signal, limits);
+        run_child(errand);
+    if (child < 0)
+        _exit(EXIT_FAILURE);
+    supervise(child, errand->limits);
+    kill_strays();
+    _exit(EXIT_SUCCESS);
+}
+
+/* ---- In the caller ---- */
+
+static void run_in_child(errand_t *errand) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    sigdelset(&all, SIGTSTP); /* Ctrl-Z stops the warden's clock too */
+    signal(SIGCHLD, SIG_DFL);
+    fflush(NULL);
+    const pid_t caller = getpid();
+    sigprocmask(SIG_BLOCK, &all, &before);
+    const pid_t warden = fork();
+    if (warden == 0)
+        run_warden(errand, caller);
     sigprocmask(SIG_SETMASK, &before, NULL);
+    int status = 0;
+    while (warden > 0 && waitpid(warden, &status, 0) < 0 && errno == EINTR)
+        continue;
+    if (warden < 0 || (WIFEXITED(status) && WEXITSTATUS(status) != 0))
+        die("cannot start a process: %s", strerror(EAGAIN));
+    status = status != 0 ? status : report->status;
     if (!report->finished && report->failure.kind == FAIL_NONE) {
         report->failure.kind = WIFEXITED(status) ? FAIL_EXIT : FAIL_CRASH;
         report->failure.code = WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status);
@@ -177,16 +327,19 @@ static void run_in_child(task_t *task, const void *argument, limits_t limits) {
 }
 
 failure_t sandbox_run(task_t *task, const void *argument, limits_t limits) {
-    if (report == NULL) {
-        report = shared_allocate(sizeof *report);
-        stack_prepare();
-    }
-    *report = (report_t){.failure = {.op = NO_OP, .noticed_at = NO_OP}};
+    errand_t errand = {task, argument, limits};
+    report_t *const outer = report;
+    report = shared_allocate(sizeof *report);
+    report->failure = (failure_t){.op = NO_OP, .noticed_at = NO_OP};
+    stack_prepare();
     if (limits.deadline != 0 && seconds_now() > limits.deadline)
         report->failure.kind = FAIL_TIMEOUT;
     else if (limits.in_process)
-        task(argument, &report->failure);
+        run_errand(&errand);
     else
-        run_in_child(task, argument, limits);
-    return report->failure;
+        run_in_child(&errand);
+    const failure_t failure = report->failure;
+    shared_free(report, sizeof *report);
+    report = outer;
+    return failure;
 }

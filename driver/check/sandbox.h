@@ -1,4 +1,5 @@
-/* Runs code that may crash, exit or never return, in a child process. */
+/* Runs code that may crash, exit or never return, in a child process. Nothing that it starts
+ * outlives it. */
 #ifndef SEGFIT_SANDBOX_H
 #define SEGFIT_SANDBOX_H
 
@@ -8,6 +9,8 @@ typedef struct {
     double hang_seconds; /* without a heartbeat; 0 for no limit */
     double deadline;     /* on seconds_now's clock; 0 for none */
     bool in_process;     /* no child and no handlers, for a debugger */
+    bool low_stack;      /* below 2 GiB, for 32-bit code */
+    caps_t caps;
 } limits_t;
 
 /* Calls task(argument, failure) and returns what it left in *failure, or how it died. Other
@@ -18,6 +21,9 @@ failure_t sandbox_run(task_t *task, const void *argument, limits_t limits);
 /* Zeroed memory that a task and its caller both see. */
 void *shared_allocate(size_t bytes);
 void shared_free(void *memory, size_t bytes);
+
+/* Whether gdb or lldb is attached to this process. */
+bool under_debugger(void);
 
 /* For tasks. A heartbeat shows progress; muting drops what the allocator prints. */
 void sandbox_heartbeat(void);

@@ -1,94 +1,143 @@
 #include "driver/check/symbols.h"
 
-#include <dlfcn.h>
 #include <inttypes.h>
-#include <link.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "support/files.h"
 #include "support/memory.h"
+#include "support/numbers.h"
 #include "support/process.h"
 
-static const struct link_map *module_at(uintptr_t address) {
-    Dl_info info;
-    struct link_map *module = NULL;
-    return dladdr1((void *)address, &info, (void **)&module, RTLD_DL_LINKMAP) ? module : NULL;
-}
-
-bool is_in_allocator(const allocator_t *allocator, uintptr_t address) {
-    return allocator->source != NULL &&
-           module_at(address) == module_at((uintptr_t)allocator->calls.init);
-}
-
-/* Pairs of lines: a function, then its file:line. Empty if there is no such tool. */
-static char *look_up(const char *file, const strings_t *offsets) {
+/* For each offset, a line that repeats it and then pairs of lines: a function, and its file:line.
+ */
+static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t count) {
     static const char *const tools[] = {"addr2line", "llvm-addr2line"};
-    for (size_t i = 0; i < COUNT_OF(tools); i++) {
+    FILE *input = tmpfile();
+    char *self = realpath("/proc/self/exe", NULL);
+    char *answer = NULL;
+    for (size_t i = 0; input != NULL && i < count; i++)
+        fprintf(input, "%#" PRIxPTR "\n", offsets[i]);
+    for (size_t i = 0; input != NULL && i < COUNT_OF(tools) && answer == NULL; i++) {
         strings_t command = {0};
         strings_add(&command, tools[i]);
-        strings_add_words(&command, "-f -i -e");
-        strings_add(&command, file);
-        strings_add_all(&command, offsets);
-        const process_t process = process_run(&command, NULL, NULL);
+        strings_add_words(&command, "-a -f -i -e");
+        strings_add(&command, build->library != NULL ? build->library : self != NULL ? self : "");
+        rewind(input);
+        const process_t process = process_run(&command, &(process_options_t){.input = input});
         strings_free(&command);
-        if (process.status == 0)
-            return process.output;
-        free(process.output);
+        answer = process.status == 0 ? process.output : NULL;
+        free(answer == NULL ? process.output : NULL);
     }
-    return format("%s", "");
+    if (input != NULL)
+        fclose(input);
+    free(self);
+    return answer;
 }
 
-/* The code around an allocator: ours, and the inline wrappers of system headers. */
-static bool is_scaffolding(const char *place) {
-    static const char *const files[] = {
-        "glue.c:",   "memlib.c:", "mdriver.c:",  "builtin.c:", "replay.c:",   "sandbox.c:",
-        "timing.c:", "fence.c:",  "validate.c:", "measure.c:", "tripwire.c:", "??"};
-    for (size_t i = 0; i < COUNT_OF(files); i++)
-        if (strncmp(base_name(place), files[i], strlen(files[i])) == 0)
-            return true;
-    return strncmp(place, "/usr/include/", strlen("/usr/include/")) == 0;
+/* In a user's library, our own code has no line numbers. In this program, a built-in says where its
+ * source is. Inline functions from the system's headers are left out too. */
+static bool is_allocators_own(const allocator_t *build, const char *path, uint32_t line) {
+    if (line == 0 || strncmp(path, "/usr/include/", strlen("/usr/include/")) == 0)
+        return false;
+    if (build->library != NULL)
+        return strstr(path, "/segfit-") == NULL ||
+               is_file(path); /* not in a folder of ours, now gone */
+    char *folder = folder_of(path);
+    char *with_folder = format("%s/%s", base_name(folder), base_name(path));
+    const bool own =
+        build->code != NULL && (strcmp(base_name(path), build->code) == 0 ||
+                                strncmp(with_folder, build->code, strlen(build->code)) == 0);
+    free(with_folder);
+    free(folder);
+    return own;
+}
+
+places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, size_t count) {
+    char *answer = look_up(build, offsets, count);
+    if (answer == NULL)
+        return NULL;
+    places_t *all = allocate(count, sizeof *all);
+    size_t seen = 0;
+    const char *function = "";
+    char *rest = answer;
+    for (char *text; (text = strsep(&rest, "\n")) != NULL; function = text) {
+        char *colon = strrchr(text, ':');
+        seen += strncmp(text, "0x", 2) == 0 && colon == NULL;
+        if (colon == NULL || seen == 0 || seen > count)
+            continue;
+        *colon = '\0';
+        const uint32_t line = (uint32_t)strtoul(colon + 1, NULL, 10);
+        if (!is_allocators_own(build, text, line))
+            continue;
+        places_t *places = &all[seen - 1];
+        places->items = resize(places->items, places->count + 1, sizeof(place_t));
+        /* The compiler marks the parts and copies that it makes of a function with a suffix. */
+        places->items[places->count++] = (place_t){
+            format("%.*s", (int)strcspn(function, "."), function), format("%s", text), line};
+    }
+    free(answer);
+    return all;
+}
+
+void places_free(places_t *places, size_t count) {
+    for (size_t i = 0; places != NULL && i < count; i++) {
+        for (size_t j = 0; j < places[i].count; j++) {
+            free(places[i].items[j].function);
+            free(places[i].items[j].path);
+        }
+        free(places[i].items);
+    }
+    free(places);
+}
+
+char *place_name(const place_t *place) {
+    return format("%s (%s:%" PRIu32 ")", place->function, base_name(place->path), place->line);
 }
 
 /* The compiler may split a function in two, one part calling the other; that is one frame. */
-static void add_frame(strings_t *frames, const char *function, const char *place) {
-    const size_t length = strcspn(function, ".");
-    char *frame = format("%.*s (%s)", (int)length, function, place);
+static void add_frame(strings_t *frames, const place_t *place) {
+    char *frame = place_name(place);
     const char *last = frames->count > 0 ? frames->items[frames->count - 1] : "";
-    if (strncmp(frame, last, length + 1) == 0 && strcmp(frame, last) != 0)
+    if (strncmp(frame, last, strlen(place->function) + 1) == 0 && strcmp(frame, last) != 0)
         free(frame);
     else
         strings_take(frames, frame);
 }
 
-strings_t allocator_frames(const allocator_t *allocator, const failure_t *failure) {
-    const struct link_map *home = module_at((uintptr_t)allocator->calls.init);
-    strings_t offsets = {0};
+strings_t allocator_frames(const failure_t *failure) {
+    const module_t *module = &failure->module;
+    uintptr_t offsets[MAX_FRAMES];
+    size_t count = 0;
+    for (size_t i = 0; i < min_u64(failure->frame_count, MAX_FRAMES); i++)
+        if (failure->frames[i] >= module->start && failure->frames[i] < module->end)
+            offsets[count++] = failure->frames[i] - module->bias;
     strings_t frames = {0};
-    for (size_t i = 0; home != NULL && i < failure->frame_count; i++)
-        if (module_at(failure->frames[i]) == home)
-            strings_take(&offsets, format("%#" PRIxPTR, failure->frames[i] - home->l_addr));
-    if (offsets.count == 0)
-        return frames;
-
-    char *self = format("/proc/%d/exe", (int)getpid());
-    char *answer = look_up(allocator->source != NULL ? allocator->library : self, &offsets);
-    if (*answer == '\0')
+    places_t *places = count > 0 ? locate_offsets(failure->build, offsets, count) : NULL;
+    if (count > 0 && places == NULL)
         strings_take(&frames,
-                     format("code at offset %s (addr2line would name it)", offsets.items[0]));
-    const char *function = NULL;
-    char *rest = answer;
-    for (char *line; (line = strsep(&rest, "\n")) != NULL; function = line) {
-        char *colon = strrchr(line, ':');
-        if (function == NULL || colon == NULL || strchr(function, ':') != NULL ||
-            is_scaffolding(line))
-            continue;
-        colon[strcspn(colon, " ")] = '\0'; /* "(discriminator 2)" */
-        add_frame(&frames, function, base_name(line));
-    }
-    free(answer);
-    free(self);
-    strings_free(&offsets);
+                     format("code at offset %#" PRIxPTR " (addr2line would name it)", offsets[0]));
+    for (size_t i = 0; places != NULL && i < count; i++)
+        for (size_t j = 0; j < places[i].count; j++)
+            add_frame(&frames, &places[i].items[j]);
+    places_free(places, count);
     return frames;
+}
+
+char *global_name(const allocator_t *build, uintptr_t offset) {
+    object_t library;
+    if (build->library == NULL || !object_read(&library, build->library, ""))
+        return NULL;
+    char *name = NULL;
+    for (const symbol_t *symbol = library.symbols; symbol < library.symbols + library.symbol_count;
+         symbol++) {
+        const size_t within = offset - symbol->address;
+        if (name == NULL && symbol->writable && within < symbol->size)
+            name = format(within == 0 ? "%.*s" : "%.*s + %zu", (int)strcspn(symbol->name, "."),
+                          symbol->name, within);
+    }
+    object_free(&library);
+    return name;
 }

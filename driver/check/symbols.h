@@ -3,14 +3,33 @@
 #define SEGFIT_SYMBOLS_H
 
 #include "driver/check/failure.h"
-#include "driver/load/allocator.h"
 #include "support/string_list.h"
 
-/* "function (file:line)" for each frame of the failure that is in the allocator, innermost first.
- */
-strings_t allocator_frames(const allocator_t *allocator, const failure_t *failure);
+typedef struct {
+    char *function;
+    char *path;
+    uint32_t line;
+} place_t;
 
-/* Whether an address is in the code or the globals of a user's allocator. */
-bool is_in_allocator(const allocator_t *allocator, uintptr_t address);
+/* One address is several places if functions were inlined there. The innermost comes first. */
+typedef struct {
+    place_t *items;
+    size_t count;
+} places_t;
+
+/* For each offset in a build's file, the places that are in the allocator's own source. NULL if
+ * there is no tool to ask. */
+places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, size_t count);
+void places_free(places_t *places, size_t count);
+
+/* "function (file:line)". The caller frees it. */
+char *place_name(const place_t *place);
+
+/* That for each frame of the failure that is in the allocator, innermost first. */
+strings_t allocator_frames(const failure_t *failure);
+
+/* The global variable that holds this offset in a build's file, as "name" or "name + 8"; or NULL.
+ */
+char *global_name(const allocator_t *build, uintptr_t offset);
 
 #endif

@@ -6,4 +6,8 @@
 
 failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements);
 
+/* The 32-bit build of a classic allocator whose bits nobody chose, unless that fails on the trace.
+ */
+const allocator_t *passes_with_32_bits(const job_t *job);
+
 #endif

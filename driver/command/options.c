@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "config.h"
-#include "driver/load/c_text.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
@@ -17,18 +16,21 @@ static const char USAGE[] =
     "Checks an allocator on .rep traces, and measures its utilization and throughput.\n"
     "\n"
     "What to run:\n"
-    "  --allocator NAME   mm (the default), seglist, fast, ideal, libc, tc, ts-lock, ts-nolock,\n"
-    "                     or the path of your own mm.c; repeat it to compare\n"
-    "  --edition NAME     classic, 2012, 2016, 2016a, 2016b, 2022, psu, psu-mem or vt\n"
+    "  --allocator NAME   a .c file, a folder with an mm.c, or a built-in: mm, seglist, fast,\n"
+    "                     ideal, libc, tc, ts-lock or ts-nolock. Repeat it to compare.\n"
+    "                     (default: the mm.c in this folder)\n"
+    "  --edition NAME     classic, 2012, 2016, 2016a, 2016b, 2022, psu, psu-mem, vt or seoul\n"
     "                     (default: worked out from the source)\n"
+    "  --bits 32|64       the size of a pointer (default: 32 if the Makefile says -m32)\n"
+    "  --config FILE      the course's config.h (default: the one beside the source)\n"
     "  -l                 run libc's malloc too\n"
     "  --peers            time libc, gperftools, mimalloc and jemalloc too, where installed\n"
-    "  -f FILE            run this trace; repeatable\n"
+    "  -f FILE            run this trace, or standard input for -; repeatable\n"
     "  -c FILE            check this trace, and measure nothing\n"
     "  -t DIR             run the edition's default traces in DIR, or else every .rep there\n"
-    "  --heap-limit SIZE  such as 64M (default: the edition's, or 4 times a larger peak)\n"
+    "  --heap-limit SIZE  such as 64M (default: the course's)\n"
     "  --emulate          run giant traces in reserved address space, untimed\n"
-    "  --rules            report on writable globals and function-like macros, and run nothing\n"
+    "  --rules            check the course's rules on globals, macros and calls, and run nothing\n"
     "\n"
     "Checking:\n"
     "  -d LEVEL           0: leave payloads alone; 1: the default; 2: mm_checkheap after each op\n"
@@ -59,6 +61,8 @@ static const char USAGE[] =
 enum long_option {
     ALLOCATOR = 256,
     EDITION,
+    BITS,
+    CONFIG,
     PEERS,
     HEAP_LIMIT,
     EMULATE,
@@ -77,6 +81,8 @@ enum long_option {
 static const struct option long_options[] = {
     {"allocator", required_argument, NULL, ALLOCATOR},
     {"edition", required_argument, NULL, EDITION},
+    {"bits", required_argument, NULL, BITS},
+    {"config", required_argument, NULL, CONFIG},
     {"peers", no_argument, NULL, PEERS},
     {"heap-limit", required_argument, NULL, HEAP_LIMIT},
     {"emulate", no_argument, NULL, EMULATE},
@@ -97,19 +103,22 @@ static const struct option long_options[] = {
 /* Some flags mean different things in different editions, so a first look finds the edition. */
 static void find_edition(options_t *options, int argc, char **argv) {
     const char *source = NULL;
+    bool named = false;
     opterr = 0;
     for (int option; (option = getopt_long(argc, argv, "-f:c:t:d:m:", long_options, NULL)) != -1;) {
         if (option == EDITION)
-            options->forced_edition = edition_named(optarg);
+            options->choices.edition = edition_named(optarg);
         else if (option == ALLOCATOR && source == NULL && allocator_builtin(optarg) == NULL)
             source = optarg;
+        named |= option == ALLOCATOR;
     }
     opterr = 1;
     optind = 0;
-    const char *why = NULL;
-    options->edition = options->forced_edition != NULL ? options->forced_edition
-                       : source != NULL                ? source_edition(source, &why)
-                                                       : edition_default();
+    options->edition = options->choices.edition != NULL
+                           ? options->choices.edition
+                           : allocator_edition(source != NULL ? source
+                                               : named        ? "libc"
+                                                              : allocator_default());
 }
 
 static void apply_short_option(options_t *options, int option) {
@@ -161,7 +170,8 @@ static void apply_short_option(options_t *options, int option) {
     case 'a':
         options->skip_team = true;
         break;
-    case 'n': /* asks for a heap at a fixed address, which it always is */
+    case 'n':
+        options->choices.fixed_address = true;
         break;
     case 'm':
         die("-m is not supported: traces are replayed on one thread");
@@ -179,6 +189,12 @@ static void apply_option(options_t *options, int option) {
         strings_add(&options->allocators, optarg);
         break;
     case EDITION:
+        break;
+    case BITS:
+        options->choices.bits = parse_bits(optarg);
+        break;
+    case CONFIG:
+        options->choices.config = optarg;
         break;
     case PEERS:
         options->peers = true;
@@ -249,8 +265,16 @@ options_t parse_options(int argc, char **argv) {
     if (optind < argc)
         die("unexpected argument '%s': traces go after -f, allocators after --allocator",
             argv[optind]);
-    if (options.allocators.count == 0)
-        strings_add(&options.allocators, "mm");
+    if (options.allocators.count == 0) {
+        announce_default();
+        strings_add(&options.allocators, allocator_default());
+    }
+    if (!options.settings.limits.in_process && under_debugger()) {
+        notice(
+            "a debugger is attached, so the allocator runs in this process, as with --in-process");
+        options.settings.limits.in_process = true;
+    }
+    options.choices.with_checker = options.settings.checker != CHECKER_NEVER;
     if ((with_libc || options.peers) && !strings_contain(&options.allocators, "libc"))
         strings_add(&options.allocators, "libc");
     if (options.style.correctness_only || options.settings.emulate)

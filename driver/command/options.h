@@ -3,13 +3,14 @@
 #define SEGFIT_OPTIONS_H
 
 #include "driver/check/job.h"
+#include "driver/load/loader.h"
 #include "driver/output/style.h"
 #include "support/string_list.h"
 
 typedef struct {
     strings_t allocators;
-    const edition_t *forced_edition; /* or NULL */
-    const edition_t *edition;        /* the first allocator's: it decides flags and trace list */
+    choices_t choices;
+    const edition_t *edition; /* the first allocator's: it decides what some flags mean */
     strings_t files, folders;
     settings_t settings;
     style_t style;

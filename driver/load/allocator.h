@@ -2,7 +2,8 @@
 #ifndef SEGFIT_ALLOCATOR_H
 #define SEGFIT_ALLOCATOR_H
 
-#include "driver/load/edition.h"
+#include "driver/load/object.h"
+#include "driver/load/recipe.h"
 #include "editions/plugin.h"
 
 typedef enum {
@@ -14,14 +15,25 @@ typedef enum {
 typedef struct {
     const char *name; /* as given on the command line */
     const edition_t *edition;
-    entry_points_t calls;
-    const char *source;  /* the user's file, or NULL */
-    const char *library; /* what that was built into, or a peer's soname */
     backing_t backing;
-    bool crams_pointers; /* see source_crams_pointers */
+    bool lacks_realloc, has_calloc, has_checker;
+
+    /* A built-in is part of this program. */
+    entry_points_t calls;
+    const char *code; /* the path of its source file, or of its folder, in Segfit's tree */
+
+    /* A user's allocator is a library, which only a child process ever loads. */
+    const char *library; /* or a peer's soname */
+    recipe_t recipe;     /* its source is NULL for a built-in that is not made from mm.c */
+    object_t *objects;   /* the user's own files, compiled */
+    size_t object_count;
 } allocator_t;
 
 /* A built-in allocator by its name, or NULL. */
 const allocator_t *allocator_builtin(const char *name);
+
+static inline int allocator_bits(const allocator_t *allocator) {
+    return allocator->recipe.bits == 32 ? 32 : 64;
+}
 
 #endif

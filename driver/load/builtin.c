@@ -4,29 +4,28 @@
 
 #include "driver/load/allocator.h"
 #include "driver/load/ideal.h"
-#include "mm.h"
 #include "support/memory.h"
-#include "support/messages.h"
 #include "support/numbers.h"
 #include "tcmalloc/tc_malloc.h"
 #include "tcmalloc/tc_memlib.h"
 #include "tsmalloc/my_malloc.h"
 #include "tsmalloc/ts_memlib.h"
 
-/* The presets are mm.c built again under other names. They are absent if mm.c has been replaced
- * by one without presets. */
-#define DECLARE_PRESET(name)                                                                       \
-    __attribute__((weak)) __typeof__(mm_init) name##_init;                                         \
-    __attribute__((weak)) __typeof__(mm_malloc) name##_malloc;                                     \
-    __attribute__((weak)) __typeof__(mm_free) name##_free;                                         \
-    __attribute__((weak)) __typeof__(mm_realloc) name##_realloc;                                   \
-    __attribute__((weak)) __typeof__(mm_calloc) name##_calloc;                                     \
-    __attribute__((weak)) __typeof__(mm_checkheap) name##_checkheap
+/* The presets are mm.c built again under other names. If mm.c has been replaced by a student's,
+ * none of the three is linked in, and the loader builds that file as it does any other. */
+#define DECLARE_LAB_CALLS(name)                                                                    \
+    __attribute__((weak)) bool name##_init(void), name##_checkheap(int);                           \
+    __attribute__((weak)) void *name##_malloc(size_t), name##_free(void *);                        \
+    __attribute__((weak)) void *name##_realloc(void *, size_t), *name##_calloc(size_t, size_t)
 #define LAB_CALLS(name)                                                                            \
-    { name##_init, name##_malloc, name##_free, name##_realloc, name##_calloc, name##_checkheap }
+    {                                                                                              \
+        name##_init, name##_malloc, name##_free, name##_realloc, name##_calloc, name##_checkheap,  \
+            NULL                                                                                   \
+    }
 
-DECLARE_PRESET(seglist);
-DECLARE_PRESET(fast);
+DECLARE_LAB_CALLS(mm);
+DECLARE_LAB_CALLS(seglist);
+DECLARE_LAB_CALLS(fast);
 
 static bool libc_init(void) {
     return true;
@@ -51,27 +50,30 @@ static void *tc_lab_calloc(size_t count, size_t size) {
 }
 
 static allocator_t builtins[] = {
-    {.name = "mm", .calls = LAB_CALLS(mm)},
-    {.name = "seglist", .calls = LAB_CALLS(seglist)},
-    {.name = "fast", .calls = LAB_CALLS(fast)},
-    {.name = "ideal", .calls = {ideal_init, ideal_malloc, ideal_free, ideal_realloc, NULL, NULL}},
-    {.name = "libc", .backing = ON_LIBC, .calls = {libc_init, malloc, free, realloc, NULL, NULL}},
+    {.name = "mm", .code = "mm.c", .calls = LAB_CALLS(mm)},
+    {.name = "seglist", .code = "mm.c", .calls = LAB_CALLS(seglist)},
+    {.name = "fast", .code = "mm.c", .calls = LAB_CALLS(fast)},
+    {.name = "ideal", .calls = {ideal_init, ideal_malloc, ideal_free, .reallocate = ideal_realloc}},
+    {.name = "libc", .backing = ON_LIBC, .calls = {libc_init, malloc, free, .reallocate = realloc}},
     {.name = "tc",
-     .calls = {tc_reset, tc_lab_malloc, tc_free, tc_lab_realloc, tc_lab_calloc, tc_check}},
+     .code = "tcmalloc/",
+     .calls = {tc_reset, tc_lab_malloc, tc_free, tc_lab_realloc, tc_lab_calloc, .check = tc_check}},
     {.name = "ts-lock",
-     .calls = {ts_reset, ts_malloc_lock, ts_free_lock, ts_realloc_lock, NULL, ts_check}},
+     .code = "tsmalloc/",
+     .calls = {ts_reset, ts_malloc_lock, ts_free_lock, ts_realloc_lock, .check = ts_check}},
     {.name = "ts-nolock",
-     .calls = {ts_reset, ts_malloc_nolock, ts_free_nolock, ts_realloc_nolock, NULL, ts_check}},
+     .code = "tsmalloc/",
+     .calls = {ts_reset, ts_malloc_nolock, ts_free_nolock, ts_realloc_nolock, .check = ts_check}},
 };
 
 const allocator_t *allocator_builtin(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(builtins); i++) {
-        if (strcmp(name, builtins[i].name) != 0)
+    for (allocator_t *builtin = builtins; builtin < builtins + COUNT_OF(builtins); builtin++) {
+        if (strcmp(name, builtin->name) != 0 || builtin->calls.init == NULL)
             continue;
-        if (builtins[i].calls.init == NULL)
-            die("this build has no '%s': its mm.c has no presets", name);
-        builtins[i].edition = edition_default();
-        return &builtins[i];
+        builtin->edition = edition_default();
+        builtin->has_calloc = builtin->calls.allocate_zeroed != NULL;
+        builtin->has_checker = builtin->calls.check != NULL;
+        return builtin;
     }
     return NULL;
 }

@@ -1,26 +1,30 @@
-/* What can be told from the text of an allocator's source. */
+/* Searching C source as text. */
 #ifndef SEGFIT_C_TEXT_H
 #define SEGFIT_C_TEXT_H
 
-#include "driver/load/edition.h"
+#include <stdbool.h>
+#include <stdint.h>
+
 #include "support/string_list.h"
 
 /* A C file with comments and the contents of literals blanked and its lines in place, or NULL. */
 char *source_read(const char *path);
 
+/* The same, followed by each .c file that it includes. Empty if there is no such file. */
+char *source_read_whole(const char *path);
+
 /* Where the tokens first follow one another in `code`, or NULL. They are given between blanks. */
 const char *source_find(const char *code, const char *tokens);
+bool source_has(const char *path, const char *tokens);
 
-/* The edition that the file was written for. *why names the evidence. */
-const edition_t *source_edition(const char *path, const char **why);
+/* The next token after the one that is at `at`. */
+const char *source_after(const char *at, const char *token);
+uint64_t source_line(const char *code, const char *at);
 
 /* The path of a file in the same folder. */
 char *source_sibling(const char *path, const char *name);
 
-/* The other .c files that it needs: x.c for each #include "x.h", where that is beside it. */
-strings_t source_companions(const char *path);
-
-/* Whether it seems to store whole pointers 4 bytes apart. */
-bool source_crams_pointers(const char *path);
+/* The file, and then every file that it reaches through #include "...". */
+strings_t source_with_includes(const char *path);
 
 #endif

@@ -1,88 +1,112 @@
 #include "driver/load/course_rules.h"
 
 #include <ctype.h>
-#include <elf.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "config.h"
+#include "driver/load/build.h"
 #include "driver/load/c_text.h"
+#include "support/files.h"
 #include "support/memory.h"
-#include "support/messages.h"
+#include "support/string_list.h"
 
-static void add_finding(finding_t **list, size_t *count, finding_t finding) {
-    *list = resize(*list, *count + 1, sizeof finding);
-    (*list)[(*count)++] = finding;
+/* Other sources of memory than mem_sbrk. */
+static const char FORBIDDEN[] =
+    "malloc calloc realloc reallocarray aligned_alloc posix_memalign memalign "
+    "valloc pvalloc strdup mmap mmap64 mremap sbrk brk";
+
+/* These come with a handout, so their macros are not the student's. */
+static const char HANDOUT_HEADERS[] = "config.h contracts.h memlib.h";
+
+static void add_finding(findings_t *list, finding_t finding) {
+    list->items = resize(list->items, list->count + 1, sizeof finding);
+    list->items[list->count++] = finding;
 }
 
-static void find_writable_symbols(rules_t *rules, const char *object, const Elf64_Shdr *sections,
-                                  const Elf64_Shdr *table) {
-    const Elf64_Ehdr *header = (const Elf64_Ehdr *)object;
-    const Elf64_Sym *symbols = (const Elf64_Sym *)(object + table->sh_offset);
-    for (size_t i = 0; i < table->sh_size / sizeof *symbols; i++) {
-        const Elf64_Sym *symbol = &symbols[i];
-        if (symbol->st_size == 0 || symbol->st_shndx >= header->e_shnum ||
-            !(sections[symbol->st_shndx].sh_flags & SHF_WRITE))
-            continue;
-        const char *name = object + sections[table->sh_link].sh_offset + symbol->st_name;
-        add_finding(&rules->globals, &rules->global_count,
-                    (finding_t){format("%s", name), symbol->st_size});
-        rules->global_bytes += symbol->st_size;
+static bool is_one_of(const char *name, const char *words) {
+    strings_t list = {0};
+    strings_add_words(&list, words);
+    const bool found = strings_contain(&list, name);
+    strings_free(&list);
+    return found;
+}
+
+/* The compiler may have turned the call into another, and then there is no line for it. */
+static finding_t locate_call(const strings_t *files, const char *name) {
+    finding_t call = {format("%s", name), format("%s", files->items[0]), 0};
+    char *tokens = format("%.*s (", (int)strcspn(name, "6"), name); /* mmap may be mmap64 */
+    for (size_t i = 0; i < files->count && call.number == 0; i++) {
+        char *code = source_read(files->items[i]);
+        const char *at = source_find(code, tokens);
+        if (at != NULL) {
+            free(call.file);
+            call = (finding_t){call.name, format("%s", files->items[i]), source_line(code, at)};
+        }
+        free(code);
+    }
+    free(tokens);
+    return call;
+}
+
+/* Globals and calls are read off the object file, where static locals show too. */
+static void read_object(rules_t *rules, const object_t *object, const strings_t *files) {
+    for (const symbol_t *symbol = object->symbols; symbol < object->symbols + object->symbol_count;
+         symbol++) {
+        if (symbol->writable && symbol->size != 0) {
+            add_finding(&rules->globals, (finding_t){format("%s", symbol->name),
+                                                     format("%s", object->source), symbol->size});
+            rules->global_bytes += symbol->size;
+        }
+        if (!symbol->defined && is_one_of(symbol->name, FORBIDDEN))
+            add_finding(&rules->calls, locate_call(files, symbol->name));
     }
 }
 
-/* Globals are read off the object file, where static locals show too. Without -fpic, const tables
- * of pointers are not in a writable section. */
-static void find_globals(rules_t *rules, const recipe_t *recipe) {
-    char *object = NULL;
-    size_t length = 0;
-    const process_t process = run_compiler(recipe, "-c -fno-pic -fno-common -w", &object, &length);
-    fputs(process.output, stderr);
-    free(process.output);
-    if (object == NULL)
-        die("%s does not compile", recipe->source);
-    if (length < sizeof(Elf64_Ehdr) || memcmp(object, ELFMAG, SELFMAG) != 0 ||
-        object[EI_CLASS] != ELFCLASS64)
-        die("the compiler did not make a 64-bit ELF object: check CC and CFLAGS");
-    const Elf64_Ehdr *header = (const Elf64_Ehdr *)object;
-    const Elf64_Shdr *sections = (const Elf64_Shdr *)(object + header->e_shoff);
-    for (size_t i = 0; i < header->e_shnum; i++)
-        if (sections[i].sh_type == SHT_SYMTAB)
-            find_writable_symbols(rules, object, sections, &sections[i]);
-    free(object);
-}
-
 /* Macros are read off the text, as the course does, so one in an unused #if branch counts. */
-static void find_macros(rules_t *rules, const recipe_t *recipe) {
-    char *code = source_read(recipe->source);
-    uint64_t line = 1;
-    const char *counted = code;
+static void find_macros(rules_t *rules, const char *file, const edition_t *edition) {
+    char *code = source_read(file);
     for (const char *at = code; (at = source_find(at, "# define")) != NULL;) {
-        for (; counted < at; counted++)
-            line += *counted == '\n';
-        const char *name = strstr(at, "define") + strlen("define");
-        name += strspn(name, " \t\\\r\n");
+        const char *name = source_after(strstr(at, "define"), "define");
+        const uint64_t line = source_line(code, at);
         for (at = name; isalnum((unsigned char)*at) || *at == '_';)
             at++;
-        const bool exempt = recipe->edition->family != FAMILY_PSU && strncmp(name, "dbg_", 4) == 0;
+        const bool exempt = edition->family != FAMILY_PSU && strncmp(name, "dbg_", 4) == 0;
         if (*at == '(' && !exempt)
-            add_finding(&rules->macros, &rules->macro_count,
-                        (finding_t){format("%.*s", (int)(at - name), name), line});
+            add_finding(&rules->macros, (finding_t){format("%.*s", (int)(at - name), name),
+                                                    format("%s", file), line});
     }
     free(code);
 }
 
-rules_t rules_check(const recipe_t *recipe) {
-    rules_t rules = {.source = recipe->source, .in_force = has_rules(recipe->edition)};
-    find_globals(&rules, recipe);
-    find_macros(&rules, recipe);
-    return rules;
+bool rules_check(const allocator_t *allocator, rules_t *rules) {
+    if (allocator->objects == NULL || allocator->recipe.kind != BUILD_PLAIN)
+        allocator = allocator_variant(allocator, BUILD_PLAIN, allocator_bits(allocator));
+    if (allocator == NULL)
+        return false;
+    *rules = (rules_t){.source = allocator->recipe.source,
+                       .in_force = has_rules(allocator->recipe.edition)};
+    strings_t read = {0};
+    for (const object_t *object = allocator->objects;
+         object < allocator->objects + allocator->object_count; object++) {
+        strings_t files = source_with_includes(object->source);
+        read_object(rules, object, &files);
+        for (size_t i = 0; i < files.count; i++) {
+            if (!strings_contain(&read, files.items[i]) &&
+                !is_one_of(base_name(files.items[i]), HANDOUT_HEADERS))
+                find_macros(rules, files.items[i], allocator->recipe.edition);
+            strings_add(&read, files.items[i]);
+        }
+        strings_free(&files);
+    }
+    strings_free(&read);
+    return true;
 }
 
 bool rules_broken(const rules_t *rules) {
-    return rules->in_force && (rules->global_bytes > MAX_GLOBAL_BYTES || rules->macro_count > 0);
+    return rules->calls.count > 0 ||
+           (rules->in_force && (rules->global_bytes > MAX_GLOBAL_BYTES || rules->macros.count > 0));
 }
 
 double rules_deduction(const rules_t *rules) {

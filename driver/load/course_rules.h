@@ -2,23 +2,29 @@
 #ifndef SEGFIT_COURSE_RULES_H
 #define SEGFIT_COURSE_RULES_H
 
-#include "driver/load/loader.h"
+#include "driver/load/allocator.h"
 
 typedef struct {
     char *name;
-    uint64_t number; /* a global's size, or a macro's line */
+    char *file;
+    uint64_t number; /* a global's size, or else a line, which is 0 if it is not known */
 } finding_t;
 
 typedef struct {
+    finding_t *items;
+    size_t count;
+} findings_t;
+
+typedef struct {
     const char *source;
-    bool in_force; /* the allocator's edition has these rules */
-    finding_t *globals, *macros;
-    size_t global_count, macro_count;
+    bool in_force; /* the allocator's edition limits globals and macros; every edition forbids the
+                      calls */
+    findings_t globals, macros, calls;
     uint64_t global_bytes;
 } rules_t;
 
-/* Dies if the source does not compile. */
-rules_t rules_check(const recipe_t *recipe);
+/* False if the allocator has no source, or that does not build. */
+bool rules_check(const allocator_t *allocator, rules_t *rules);
 
 bool rules_broken(const rules_t *rules);
 

@@ -6,10 +6,9 @@
 #include "config.h"
 #include "support/memory.h"
 #include "support/messages.h"
+#include "support/process.h"
 
-/* Classic allocators keep pointers in 4-byte words, so their heap lies below 2 GiB. Some of 2012's
- * rely on that lab's address to do the same. */
-#define LOW_HEAP 0x10000000
+/* Some of 2012's allocators rely on that lab's address to keep pointers in 4 bytes. */
 #define HIGH_HEAP 0x800000000
 
 #define CLASSIC_TRACES                                                                             \
@@ -79,6 +78,17 @@ static const edition_t editions[] = {
      .compiler_flags = "-O2",
      .traces = CLASSIC_TRACES,
      .scoring = {.60, 0, 1, 0, 600, false}},
+    {.name = "seoul",
+     .alias = "snu",
+     .title = "Seoul National University",
+     .family = FAMILY_CLASSIC,
+     .alignment = 8,
+     .heap_limit = 64 << 20,
+     .heap_address = LOW_HEAP,
+     .compiler_flags = "-O2",
+     .traces = CLASSIC_TRACES,
+     .scoring = {.70, 0, 1, 0, 8000, false},
+     .ranges = true},
     {.name = "psu",
      .alias = "cmpsc473",
      .title = "Penn State CMPSC 473",
@@ -103,6 +113,18 @@ static const edition_t editions[] = {
 
 const edition_t *edition_default(void) {
     return &editions[0];
+}
+
+strings_t edition_traces(const edition_t *edition) {
+    strings_t names = {0};
+    if (edition->course != NULL)
+        strings_add_all(&names, &edition->course->traces);
+    strings_t stems = {0};
+    strings_add_words(&stems, names.count == 0 ? edition->traces : NULL);
+    for (size_t i = 0; i < stems.count; i++)
+        strings_take(&names, format("%s.rep", stems.items[i]));
+    strings_free(&stems);
+    return names;
 }
 
 const edition_t *edition_named(const char *name) {

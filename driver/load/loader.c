@@ -1,212 +1,277 @@
 #include "driver/load/loader.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "driver/load/build.h"
 #include "driver/load/c_text.h"
-#include "memlib.h"
+#include "driver/load/course.h"
+#include "driver/load/recognize.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
-
-/* The Makefile names the compiler that built the driver, whose sanitizer runtime it carries. */
-#ifndef HOST_CC
-#define HOST_CC "cc"
-#endif
+#include "support/numbers.h"
+#include "support/string_list.h"
 
 #ifdef DEBUG
-static const char BUILD_FLAGS[] = "-O1 -DDEBUG=1 -UNDEBUG " SANITIZER_FLAGS;
+static const build_kind_t OWN_KIND = BUILD_SANITIZED;
 #else
-static const char BUILD_FLAGS[] = "-Wl,-z,defs";
+static const build_kind_t OWN_KIND = BUILD_PLAIN;
 #endif
 
-extern const embedded_t edition_files[];
+enum { WARNINGS_SHOWN = 5 };
 
-static const host_t host = {
-    .sbrk = mem_sbrk,
-    .reset_brk = mem_reset_brk,
-    .heap_lo = mem_heap_lo,
-    .heap_hi = mem_heap_hi,
-    .heapsize = mem_heapsize,
-    .read = mem_read,
-    .write = mem_write,
-    .probe = hprobe,
-};
+static const double BUILD_SECONDS = 300;
+static const choices_t NO_CHOICES = {0};
 
-static char *unpack_edition_files(void) {
-    char *scratch = scratch_create();
-    for (const embedded_t *file = edition_files; file->name != NULL; file++) {
-        char *path = join_path(scratch, file->name);
-        output_t output = output_open(path);
-        fwrite(file->bytes, 1, file->length, output.stream);
-        output_close(&output);
-        free(path);
-    }
-    return scratch;
+/* The mm.c that was there when this program was built, and the flags that make was given. */
+extern const embedded_t origin_files[];
+
+int parse_bits(const char *text) {
+    if (strcmp(text, "32") != 0 && strcmp(text, "64") != 0)
+        die("--bits takes 32 or 64, not '%s'", text);
+    return *text == '3' ? 32 : 64;
 }
 
-/* A name that starts with - or @ would be taken for an option. */
-static char *as_argument(const char *path) {
-    return format("%s%s", *path == '-' || *path == '@' ? "./" : "", path);
+/* ---- Which file ---- */
+
+static bool is_our_folder(const char *folder) {
+    char *config = join_path(folder, "config.h");
+    const bool ours = is_our_header(config);
+    free(config);
+    return ours;
 }
 
-/* Headers beside the source come first, as in the user's own build. But Segfit's top-level ones
- * suit only the current edition, so there the edition's go in ahead, under the same guards. */
-static void add_headers(strings_t *command, const char *source, const char *scratch) {
-    static const char *const headers[][2] = {
-        {"mm.h", "SEGFIT_MM_H"}, {"memlib.h", "SEGFIT_MEMLIB_H"}, {"config.h", "SEGFIT_CONFIG_H"}};
-    for (size_t i = 0; i < COUNT_OF(headers); i++) {
-        char *path = source_sibling(source, headers[i][0]);
-        char *code = source_read(path);
-        if (source_find(code, headers[i][1]) != NULL) {
-            strings_add(command, "-include");
-            strings_take(command, join_path(scratch, headers[i][0]));
-        }
-        free(code);
-        free(path);
-    }
-    strings_take(command, format("-I%s", scratch));
-}
-
-static strings_t compiler_command(const recipe_t *recipe, const char *scratch, const char *mode) {
-    static const char *const families[] = {
-        [FAMILY_CLASSIC] = "CLASSIC", [FAMILY_VT] = "VT",   [FAMILY_2012] = "2012",
-        [FAMILY_2016] = "2016",       [FAMILY_PSU] = "PSU",
-    };
-    strings_t command = {0};
-    strings_add_words(&command, getenv("CC"));
-    if (command.count == 0)
-        strings_add_words(&command, HOST_CC);
-    strings_add_words(&command, recipe->edition->compiler_flags);
-    strings_take(&command, format("-DSEGFIT_FAMILY_%s", families[recipe->edition->family]));
-    add_headers(&command, recipe->source, scratch);
-    strings_add_words(&command, mode);
-    strings_add_words(&command, getenv("CFLAGS"));
-    strings_add_all(&command, recipe->flags);
-    strings_take(&command, as_argument(recipe->source));
-    return command;
-}
-
-/* Finishes the command with an output file, runs it, and removes the scratch folder. */
-static process_t compile(strings_t *command, char *scratch, char **product, size_t *length) {
-    char *output = join_path(scratch, "output");
-    strings_add(command, "-o");
-    strings_add(command, output);
-    const process_t process = process_run(command, NULL, NULL);
-    const int cause = errno;
-    *product = process.status == 0 ? read_file(output, length) : NULL;
-    free(output);
-    scratch_remove(scratch);
-    if (process.status == PROCESS_NOT_STARTED)
-        die("cannot run the compiler '%s': %s (set CC)", command->items[0], strerror(cause));
-    strings_free(command);
-    return process;
-}
-
-process_t run_compiler(const recipe_t *recipe, const char *mode, char **product, size_t *length) {
-    char *scratch = unpack_edition_files();
-    strings_t command = compiler_command(recipe, scratch, mode);
-    return compile(&command, scratch, product, length);
-}
-
-static const plugin_t *open_plugin(const char *library) {
-    void *handle = dlopen(library, RTLD_NOW);
-    return handle != NULL ? dlsym(handle, "segfit_plugin") : NULL;
-}
-
-allocator_t *allocator_build(const recipe_t *recipe, char **log) {
-    char *scratch = unpack_edition_files();
-    char *mode = format("-g -shared -fPIC -fvisibility=hidden -pthread %s", BUILD_FLAGS);
-    strings_t command = compiler_command(recipe, scratch, mode);
-    strings_t companions = source_companions(recipe->source);
-    for (size_t i = 0; i < companions.count; i++)
-        strings_take(&command, as_argument(companions.items[i]));
-    strings_take(&command, join_path(scratch, "glue.c"));
-    strings_add(&command, "-lm");
-    strings_free(&companions);
-    free(mode);
-
-    char *bytes = NULL;
+static bool is_our_origin(const char *path) {
+    const embedded_t *origin = embedded_named(origin_files, "mm.c");
     size_t length = 0;
-    *log = compile(&command, scratch, &bytes, &length).output;
-    if (bytes == NULL)
-        return NULL;
-    char *library = keep_in_memory(bytes, length);
-    free(bytes);
-    const plugin_t *plugin = open_plugin(library);
-    if (plugin == NULL) {
-        char *compiler_said = *log;
-        *log = format("%s%s\n", compiler_said, dlerror());
-        free(compiler_said);
-        free(library);
-        return NULL;
+    char *text = read_file(path, &length);
+    const bool same =
+        text != NULL && length == origin->length && memcmp(text, origin->bytes, length) == 0;
+    free(text);
+    return same;
+}
+
+/* Even our own mm.c is run as a user's once it lies in a handout, so that the course's settings
+ * apply. */
+const char *allocator_default(void) {
+    if (access("mm.c", F_OK) != 0) {
+        const char *other = other_labs_source(".");
+        return other != NULL ? other : "mm";
     }
+    return is_our_origin("mm.c") && (is_our_folder(".") || !is_file("config.h")) ? "mm" : "mm.c";
+}
+
+void announce_default(void) {
+    if (strcmp(allocator_default(), "mm.c") == 0)
+        notice("running ./mm.c, from this folder (--allocator mm is the built-in one)");
+    else if (strcmp(allocator_default(), "mm") == 0 && !is_file("mm.c"))
+        notice(
+            "this folder has no mm.c, so this is Segfit's own allocator (--allocator names yours)");
+}
+
+static bool is_made_from_mm_c(const char *name) {
+    return strcmp(name, "mm") == 0 || strcmp(name, "seglist") == 0 || strcmp(name, "fast") == 0;
+}
+
+/* NULL if a built-in has no source that can be found. */
+static char *source_named(const char *name) {
+    if (is_made_from_mm_c(name))
+        return find_resource("mm.c");
+    if (!is_folder(name))
+        return format("%s", name);
+    char *source = join_path(name, "mm.c");
+    char *other = is_file(source) ? NULL : other_labs_source(name);
+    free(other != NULL ? source : NULL);
+    return other != NULL ? other : source;
+}
+
+const edition_t *allocator_edition(const char *name) {
+    const char *why = NULL;
+    char *source = allocator_builtin(name) == NULL ? source_named(name) : NULL;
+    const edition_t *edition = source != NULL ? recognize_edition(source, &why) : NULL;
+    free(source);
+    return edition != NULL ? edition : edition_default();
+}
+
+static void require_source(const char *name, const char *source) {
+    if (access(name, F_OK) != 0 && strpbrk(name, "./") == NULL)
+        die("no allocator is called '%s': give the path of a .c file or of its folder, or one of "
+            "mm, "
+            "seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
+            name);
+    if (is_folder(name) && !is_file(source))
+        die("the folder %s has no mm.c: give the path of the allocator's .c file", name);
+    if (access(source, R_OK) != 0)
+        die("cannot read %s: %s", source, strerror(errno));
+    const char *lab = recognize_other_lab(source);
+    if (lab != NULL)
+        die("%s is written for %s, a lab whose interface this driver does not have", source, lab);
+}
+
+/* ---- How to build it ---- */
+
+/* The flags that make was given are meant for the mm.c in Segfit's own folder. */
+static const strings_t *flags_from_make(const char *name) {
+    strings_t *flags = allocate(1, sizeof *flags);
+    strings_add_words(flags, (const char *)embedded_named(origin_files, "user_flags")->bytes);
+    if (strcmp(name, "seglist") == 0)
+        strings_add_words(flags, "-UMM_PRESET_FAST -DMM_PRESET_SEGLIST");
+    else if (strcmp(name, "fast") == 0)
+        strings_add_words(flags, "-UMM_PRESET_SEGLIST -DMM_PRESET_FAST");
+    return flags;
+}
+
+static recipe_t plain_recipe(const char *source, const edition_t *edition) {
+    return (recipe_t){.source = source, .edition = edition, .bits = 64, .seconds = BUILD_SECONDS};
+}
+
+/* A classic lab takes its heap from libc, so in a 64-bit build a pointer does not fit in 4 bytes.
+ * Without a Makefile to say that the course builds so, the heap stays low and forgives that. */
+static void place_heap(recipe_t *recipe, const choices_t *choices) {
+    if (recipe->bits == 32 || !recipe->makefile.builds_the_lab || !is_of_2002(recipe->edition) ||
+        choices->fixed_address)
+        return;
+    edition_t *edition = allocate(1, sizeof *edition);
+    *edition = *recipe->edition;
+    edition->heap_address = MALLOCED_HEAP;
+    recipe->edition = edition;
+}
+
+/* `subject` is the source, or the handout file that stands for every source. */
+static recipe_t recipe_in(const char *folder, const char *subject, const choices_t *choices) {
+    const char *why = "nothing points to another";
+    const edition_t *seeming = recognize_edition(subject, &why);
+    recipe_t recipe = plain_recipe(subject, choices->edition != NULL ? choices->edition
+                                            : seeming != NULL        ? seeming
+                                                                     : edition_default());
+    notice("%s: edition %s (%s), because %s", is_file(subject) ? subject : "this folder",
+           recipe.edition->name, recipe.edition->title,
+           choices->edition != NULL ? "--edition says so" : why);
+    if (!is_our_folder(folder)) {
+        recipe.handout = folder;
+        recipe.makefile = makefile_read(folder);
+    }
+    recipe.kind = OWN_KIND;
+    recipe.with_checker = choices->with_checker;
+    recipe.bits_chosen = choices->bits != 0;
+    recipe.bits = choices->bits != 0 ? choices->bits : recipe.makefile.bits == 32 ? 32 : 64;
+    if (recipe.bits == 32 && !recipe.bits_chosen)
+        notice("%s says -m32, so pointers have 32 bits (--bits 64 overrides that)",
+               recipe.makefile.path);
+
+    /* A config.h is of no use to an edition of another family than the one that it came with. */
+    char *config = join_path(folder, "config.h");
+    if (choices->config != NULL && !is_file(choices->config))
+        die("cannot read %s: %s", choices->config, strerror(ENOENT));
+    if (choices->config != NULL || seeming == NULL || seeming->family == recipe.edition->family)
+        recipe.edition =
+            course_edition(choices->config != NULL ? choices->config : config, &recipe);
+    free(config);
+    place_heap(&recipe, choices);
+    return recipe;
+}
+
+recipe_t allocator_recipe(const char *name, const choices_t *choices) {
+    choices = choices != NULL ? choices : &NO_CHOICES;
+    const bool built_in = allocator_builtin(name) != NULL;
+    if (built_in && !is_made_from_mm_c(name))
+        die("%s is not a one-file lab allocator", name);
+    if (!built_in && is_made_from_mm_c(name) && strcmp(name, "mm") != 0)
+        die("this build has no '%s': its mm.c has no presets", name);
+    const char *source = source_named(name);
+    if (source == NULL)
+        die("cannot find Segfit's mm.c near this program: name it with --allocator");
+    if (!is_made_from_mm_c(name))
+        require_source(name, source);
+    recipe_t recipe = built_in ? plain_recipe(source, edition_default())
+                               : recipe_in(folder_of(source), source, choices);
+    char *home = find_resource("mm.c");
+    if (same_file(source, home))
+        recipe.flags = flags_from_make(name);
+    free(home);
+    note_input(source);
+    return recipe;
+}
+
+recipe_t handout_recipe(const char *folder, const choices_t *choices) {
+    char *subject = join_path(folder, "mm.c");
+    if (!is_file(subject))
+        subject[strlen(subject) - 1] = 'h';
+    recipe_t recipe = recipe_in(folder, subject, choices);
+    recipe.source = NULL;
+    free(subject);
+    return recipe;
+}
+
+/* ---- Opening ---- */
+
+static const allocator_t *open_builtin(const char *name, const choices_t *choices) {
     allocator_t *allocator = allocate(1, sizeof *allocator);
-    *allocator = (allocator_t){
-        .name = recipe->source,
-        .edition = recipe->edition,
-        .calls = plugin->connect(&host),
-        .source = recipe->source,
-        .library = library,
-        .crams_pointers = source_crams_pointers(recipe->source),
-    };
+    *allocator = *allocator_builtin(name);
+    if (choices->bits == 32)
+        die("%s is built in, with 64-bit pointers: --bits 32 is for an allocator's source", name);
+    char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
+    if (source != NULL && is_our_origin(source))
+        allocator->recipe = allocator_recipe(name, NULL);
+    free(source);
+    if (choices->edition != NULL)
+        allocator->edition = choices->edition;
+    if (choices->config != NULL) {
+        const recipe_t recipe = plain_recipe(choices->config, allocator->edition);
+        allocator->edition = course_edition(choices->config, &recipe);
+    }
     return allocator;
 }
 
-const char *allocator_team(const allocator_t *allocator) {
-    return allocator->source != NULL ? open_plugin(allocator->library)->team() : NULL;
+/* A macro with one bad cast can bring pages of warnings, which would bury the verdict. */
+static void tell_warnings(char *log) {
+    size_t count = 0;
+    for (const char *line; (line = strsep(&log, "\n")) != NULL;)
+        if (strncmp(line, "note: ", strlen("note: ")) == 0 ||
+            (strstr(line, " warning: ") != NULL && ++count <= WARNINGS_SHOWN))
+            fprintf(stderr, "%s\n", line);
+    if (count > WARNINGS_SHOWN)
+        notice("the compiler gave %zu more warning%s", count - WARNINGS_SHOWN,
+               plural(count - WARNINGS_SHOWN));
 }
 
-static recipe_t recipe_for_file(const char *path, const edition_t *edition) {
-    if (!is_file(path) && strpbrk(path, "./") == NULL)
-        die("no allocator is called '%s': give the path of a .c file, or one of mm, seglist, fast, "
-            "libc, tc, ts-lock, ts-nolock",
-            path);
-    if (is_folder(path))
-        die("%s is a folder: give the path of the allocator's .c file", path);
-    if (access(path, R_OK) != 0)
-        die("cannot read %s: %s", path, strerror(errno));
-    const char *why = "--edition says so";
-    if (edition == NULL)
-        edition = source_edition(path, &why);
-    notice("%s: edition %s (%s), because %s", path, edition->name, edition->title, why);
-    return (recipe_t){.source = path, .edition = edition};
+static void tell_what_is_missing(const allocator_t *allocator) {
+    const recipe_t *recipe = &allocator->recipe;
+    char *optional = source_sibling(recipe->source, "mm-realloc.c");
+    if (allocator->lacks_realloc && is_file(optional))
+        notice("%s has no mm_realloc; --allocator %s runs the one that is beside it",
+               recipe->source, optional);
+    free(optional);
+    if (recipe->with_checker && !allocator->has_checker)
+        notice("%s has no heap checker to call: write `%s`", recipe->source,
+               is_of_2002(recipe->edition)  ? "int mm_check(void)"
+               : has_rules(recipe->edition) ? "bool mm_checkheap(int line)"
+                                            : "void mm_checkheap(int verbose)");
 }
 
-recipe_t allocator_recipe(const char *name, const edition_t *edition) {
-    if (allocator_builtin(name) == NULL)
-        return recipe_for_file(name, edition);
-    strings_t *flags = allocate(1, sizeof *flags);
-    if (strcmp(name, "seglist") == 0)
-        strings_add(flags, "-DMM_PRESET_SEGLIST");
-    else if (strcmp(name, "fast") == 0)
-        strings_add(flags, "-DMM_PRESET_FAST");
-    else if (strcmp(name, "mm") != 0)
-        die("%s is not a one-file lab allocator", name);
-    const char *source = find_resource("mm.c");
-    if (source == NULL)
-        die("cannot find Segfit's mm.c near this program: name it with --allocator");
-    return (recipe_t){source, edition_default(), flags};
-}
-
-const allocator_t *allocator_open(const char *name, const edition_t *edition) {
-    const allocator_t *builtin = allocator_builtin(name);
-    if (builtin != NULL) {
-        allocator_t *copy = allocate(1, sizeof *copy);
-        *copy = *builtin;
-        copy->edition = edition != NULL ? edition : builtin->edition;
-        return copy;
-    }
-    const recipe_t recipe = recipe_for_file(name, edition);
+const allocator_t *allocator_open(const char *name, const choices_t *choices) {
+    choices = choices != NULL ? choices : &NO_CHOICES;
+    if (allocator_builtin(name) != NULL)
+        return open_builtin(name, choices);
+    const recipe_t recipe = allocator_recipe(name, choices);
     char *log = NULL;
-    const allocator_t *allocator = allocator_build(&recipe, &log);
-    fputs(log, stderr);
+    allocator_t *allocator = allocator_build(&recipe, &log);
+    if (allocator != NULL)
+        tell_warnings(log);
+    else
+        fputs(log, stderr);
     free(log);
+    const edition_t *seeming = allocator_edition(name);
+    if (allocator == NULL && seeming->family != recipe.edition->family)
+        die("%s does not build as edition %s; without --edition it is taken for %s", recipe.source,
+            recipe.edition->name, seeming->name);
     if (allocator == NULL)
-        die("%s does not build as edition %s (--edition names another)", name,
-            recipe.edition->name);
+        die("%s does not build", recipe.source);
+    allocator->name = name;
+    tell_what_is_missing(allocator);
     return allocator;
 }

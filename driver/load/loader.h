@@ -1,32 +1,40 @@
-/* Builds a user's mm.c, of any edition, and loads it. Nothing is written beside the source. */
+/* From what the command line names, or leaves unsaid, to an allocator. */
 #ifndef SEGFIT_LOADER_H
 #define SEGFIT_LOADER_H
 
 #include "driver/load/allocator.h"
-#include "support/process.h"
-#include "support/string_list.h"
 
+/* What the user has decided. Anything that is left at 0 is worked out from the allocator's folder.
+ */
 typedef struct {
-    const char *source;
     const edition_t *edition;
-    const strings_t *flags; /* after the edition's and CFLAGS; may be NULL */
-} recipe_t;
+    int bits;
+    const char *config;
+    bool with_checker;
+    bool fixed_address; /* Virginia Tech's -n */
+} choices_t;
 
-/* NULL if it does not build. Either way *log gets what the compiler said; the caller frees it. */
-allocator_t *allocator_build(const recipe_t *recipe, char **log);
+/* The value of --bits. Dies if it is neither 32 nor 64. */
+int parse_bits(const char *text);
 
-/* Runs the compiler on the source alone, with `mode` (such as "-E") in place of linking.
- * `product` gets the bytes of the output file, or NULL if the compiler failed. */
-process_t run_compiler(const recipe_t *recipe, const char *mode, char **product, size_t *length);
+/* What runs when no allocator is named: the working folder's mm.c, unless that is the one that this
+ * program was built from. Otherwise "mm". */
+const char *allocator_default(void);
 
-/* What --allocator and --edition name: a built-in or a file. Dies if that cannot be had.
- * `edition` may be NULL. */
-const allocator_t *allocator_open(const char *name, const edition_t *edition);
+/* Says on standard error which of the two that is, where it may not be obvious. */
+void announce_default(void);
 
-/* The team of a loaded classic allocator, or NULL. */
-const char *allocator_team(const allocator_t *allocator);
+/* The edition that a named allocator seems to be for, found without a word or a build. */
+const edition_t *allocator_edition(const char *name);
 
-/* The user's file, or the mm.c that a built-in was made from. Dies if there is none. */
-recipe_t allocator_recipe(const char *name, const edition_t *edition);
+/* The recipe for a file or a folder, or for the mm.c that a built-in was made from. Says what it
+ * took from the folder, and dies if there is no source. `choices` may be NULL. */
+recipe_t allocator_recipe(const char *name, const choices_t *choices);
+
+/* A recipe with no source, for building others' files by the rules of a handout folder. */
+recipe_t handout_recipe(const char *folder, const choices_t *choices);
+
+/* A built-in, or else what its recipe builds. Dies if that cannot be had. */
+const allocator_t *allocator_open(const char *name, const choices_t *choices);
 
 #endif

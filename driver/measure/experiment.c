@@ -6,6 +6,7 @@
 #include "driver/check/validate.h"
 #include "driver/measure/peers.h"
 #include "driver/why/failure_message.h"
+#include "driver/why/next_command.h"
 #include "support/clock.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -33,25 +34,38 @@ size_t count_results(const experiment_t *experiment, const run_t *run, status_t 
     return count;
 }
 
+const result_t *stricter_result(const experiment_t *experiment, const run_t *run) {
+    for (size_t i = 0; i < experiment->suite.count; i++)
+        if (run->results[i].failure.stricter)
+            return &run->results[i];
+    return NULL;
+}
+
+bool run_is_valid(const experiment_t *experiment, const run_t *run) {
+    return count_results(experiment, run, FAILED) == 0 && run->calloc_check.status != FAILED &&
+           stricter_result(experiment, run) == NULL;
+}
+
 static void announce(const experiment_t *experiment, const run_t *run, const job_t *job,
                      const result_t *result) {
     if (experiment->announce != NULL)
         experiment->announce(run, job->trace, result);
 }
 
-/* True if there was a failure to record. */
+/* True if the trace has failed. */
 static bool record_failure(const job_t *job, failure_t failure, result_t *result) {
     if (failure.kind == FAIL_NONE)
         return false;
-    result->status = FAILED;
+    result->status = failure.stricter ? VALID : FAILED;
     result->failure = failure;
     result->message = describe_failure(job, &failure);
-    result->advice = shrink_command(job, &failure);
-    return true;
+    result->shrink = shrink_command(job, &failure);
+    result->why = why_command(job, &failure);
+    return result->status == FAILED;
 }
 
 static void check_trace(const experiment_t *experiment, const job_t *job, result_t *result) {
-    result->message = job_too_big(job);
+    result->message = job_obstacle(job);
     result->status = result->message != NULL ? SKIPPED : VALID;
     if (result->status == SKIPPED || job->allocator->backing == PRELOADED)
         return;
@@ -61,11 +75,14 @@ static void check_trace(const experiment_t *experiment, const job_t *job, result
     const double start = seconds_now();
     const failure_t failure = validate(job, REPLAY_TWICE, result->placements);
     result->check_seconds = seconds_now() - start;
-    result->failure = failure;
+    if ((result->message = job_excuse(job, &failure)) != NULL) {
+        result->status = SKIPPED;
+        return;
+    }
     if (record_failure(job, failure, result) || !on_memlib)
         return;
-    result->heap_size = failure.heap_size;
-    result->utilization = (double)job->trace->peak / (double)max_u64(failure.heap_size, 1);
+    result->heap_size = failure.high_water;
+    result->utilization = (double)job->trace->peak / (double)max_u64(result->heap_size, 1);
     if (experiment->explain)
         result->waste = split_waste(job, result->placements, failure.heap_start);
 }
@@ -90,6 +107,39 @@ static bool timed_out(const experiment_t *experiment) {
     return found;
 }
 
+static void clear_result(result_t *result, const trace_t *trace) {
+    free(result->message);
+    free(result->shrink);
+    free(result->why);
+    if (result->placements != NULL)
+        shared_free(result->placements, trace->op_count * sizeof(placement_t));
+    *result = (result_t){0};
+}
+
+/* A classic allocator that fails with 64-bit pointers may have been written for 32. True if the run
+ * has switched to those, which it does only where no Makefile says otherwise. */
+static bool switch_to_32_bits(const experiment_t *experiment, run_t *run, const job_t *failed) {
+    const allocator_t *narrow = passes_with_32_bits(failed);
+    bool everywhere = narrow != NULL;
+    for (size_t i = 0; everywhere && i < experiment->suite.count; i++)
+        everywhere = passes_with_32_bits(&(job_t){run->allocator, experiment->suite.traces[i],
+                                                  failed->settings}) != NULL;
+    const char *makefile = run->allocator->recipe.makefile.path;
+    if (everywhere && makefile == NULL) {
+        notice("%s fails with 64-bit pointers and passes with 32, so it runs with 32 (--bits 64 "
+               "overrides that)",
+               narrow->name);
+        run->allocator = narrow;
+        return true;
+    }
+    if (everywhere)
+        notice("%s passes with --bits 32, but %s does not say -m32", narrow->name, makefile);
+    else if (narrow != NULL && makefile == NULL)
+        notice("%s gets further with --bits 32, which is right if your course builds with -m32",
+               narrow->name);
+    return false;
+}
+
 static void check_run(const experiment_t *experiment, run_t *run) {
     settings_t settings = experiment->settings;
     for (size_t i = 0; i < experiment->suite.count; i++) {
@@ -100,17 +150,24 @@ static void check_run(const experiment_t *experiment, run_t *run) {
             continue;
         }
         if (run->hidden) { /* libc, which needs no checking */
-            result->message = job_too_big(&job);
+            result->message = job_obstacle(&job);
             result->status = result->message != NULL ? SKIPPED : VALID;
             continue;
         }
         progress("Checking %s on %s", run->allocator->name, base_name(job.trace->path));
         check_trace(experiment, &job, result);
-        announce(experiment, run, &job, result);
         if (result->failure.kind == FAIL_HANG)
             settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, SECONDS_AFTER_A_HANG);
+        if (result->status == FAILED && count_results(experiment, run, FAILED) == 1 &&
+            switch_to_32_bits(experiment, run, &job)) {
+            for (size_t done = 0; done <= i; done++)
+                clear_result(&run->results[done], experiment->suite.traces[done]);
+            check_run(experiment, run);
+            return;
+        }
+        announce(experiment, run, &job, result);
         if (result->status == VALID && run->calloc_check.status == VALID &&
-            run->allocator->calls.allocate_zeroed != NULL)
+            run->allocator->has_calloc)
             check_calloc(experiment, run, &job);
     }
 }
@@ -161,16 +218,10 @@ void experiment_run(experiment_t *experiment) {
 
 void experiment_clear(experiment_t *experiment) {
     for (run_t *run = experiment->runs; run < experiment->runs + experiment->run_count; run++) {
-        for (size_t i = 0; i < experiment->suite.count; i++) {
-            free(run->results[i].message);
-            free(run->results[i].advice);
-            if (run->results[i].placements != NULL)
-                shared_free(run->results[i].placements,
-                            experiment->suite.traces[i]->op_count * sizeof(placement_t));
-        }
+        for (size_t i = 0; i < experiment->suite.count; i++)
+            clear_result(&run->results[i], experiment->suite.traces[i]);
+        clear_result(&run->calloc_check, NULL);
         free(run->results);
-        free(run->calloc_check.message);
-        free(run->calloc_check.advice);
     }
     free(experiment->runs);
     experiment->runs = NULL;

@@ -12,9 +12,9 @@ typedef enum { VALID, FAILED, SKIPPED } status_t;
 /* One allocator on one trace. */
 typedef struct {
     status_t status;
-    failure_t failure;
-    char *message; /* the failure in words, or why the trace was skipped */
-    char *advice;  /* a command to try next, or NULL */
+    failure_t failure;  /* a valid trace has one too, if only our stricter check found it */
+    char *message;      /* the failure in words, or why the trace was skipped */
+    char *shrink, *why; /* commands to try next, or NULL */
     uint64_t heap_size;
     double utilization; /* 0 if the allocator is not on memlib */
     double seconds;     /* 0 if it was not timed */
@@ -29,6 +29,7 @@ typedef struct {
     const allocator_t *allocator;
     result_t *results;
     result_t calloc_check; /* no lab calls calloc, so this stands apart from the score */
+    double deduction;      /* for globals; 0 unless the caller has looked */
     bool hidden;           /* measured only for the reference speed */
 } run_t;
 
@@ -53,5 +54,11 @@ void experiment_run(experiment_t *experiment);
 void experiment_clear(experiment_t *experiment);
 
 size_t count_results(const experiment_t *experiment, const run_t *run, status_t status);
+
+/* The first result that the course would pass and our guard past the break does not, or NULL. */
+const result_t *stricter_result(const experiment_t *experiment, const run_t *run);
+
+/* Whether nothing at all was found wrong, our stricter checks included. */
+bool run_is_valid(const experiment_t *experiment, const run_t *run);
 
 #endif

@@ -26,7 +26,8 @@ double time_peer(const job_t *job) {
     strings_add(&command, "/proc/self/exe");
     strings_take(&settings, format("LD_PRELOAD=%s", job->allocator->library));
     strings_take(&settings, format(PEER_VARIABLE "=%s", job->allocator->library));
-    const process_t process = process_run(&command, input, &settings);
+    const process_t process =
+        process_run(&command, &(process_options_t){.input = input, .settings = &settings});
     const double seconds = process.status == 0 ? strtod(process.output, NULL) : 0;
     free(process.output);
     strings_free(&settings);

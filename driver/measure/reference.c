@@ -8,6 +8,7 @@
 #include "config.h"
 #include "support/files.h"
 #include "support/memory.h"
+#include "support/messages.h"
 
 /* The lab compares names with their blanks removed. */
 static char *read_without_blanks(const char *path) {
@@ -22,10 +23,21 @@ static char *read_without_blanks(const char *path) {
     return text;
 }
 
-static double reference_from_file(bool checkpoint) {
+/* The course's own table, or else the working folder's. */
+static char *table_path(const edition_t *edition) {
+    char *courses =
+        join_path(edition->course != NULL ? edition->course->folder : ".", THROUGHPUT_FILE);
+    if (is_file(courses))
+        return courses;
+    free(courses);
+    return format(THROUGHPUT_FILE);
+}
+
+double reference_from_file(const edition_t *edition, bool checkpoint) {
     static const char label[] = "modelname:";
     char *cpuinfo = read_without_blanks("/proc/cpuinfo");
-    char *table = read_without_blanks(THROUGHPUT_FILE);
+    char *path = table_path(edition);
+    char *table = read_without_blanks(path);
     const char *model = strstr(cpuinfo, label);
     model = model != NULL ? model + strlen(label) : "";
     char *key =
@@ -35,10 +47,17 @@ static double reference_from_file(bool checkpoint) {
     for (const char *line; kops == 0 && (line = strsep(&rest, "\n")) != NULL;)
         if (strncmp(line, key, strlen(key)) == 0)
             kops = strtod(line + strlen(key), NULL);
+    kops = isfinite(kops) && kops > 0 ? kops : 0;
+    if (kops == 0 && (is_file(path) || edition->course != NULL))
+        notice("%s has no line for this CPU (%sKOPS), so half of libc's speed stands in for the "
+               "course's "
+               "reference, and the points for speed are an estimate",
+               path, key);
+    free(path);
     free(key);
     free(table);
     free(cpuinfo);
-    return isfinite(kops) && kops > 0 ? kops : 0;
+    return kops;
 }
 
 outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
@@ -52,7 +71,7 @@ outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
             relative = allocator->edition;
     }
     const bool needed = relative != NULL && experiment->rounds > 0;
-    reference_t reference = {needed ? reference_from_file(checkpoint) : 0, false};
+    reference_t reference = {needed ? reference_from_file(relative, checkpoint) : 0, false};
     reference.from_file = reference.kops > 0;
     const bool from_libc = needed && !reference.from_file;
     if (from_libc && libc == experiment->run_count)

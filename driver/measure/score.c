@@ -4,6 +4,8 @@
 
 #include "support/numbers.h"
 
+static const double PASS_MARK_2012 = 50;
+
 weight_t effective_weight(const experiment_t *experiment, size_t trace) {
     bool any_utilization = false;
     bool any_speed = false;
@@ -55,7 +57,7 @@ const scoring_t *scoring_for(const edition_t *edition, bool checkpoint) {
 }
 
 static double ramp(double value, double low, double high) {
-    return fmin(fmax((value - low) / (high - low), 0), 1);
+    return high <= low ? value >= high : fmin(fmax((value - low) / (high - low), 0), 1);
 }
 
 index_t performance_index(const scoring_t *scoring, const summary_t *summary, double reference) {
@@ -63,11 +65,11 @@ index_t performance_index(const scoring_t *scoring, const summary_t *summary, do
         return (index_t){0};
     const double speed = scoring->relative ? summary->kops / reference : summary->kops;
     index_t index = {
-        100 * scoring->utilization_weight *
+        .utilization_points =
+            100 * scoring->utilization_weight *
             ramp(summary->utilization, scoring->utilization_low, scoring->utilization_high),
-        100 * (1 - scoring->utilization_weight) *
-            ramp(speed, scoring->speed_low, scoring->speed_high),
-        0,
+        .speed_points = 100 * (1 - scoring->utilization_weight) *
+                        ramp(speed, scoring->speed_low, scoring->speed_high),
     };
     index.total = index.utilization_points + index.speed_points;
     return index;
@@ -81,5 +83,9 @@ bool index_of(const outcome_t *outcome, const run_t *run, index_t *index) {
         summary.speed_count > 0 && (!scoring->relative || outcome->reference.kops > 0);
     *index =
         measured ? performance_index(scoring, &summary, outcome->reference.kops) : (index_t){0};
+    index->deduction = fmin(run->deduction, index->total);
+    index->score = edition->family == FAMILY_2012 && index->total < PASS_MARK_2012
+                       ? 0
+                       : index->total - index->deduction;
     return run->allocator->backing == ON_MEMLIB && (measured || summary.errors > 0);
 }

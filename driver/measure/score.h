@@ -30,6 +30,7 @@ typedef struct {
 
 typedef struct {
     double utilization_points, speed_points, total;
+    double deduction, score; /* what the autograder takes off for globals, and what it awards */
 } index_t;
 
 /* The edition's scoring, or its checkpoint's if it has one and that is asked for. */

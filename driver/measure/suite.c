@@ -1,6 +1,5 @@
 #include "driver/measure/suite.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,57 +11,101 @@
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
-#include "support/process.h"
-
-static int is_trace_name(const struct dirent *entry) {
-    const char *dot = strrchr(entry->d_name, '.');
-    return entry->d_name[0] != '.' && dot != NULL && strcasecmp(dot, ".rep") == 0;
-}
 
 /* False, with errno, if the folder cannot be read. */
 static bool list_every_trace(strings_t *paths, const char *folder) {
-    struct dirent **entries = NULL;
-    const int count = scandir(folder, &entries, is_trace_name, alphasort);
-    for (int i = 0; i < count; i++) {
-        char *path = join_path(folder, entries[i]->d_name);
-        if (!is_folder(path))
-            strings_add(paths, path);
-        free(path);
-        free(entries[i]);
-    }
-    free(entries);
-    return count >= 0;
+    strings_t entries = {0};
+    const bool readable = list_folder(&entries, folder);
+    for (size_t i = 0; i < entries.count; i++)
+        if (has_ending(entries.items[i], ".rep") && !is_folder(entries.items[i]))
+            strings_add(paths, entries.items[i]);
+    strings_free(&entries);
+    return readable;
 }
 
-static void list_folder(strings_t *paths, const char *folder, const edition_t *edition) {
-    strings_t defaults = {0};
-    strings_add_words(&defaults, edition->traces);
-    bool complete = true;
-    for (size_t i = 0; i < defaults.count; i++) {
-        char *file = format("%s.rep", defaults.items[i]);
-        free(defaults.items[i]);
-        defaults.items[i] = join_path(folder, file);
-        complete &= is_file(defaults.items[i]);
-        free(file);
+/* The paths of those of the named traces that the folder has. */
+static strings_t find_named(const char *folder, const strings_t *names) {
+    strings_t found = {0};
+    for (size_t i = 0; i < names->count; i++) {
+        char *path = join_path(folder, names->items[i]);
+        if (is_file(path))
+            strings_add(&found, path);
+        free(path);
     }
+    return found;
+}
+
+static void add_folder(strings_t *paths, const char *folder, const edition_t *edition) {
+    strings_t names = edition_traces(edition);
+    strings_t defaults = find_named(folder, &names);
     const size_t before = paths->count;
-    if (complete)
+    if (defaults.count == names.count)
         strings_add_all(paths, &defaults);
-    strings_free(&defaults);
-    if (!complete && !list_every_trace(paths, folder))
+    else if (!list_every_trace(paths, folder))
         die("cannot read the folder %s: %s", folder, strerror(errno));
     if (paths->count == before)
         die("the folder %s has no .rep files", folder);
+    strings_free(&defaults);
+    strings_free(&names);
 }
 
-static char *default_trace_folder(void) {
+/* TRACEDIR is often a path on the course's own server, so the handout is searched too. */
+static strings_t find_courses_traces(const edition_t *edition) {
+    const course_t *course = edition->course;
+    char *usual = join_path(course->folder, "traces");
+    const char *const folders[] = {course->trace_folder != NULL ? course->trace_folder : usual,
+                                   usual, course->folder};
+    strings_t names = edition_traces(edition);
+    strings_t best = {0};
+    const char *where = NULL;
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        strings_t found = find_named(*folders[i] != '\0' ? folders[i] : ".", &names);
+        const bool better = found.count > best.count;
+        strings_free(better ? &best : &found);
+        best = better ? found : best;
+        where = better ? folders[i] : where;
+    }
+    if (best.count == names.count)
+        notice("%s: its %zu traces, found in %s", course->config, names.count,
+               *where != '\0' ? where : ".");
+    else if (best.count > 0)
+        notice("%s: only %zu of its %zu traces are here, so the means and the index are not the "
+               "course's",
+               course->config, best.count, names.count);
+    else if (course->traces.count > 0)
+        notice("%s: none of its %zu traces is in %s or beside it", course->config, names.count,
+               folders[0]);
+    else
+        list_every_trace(&best, folders[0]);
+    strings_free(&names);
+    free(usual);
+    return best;
+}
+
+/* True if they are the ones that came with the program. */
+static bool add_default_traces(strings_t *paths, const edition_t *edition, bool emulate) {
+    strings_t found = edition->course != NULL ? find_courses_traces(edition) : (strings_t){0};
     strings_t here = {0};
     list_every_trace(&here, "traces");
-    char *folder = here.count > 0 ? format("traces") : find_resource("traces");
-    strings_free(&here);
+    char *ours = find_resource("traces");
+    char *folder = found.count > 0                  ? folder_of(found.items[0])
+                   : here.count > 0 || ours != NULL ? format("%s", here.count > 0 ? "traces" : ours)
+                                                    : NULL;
     if (folder == NULL)
         die("found no traces here or beside the program: name some with -t or -f");
-    return folder;
+    char *giants = join_path(folder, "giant");
+    if (emulate)
+        list_every_trace(paths, giants);
+    strings_add_all(paths, &found);
+    if (found.count == 0)
+        add_folder(paths, folder, edition);
+    const bool stand_ins = found.count == 0 && same_file(folder, ours);
+    free(giants);
+    free(folder);
+    free(ours);
+    strings_free(&here);
+    strings_free(&found);
+    return stand_ins;
 }
 
 static suite_t suite_load(const strings_t *paths) {
@@ -104,17 +147,11 @@ suite_t suite_open(const strings_t *files, const strings_t *folders, const editi
     strings_t paths = {0};
     strings_add_all(&paths, files);
     for (size_t i = 0; i < folders->count; i++)
-        list_folder(&paths, folders->items[i], edition);
-    if (paths.count == 0) {
-        char *folder = default_trace_folder();
-        char *giants = join_path(folder, "giant");
-        if (emulate)
-            list_every_trace(&paths, giants);
-        list_folder(&paths, folder, edition);
-        free(giants);
-        free(folder);
-    }
+        add_folder(&paths, folders->items[i], edition);
+    const bool stand_ins = paths.count == 0 && add_default_traces(&paths, edition, emulate);
     suite_t suite = suite_load(&paths);
+    for (size_t i = 0; i < suite.count; i++)
+        suite.traces[i]->stands_in = stand_ins;
     strings_free(&paths);
     if (emulate)
         suite_fit_address_space(&suite);

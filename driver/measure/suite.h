@@ -12,8 +12,8 @@ typedef struct {
 } suite_t;
 
 /* Reads the files, and from each folder the edition's default list if it is there, or else every
- * .rep file. With neither it takes ./traces, or the traces that came with the program. All the bad
- * files are reported, and then it dies.
+ * .rep file. With neither it takes the course's traces, ./traces, or those that came with the
+ * program. All the bad files are reported, and then it dies.
  *
  * For `emulate` the default includes the giant traces, and any trace that the address space cannot
  * hold is scaled down by a power of two. */

@@ -9,7 +9,7 @@
 #include "memlib.h"
 #include "support/clock.h"
 #include "support/memory.h"
-#include "support/messages.h"
+#include "support/statistics.h"
 
 enum { STEADY_SAMPLES = 8, LATENCY_RUNS = 5 };
 
@@ -20,11 +20,6 @@ static const double SAMPLE_SECONDS = 200e-6;
  * bring no real gain, or until patience ends. */
 static const double REAL_GAIN = 0.99;
 static const double PATIENCE_SECONDS = 0.3;
-
-typedef struct {
-    const job_t *job;
-    void *result; /* shared */
-} timing_task_t;
 
 static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
     if (op->kind == OP_MALLOC)
@@ -38,11 +33,13 @@ static inline void perform(const entry_points_t *calls, const op_t *op, void **b
 
 static bool start_heap(const job_t *job) {
     if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
-        job_reserve_heap(job);
+        mem_reserve(mem_limit(), (uintptr_t)mem_heap_lo());
         guard_raise(GUARD_PAGES);
-    } else if (job->settings->cold) {
-        malloc_trim(0);
     }
+#ifdef __GLIBC__
+    if (job->settings->cold && job->allocator->backing != ON_MEMLIB)
+        malloc_trim(0);
+#endif
     mem_reset_brk();
     return job->allocator->calls.init();
 }
@@ -115,82 +112,86 @@ double time_trace_here(const job_t *job, failure_t *failure) {
     return best;
 }
 
-static void prepare(const job_t *job, failure_t *failure) {
-    failure->pass = PASS_TIMING;
-    if (!job_reserve_heap(job))
-        die("cannot reserve the heap");
-    sandbox_mute(true);
-}
-
-static void timing_task(const void *argument, failure_t *failure) {
-    const timing_task_t *task = argument;
-    prepare(task->job, failure);
-    *(double *)task->result = time_trace_here(task->job, failure);
-    sandbox_mute(false);
-}
-
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 /* What reading the clock adds to a measurement, taken the same way as one. */
 static double clock_cost(void) {
-    float costs[1001];
+    double costs[1001];
     for (size_t i = 0; i < COUNT_OF(costs); i++) {
         costs[i] = INFINITY;
         for (int run = 0; run < LATENCY_RUNS; run++) {
             const double start = seconds_now();
-            costs[i] = fminf(costs[i], (float)(seconds_now() - start));
+            costs[i] = fmin(costs[i], seconds_now() - start);
         }
     }
-    qsort(costs, COUNT_OF(costs), sizeof *costs, compare_floats);
-    return costs[COUNT_OF(costs) / 2];
+    return median(costs, COUNT_OF(costs));
 }
 
-static void latency_task(const void *argument, failure_t *failure) {
-    const timing_task_t *task = argument;
-    const job_t *job = task->job;
+static void measure_latency_here(const job_t *job, latency_t *latency) {
     const size_t count = job->trace->op_count;
-    prepare(job, failure);
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
-    float *times = allocate(count, sizeof *times);
+    double *times = allocate(count, sizeof *times);
     for (int run = 0; run < LATENCY_RUNS; run++) {
         start_heap(job);
         for (size_t i = 0; i < count; i++) {
             const double start = seconds_now();
             perform(&job->allocator->calls, &job->trace->ops[i], blocks);
-            const float time = (float)(seconds_now() - start);
-            times[i] = run == 0 ? time : fminf(times[i], time);
+            const double time = seconds_now() - start;
+            times[i] = run == 0 ? time : fmin(times[i], time);
             sandbox_heartbeat();
         }
         free_leftovers(job, blocks);
     }
-    latency_t *latency = task->result;
     for (size_t i = 0; i < count; i++)
         if (times[i] > times[latency->worst_op])
             latency->worst_op = i;
-    qsort(times, count, sizeof *times, compare_floats);
+    qsort(times, count, sizeof *times, compare_doubles);
     const double cost = clock_cost();
     latency->median = fmax(times[count / 2] - cost, 0) * 1e9;
     latency->p999 = fmax(times[count - 1 - count / 1000] - cost, 0) * 1e9;
     latency->worst = fmax(times[count - 1] - cost, 0) * 1e9;
     free(times);
     free(blocks);
-    sandbox_mute(false);
+}
+
+/* What a sandboxed measurement is asked for, and what it finds. */
+typedef struct {
+    bool of_latency;
+    double seconds;
+    latency_t latency;
+} measurement_t;
+
+static void measuring_task(const job_t *job, const connection_t *allocator, void *shared,
+                           failure_t *failure) {
+    measurement_t *measurement = shared;
+    allocator_t loaded = *job->allocator;
+    loaded.calls = allocator->calls;
+    const job_t here = {&loaded, job->trace, job->settings};
+    failure->pass = PASS_TIMING;
+    sandbox_mute(true);
+    if (measurement->of_latency)
+        measure_latency_here(&here, &measurement->latency);
+    else
+        measurement->seconds = time_trace_here(&here, failure);
+}
+
+static failure_t measure(const job_t *job, measurement_t *measurement) {
+    measurement_t *shared = shared_allocate(sizeof *shared);
+    *shared = *measurement;
+    const failure_t failure = job_run(job, measuring_task, shared);
+    *measurement = *shared;
+    shared_free(shared, sizeof *shared);
+    return failure;
 }
 
 failure_t time_trace(const job_t *job, double *seconds) {
-    const timing_task_t task = {job, shared_allocate(sizeof *seconds)};
-    const failure_t failure = sandbox_run(timing_task, &task, job->settings->limits);
-    *seconds = *(double *)task.result;
-    shared_free(task.result, sizeof *seconds);
+    measurement_t measurement = {.of_latency = false};
+    const failure_t failure = measure(job, &measurement);
+    *seconds = measurement.seconds;
     return failure;
 }
 
 failure_t measure_latency(const job_t *job, latency_t *latency) {
-    const timing_task_t task = {job, shared_allocate(sizeof *latency)};
-    const failure_t failure = sandbox_run(latency_task, &task, job->settings->limits);
-    *latency = *(latency_t *)task.result;
-    shared_free(task.result, sizeof *latency);
+    measurement_t measurement = {.of_latency = true};
+    const failure_t failure = measure(job, &measurement);
+    *latency = measurement.latency;
     return failure;
 }

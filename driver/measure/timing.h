@@ -8,7 +8,7 @@
 /* The seconds that the fastest of several runs took: heap reset, mm_init and every operation. */
 failure_t time_trace(const job_t *job, double *seconds);
 
-/* The same without a sandbox, for a process that exists only to be timed. */
+/* The same without a sandbox, for a built-in in a process that exists only to be timed. */
 double time_trace_here(const job_t *job, failure_t *failure);
 
 /* Nanoseconds for one operation. Each operation's time is its least in several runs, which leaves

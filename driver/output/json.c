@@ -66,10 +66,11 @@ static void put_result(FILE *out, const trace_t *trace, const result_t *result, 
     put_real(out, "seconds", valid && result->seconds > 0, result->seconds);
     put_real(out, "kops", valid && result->seconds > 0, kops_of(trace, result));
     put_text(out, "message", result->message);
-    if (result->status == FAILED) {
+    if (result->failure.kind != FAIL_NONE) {
         put_text(out, "failure", failure_name(result->failure.kind));
         put_count(out, "line", failure_line(trace, &result->failure));
-        put_text(out, "shrink", result->advice);
+        put_text(out, "shrink", result->shrink);
+        put_text(out, "why", result->why);
     }
     if (valid)
         put_explanation(out, trace, result);
@@ -80,20 +81,25 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
     const experiment_t *experiment = outcome->experiment;
     const allocator_t *allocator = run->allocator;
     const summary_t summary = summarize(experiment, run, allocator->edition->speed_mean);
+    const result_t *stricter = stricter_result(experiment, run);
     const bool good = summary.errors == 0;
     index_t index;
     const bool scored = index_of(outcome, run, &index);
     fputs("{\"name\": ", out);
     put_json(out, allocator->name);
     put_text(out, "edition", allocator->edition->name);
-    fprintf(out, ", \"valid\": %s", truth(good && run->calloc_check.status != FAILED));
+    put_count(out, "bits", (uint64_t)allocator_bits(allocator));
+    fprintf(out, ", \"valid\": %s", truth(run_is_valid(experiment, run)));
     put_count(out, "errors", summary.errors);
     put_text(out, "calloc_error", run->calloc_check.message);
+    put_text(out, "past_break_error", stricter != NULL ? stricter->message : NULL);
     put_real(out, "utilization", good && summary.utilization_count > 0, summary.utilization);
     put_real(out, "kops", good && summary.speed_count > 0, summary.kops);
     put_real(out, "index", scored, index.total);
     put_real(out, "index_utilization", scored, index.utilization_points);
     put_real(out, "index_throughput", scored, index.speed_points);
+    put_real(out, "deduction", true, run->deduction);
+    put_real(out, "score", scored, index.score);
     fputs(", \"traces\": [", out);
     for (size_t i = 0; i < experiment->suite.count; i++) {
         fputs(i > 0 ? ",\n    " : "\n    ", out);
@@ -128,13 +134,14 @@ void write_json(FILE *out, const outcome_t *outcome) {
     fputs("]}\n", out);
 }
 
-static void put_findings(FILE *out, const char *name, const char *number, const finding_t *findings,
-                         size_t count) {
+static void put_findings(FILE *out, const char *name, const char *number, const findings_t *list) {
+    const finding_t *findings = list->items;
     fprintf(out, ", \"%s\": [", name);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < list->count; i++) {
         fputs(i > 0 ? ", {\"name\": " : "{\"name\": ", out);
         put_json(out, findings[i].name);
         put_count(out, number, findings[i].number);
+        put_text(out, "file", findings[i].file);
         fputc('}', out);
     }
     fputc(']', out);
@@ -148,8 +155,9 @@ void write_rules_json(FILE *out, const rules_t *rules, size_t count) {
         put_text(out, "source", rules[i].source);
         put_count(out, "global_bytes", rules[i].global_bytes);
         put_real(out, "deduction", true, rules_deduction(&rules[i]));
-        put_findings(out, "globals", "bytes", rules[i].globals, rules[i].global_count);
-        put_findings(out, "macros", "line", rules[i].macros, rules[i].macro_count);
+        put_findings(out, "globals", "bytes", &rules[i].globals);
+        put_findings(out, "macros", "line", &rules[i].macros);
+        put_findings(out, "calls", "line", &rules[i].calls);
         fputc('}', out);
     }
     fputs("]}\n", out);

@@ -7,6 +7,7 @@
 #include "driver/output/json.h"
 #include "support/files.h"
 #include "support/numbers.h"
+#include "support/output.h"
 
 extern const embedded_t page_files[];
 

@@ -5,11 +5,9 @@
 #include <string.h>
 
 #include "config.h"
-#include "driver/load/course_rules.h"
 #include "support/files.h"
 #include "support/numbers.h"
 
-static const double PASS_MARK_2012 = 50;
 static const double CHECKPOINT_MARK_2012 = 40;
 
 static void print_reference(const outcome_t *outcome) {
@@ -39,36 +37,32 @@ static void print_psu_score(const outcome_t *outcome, const run_t *run, const su
            ceil(performance_index(&edition->scoring, summary, reference).total));
 }
 
-static double deduction_for(const allocator_t *allocator) {
-    if (allocator->source == NULL &&
-        (strcmp(allocator->name, "mm") != 0 || find_resource("mm.c") == NULL))
-        return 0;
-    const recipe_t recipe = allocator->source != NULL
-                                ? (recipe_t){allocator->source, allocator->edition, NULL}
-                                : allocator_recipe(allocator->name, NULL);
-    const rules_t rules = rules_check(&recipe);
-    return rules_deduction(&rules);
-}
-
 static void print_autograder(const outcome_t *outcome, const run_t *run, summary_t summary,
-                             double index) {
+                             index_t index) {
     const family_t family = run->allocator->edition->family;
     if (summary.errors > 0)
         summary.kops = summary.utilization = 0;
-    if (is_of_2002(run->allocator->edition)) {
+    if (is_of_2002(run->allocator->edition))
         printf("correct:%zu\nperfidx:%.0f\n", count_results(outcome->experiment, run, VALID),
-               index);
-    } else if (family == FAMILY_2012) {
-        const double score = index >= PASS_MARK_2012 ? index : 0;
+               index.total);
+    else if (family == FAMILY_2012)
         printf("{\"scores\": {\"Autograded Score\": %.0f}, \"scoreboard\": [%.0f, %.0f, %.0f, "
                "%.0f]}\n",
-               score, score, index, summary.kops, 100 * summary.utilization);
-    } else if (family == FAMILY_2016) {
-        const double penalty = 0 - fmin(deduction_for(run->allocator), index);
+               index.score, index.score, index.total, summary.kops, 100 * summary.utilization);
+    else if (family == FAMILY_2016)
         printf("{\"scores\": {\"Autograded Score\": %.1f}, \"scoreboard\": [%.1f, %.0f, %.0f, "
                "%.1f]}\n",
-               index + penalty, index, penalty, summary.kops, 100 * summary.utilization);
-    }
+               index.score, index.total, 0 - index.deduction, summary.kops,
+               100 * summary.utilization);
+}
+
+void print_stricter_checks(const experiment_t *experiment, const run_t *run) {
+    if (run->calloc_check.status == FAILED)
+        printf("calloc is wrong (see above). The course's driver never calls it, so the score "
+               "stands.\n");
+    if (stricter_result(experiment, run) != NULL)
+        printf("Memory past the break is used (see above). The course's driver lets that pass, so "
+               "the score stands.\n");
 }
 
 void print_summary(const style_t *style, const outcome_t *outcome, const run_t *run) {
@@ -88,13 +82,11 @@ void print_summary(const style_t *style, const outcome_t *outcome, const run_t *
         if (scored)
             print_index(outcome, edition, index);
     }
-    if (run->calloc_check.status == FAILED)
-        printf(
-            "calloc is wrong (see above). The lab's traces never call it, so the score stands.\n");
+    print_stricter_checks(outcome->experiment, run);
     if (scored && edition->family == FAMILY_PSU)
         print_psu_score(outcome, run, &summary);
     if (scored && style->autograder)
-        print_autograder(outcome, run, summary, index.total);
+        print_autograder(outcome, run, summary, index);
 }
 
 /* A number right-aligned after a blank, or dashes if there is none. */

@@ -6,6 +6,10 @@
 #include "driver/output/style.h"
 
 void print_summary(const style_t *style, const outcome_t *outcome, const run_t *run);
+
+/* Says which of our checks failed that the course does not make. */
+void print_stricter_checks(const experiment_t *experiment, const run_t *run);
+
 void print_side_by_side(const outcome_t *outcome);
 
 #endif

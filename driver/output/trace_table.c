@@ -5,6 +5,7 @@
 
 #include "config.h"
 #include "driver/output/score_lines.h"
+#include "support/escape.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
@@ -18,31 +19,40 @@ static label_t cell(const char *pattern, double value) {
     return label;
 }
 
-static void print_trace_name(const trace_t *trace) {
-    printf(trace->remark != NULL ? "%s (%s)\n" : "%s\n", trace->path, trace->remark);
+void print_trace_name(const trace_t *trace) {
+    put_plain(stdout, trace->path);
+    printf(trace->remark != NULL ? " (%s)\n" : "\n", trace->remark);
+}
+
+/* A run's first failure gets the advice to shrink, and a stricter check speaks only once. */
+static void print_failure(const style_t *style, const run_t *run, const result_t *result) {
+    static const run_t *advised;
+    static const run_t *warned;
+    if (result->failure.stricter && warned == run)
+        return;
+    warned = result->failure.stricter ? run : warned;
+    if (style->several)
+        printf("%s: ", run->allocator->name);
+    printf("%s\n", result->message);
+    if (result->shrink != NULL && advised != run)
+        printf("    To cut the trace down to a few operations:\n    %s\n", result->shrink);
+    advised = result->shrink != NULL ? run : advised;
 }
 
 void print_result(const style_t *style, const run_t *run, const trace_t *trace,
                   const result_t *result) {
-    static const run_t *advised;
     const char *name = run->allocator->name;
     progress_clear();
     if (result->status == SKIPPED && !run->hidden)
         notice("skipping %s for %s: %s", trace->path, name, result->message);
     if (style->json || run->hidden || result->status == SKIPPED)
         return;
-    if (result->status == FAILED) {
-        if (style->several)
-            printf("%s: ", name);
-        printf("%s\n", result->message);
-        if (result->advice != NULL && advised != run)
-            printf("    To cut the trace down to a few operations:\n    %s\n", result->advice);
-        advised = result->advice != NULL ? run : advised;
-    } else if (style->verbosity >= 2 && run->allocator->backing == ON_MEMLIB) {
+    if (result->message != NULL)
+        print_failure(style, run, result);
+    else if (style->verbosity >= 2 && run->allocator->backing == ON_MEMLIB)
         printf("Checked %s on %s: %s operations, peak %s, heap %s\n", name, trace->path,
                with_commas(trace->op_count).text, as_bytes(trace->peak).text,
                as_bytes(result->heap_size).text);
-    }
 }
 
 /* ---- The lab's table ---- */
@@ -150,12 +160,12 @@ static void print_latency(const experiment_t *experiment, const run_t *run) {
 
 static void print_verdicts(const experiment_t *experiment, const run_t *run) {
     for (size_t i = 0; i < experiment->suite.count; i++) {
-        const status_t status =
-            run->calloc_check.status == FAILED ? FAILED : run->results[i].status;
+        const status_t status = run->results[i].status;
         if (status != SKIPPED)
             printf("%s on %s => %s.\n", run->allocator->name, experiment->suite.traces[i]->path,
                    status == VALID ? "correct" : "incorrect");
     }
+    print_stricter_checks(experiment, run);
 }
 
 void print_outcome(const style_t *style, const outcome_t *outcome) {
@@ -182,22 +192,4 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
     }
     if (shown > 1)
         print_side_by_side(outcome);
-}
-
-void print_rules(const rules_t *rules) {
-    printf("Rules for %s:\n", rules->source);
-    printf("  Writable globals: %" PRIu64 " bytes, of %d allowed: %s\n", rules->global_bytes,
-           MAX_GLOBAL_BYTES, rules->global_bytes <= MAX_GLOBAL_BYTES ? "ok" : "too many");
-    for (size_t i = 0; i < rules->global_count; i++)
-        printf("    %6" PRIu64 "  %s\n", rules->globals[i].number, rules->globals[i].name);
-    if (rules_deduction(rules) > 0)
-        printf("    The course deducts %.2f points. Keep tables in the heap, or make them const.\n",
-               rules_deduction(rules));
-    printf("  Function-like macros: %zu: %s\n", rules->macro_count,
-           rules->macro_count == 0 ? "ok" : "use static inline functions");
-    for (size_t i = 0; i < rules->macro_count; i++)
-        printf("    %s:%" PRIu64 ": %s\n", rules->source, rules->macros[i].number,
-               rules->macros[i].name);
-    if (!rules->in_force)
-        printf("  This edition has neither rule; they came in 2016.\n");
 }

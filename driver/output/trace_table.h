@@ -2,7 +2,6 @@
 #ifndef SEGFIT_TRACE_TABLE_H
 #define SEGFIT_TRACE_TABLE_H
 
-#include "driver/load/course_rules.h"
 #include "driver/measure/score.h"
 #include "driver/output/style.h"
 
@@ -11,6 +10,8 @@ void print_result(const style_t *style, const run_t *run, const trace_t *trace,
                   const result_t *result);
 
 void print_outcome(const style_t *style, const outcome_t *outcome);
-void print_rules(const rules_t *rules);
+
+/* Ends a row with the trace that it is about. */
+void print_trace_name(const trace_t *trace);
 
 #endif

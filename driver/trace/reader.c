@@ -28,6 +28,7 @@ typedef struct {
     trace_t *trace;
     strings_t *messages;
     uint32_t line;
+    bool at_last_line;
     header_number_t header[MAX_HEADER];
     size_t header_count;
     uint32_t *dense; /* each id's latest slot, for ids that a file of this size could count up to */
@@ -164,7 +165,12 @@ static bool read_op(reader_t *reader, const word_t *words, size_t count) {
 
 static void compare_with_body(reader_t *reader, size_t index, const char *what, uint64_t actual) {
     const header_number_t claim = reader->header[index];
-    if (claim.value != actual)
+    if (claim.value > actual && strcmp(what, "operations") == 0)
+        complain(reader, claim.line,
+                 "warning: the header says %" PRIu64 " operations but the body has %" PRIu64
+                 ", so the file looks truncated; using the body",
+                 claim.value, actual);
+    else if (claim.value != actual)
         complain(reader, claim.line,
                  "warning: the header says %" PRIu64 " %s but the body has %" PRIu64
                  "; using the body",
@@ -205,6 +211,7 @@ static bool read_lines(reader_t *reader, const char *text, const char *end) {
                             with_commas(TRACE_MAX_LINES).text);
         word_t words[MAX_WORDS];
         const size_t count = text_split_line(&text, end, words, MAX_WORDS);
+        reader->at_last_line = text >= end;
         if (count == 0)
             continue;
         const char first = *words[0].start;
@@ -216,13 +223,50 @@ static bool read_lines(reader_t *reader, const char *text, const char *end) {
     return true;
 }
 
+static const char *compression_of(const char *bytes, size_t length) {
+    static const char *const formats[][2] = {{"\x1f\x8b", "gzip; gunzip"},
+                                             {"BZh", "bzip2; bunzip2"},
+                                             {"\xfd"
+                                              "7zXZ",
+                                              "xz; unxz"},
+                                             {"\x28\xb5\x2f\xfd", "zstd; unzstd"},
+                                             {"PK\3\4", "zip; unzip"}};
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (length >= strlen(formats[i][0]) &&
+            memcmp(bytes, formats[i][0], strlen(formats[i][0])) == 0)
+            return formats[i][1];
+    return NULL;
+}
+
+/* An error at the very end of a file that promised more operations is where it was cut off. */
+static void blame_truncation(reader_t *reader) {
+    const size_t count = reader->header_count;
+    const uint64_t promised = count != 0 && count % 2 == 0 ? reader->header[count / 2].value : 0;
+    if (!reader->at_last_line || promised <= reader->trace->op_count)
+        return;
+    char **error = &reader->messages->items[reader->messages->count - 1];
+    char *longer = format("%s; the file looks truncated, since it ends after %zu of its %" PRIu64
+                          " operations",
+                          *error, reader->trace->op_count, promised);
+    free(*error);
+    *error = longer;
+}
+
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages) {
+    const char *compression = compression_of(bytes, length);
+    if (compression != NULL) {
+        strings_take(messages,
+                     format("%s:1: the file is compressed with %s it first", path, compression));
+        return NULL;
+    }
     reader_t reader = {.trace = trace_create(path), .messages = messages};
     length = text_to_ascii(bytes, length);
     reader.states = allocate(1, 1);
     reader.dense_count = length / sizeof "a 0 1";
     reader.dense = allocate(reader.dense_count, sizeof *reader.dense);
     const bool good = read_lines(&reader, bytes, bytes + length) && apply_header(&reader);
+    if (!good)
+        blame_truncation(&reader);
     idmap_free(&reader.sparse);
     free(reader.dense);
     free(reader.states);
@@ -234,7 +278,10 @@ trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *me
 
 trace_t *trace_load(const char *path) {
     size_t length = 0;
-    char *bytes = read_file(path, &length);
+    const bool piped = strcmp(path, "-") == 0;
+    if (piped)
+        note_input("/dev/stdin");
+    char *bytes = piped ? read_stream(stdin, &length) : read_file(path, &length);
     if (bytes == NULL) {
         notice("cannot read %s: %s", path, strerror(errno));
         return NULL;

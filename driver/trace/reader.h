@@ -9,7 +9,7 @@
  * one error that makes the result NULL. */
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages);
 
-/* Reads a file and prints the messages. NULL if it is bad. */
+/* Reads a file, or standard input for "-", and prints the messages. NULL if it is bad. */
 trace_t *trace_load(const char *path);
 
 #endif

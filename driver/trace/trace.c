@@ -59,6 +59,7 @@ trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uin
                       uint64_t by) {
     trace_t *copy = trace_create(trace->path);
     copy->weight = trace->weight;
+    copy->stands_in = trace->stands_in;
     for (size_t slot = 1; slot < trace->slot_count; slot++)
         trace_add_slot(copy, trace->ids[slot]);
     for (size_t i = 0; i < trace->op_count; i++) {

@@ -39,6 +39,7 @@ typedef struct {
     uint64_t peak;  /* the most that were ever live */
     size_t peak_op; /* the first operation after which they were */
     char *remark;   /* how the sizes differ from the file's, or NULL */
+    bool stands_in; /* it is one of ours, run because the course's are not there */
     size_t op_capacity, slot_capacity;
 } trace_t;
 

@@ -11,13 +11,12 @@
 #include "driver/check/symbols.h"
 #include "support/escape.h"
 #include "support/files.h"
-#include "support/memory.h"
 #include "support/numbers.h"
 #include "support/string_list.h"
 
 #define NEXT_LINE "\n    "
 
-enum { FRAMES_SHOWN = 5 };
+enum { FRAMES_SHOWN = 5, COURSE_FILL = 2048 };
 
 static const uint64_t NEARBY = (uint64_t)1 << 28;
 static const uint64_t BEYOND_32_BITS = (uint64_t)1 << 31;
@@ -45,6 +44,7 @@ const char *failure_name(failure_kind_t kind) {
         [FAIL_CHECKER] = "checker",
         [FAIL_CALLOC_DIRTY] = "calloc-dirty",
         [FAIL_CALLOC_OVERFLOW] = "calloc-overflow",
+        [FAIL_EXIT_LEAKS] = "exit-leaks",
         [FAIL_CRASH] = "crash",
         [FAIL_EXIT] = "exit",
         [FAIL_HANG] = "hang",
@@ -81,13 +81,20 @@ static void put_call(const story_t *story) {
     const failure_t *failure = story->failure;
     if (failure->kind == FAIL_TIMEOUT && failure->op == NO_OP) {
         fputs("the run", story->out);
+    } else if (failure->call == CALL_CONSTRUCTORS) {
+        fputs("a constructor, which runs before mm_init,", story->out);
+    } else if (failure->call == CALL_EXIT) {
+        fputs("mm_exit", story->out);
     } else if (failure->pass == PASS_TIMING) {
         fputs("a timed run", story->out);
     } else if (failure->call == CALL_OVERFLOW_PROBE) {
         fprintf(story->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
                 failure->damage.last);
     } else {
-        fputs(failure->call == CALL_CHECKER ? "mm_checkheap, after " : "", story->out);
+        if (failure->call == CALL_CHECKER)
+            fputs(is_of_2002(story->job->allocator->edition) ? "mm_check, after "
+                                                             : "mm_checkheap, after ",
+                  story->out);
         if (failure->op == NO_OP)
             fputs("mm_init", story->out);
         else
@@ -260,6 +267,10 @@ static void tell_event(const story_t *story) {
     case FAIL_CALLOC_OVERFLOW:
         fputs(" must return NULL, because the product overflows", out);
         break;
+    case FAIL_EXIT_LEAKS:
+        fprintf(out, " left %" PRIu64 " block%s allocated", failure->live_count,
+                plural(failure->live_count));
+        break;
     case FAIL_CRASH:
         tell_crash(story);
         break;
@@ -281,7 +292,7 @@ static void tell_event(const story_t *story) {
 /* ---- Where, and why ---- */
 
 static void tell_frames(const story_t *story) {
-    strings_t frames = allocator_frames(story->job->allocator, story->failure);
+    strings_t frames = allocator_frames(story->failure);
     for (size_t i = 0; i < min_u64(frames.count, FRAMES_SHOWN); i++)
         fprintf(story->out, NEXT_LINE "%s %s", i == 0 ? "in" : "called from", frames.items[i]);
     if (frames.count > MAX_FRAMES / 2 &&
@@ -292,12 +303,14 @@ static void tell_frames(const story_t *story) {
 
 /* Whether the fault was at the low half of the address of one of the allocator's globals, or of a
  * block in a heap that lies above 4 GiB. */
-static bool faulted_on_half_a_pointer(const allocator_t *allocator, const failure_t *failure) {
+static bool faulted_on_half_a_pointer(const failure_t *failure) {
     const uintptr_t low = (uint32_t)failure->address;
     const bool extended = failure->address == low || failure->address == (uintptr_t)(int32_t)low;
     if (failure->kind != FAIL_CRASH || failure->code != SIGSEGV || !extended || low < 4096)
         return false;
-    return is_in_allocator(allocator, (uintptr_t)allocator->calls.init >> 32 << 32 | low) ||
+    const module_t *module = &failure->module;
+    return (module->start > UINT32_MAX &&
+            (uint32_t)(low - module->start) < module->end - module->start) ||
            (failure->heap_start > UINT32_MAX &&
             (uint32_t)(low - failure->heap_start) < failure->heap_size);
 }
@@ -309,7 +322,6 @@ static bool faulted_on_canary(const failure_t *failure) {
 
 static void tell_likely_cause(const story_t *story) {
     const failure_t *failure = story->failure;
-    const allocator_t *allocator = story->job->allocator;
     if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC)
         return;
     if (faulted_on_canary(failure))
@@ -331,19 +343,42 @@ static void tell_likely_cause(const story_t *story) {
             "Likely cause: a size or offset kept in 32 bits (int, unsigned, uint32_t)." NEXT_LINE
             "Requests have reached %s and the heap %s; 32 bits end at 4 GiB, or 2 if signed.",
             as_bytes(failure->largest_request).text, as_bytes(failure->heap_size).text);
-    else if (failure->refused == 0 &&
-             (allocator->crams_pointers || faulted_on_half_a_pointer(allocator, failure)))
+    else if (failure->refused == 0 && faulted_on_half_a_pointer(failure))
         fputs(NEXT_LINE
-              "Likely cause: 8-byte pointers kept in 4-byte words, as if built with -m32." NEXT_LINE
+              "Likely cause: 8-byte pointers kept in 4-byte words. That address is the low half of "
+              "a real one." NEXT_LINE
               "Store them as 4-byte offsets from mem_heap_lo(), or make room for 8 bytes.",
               story->out);
+}
+
+/* Says where this driver asks more than the course's, which the student may have passed. */
+static void tell_if_stricter(const story_t *story) {
+    const failure_t *failure = story->failure;
+    const edition_t *edition = story->job->allocator->edition;
+    if (failure->pass == PASS_CALLOC)
+        fputs(NEXT_LINE
+              "This check is stricter than the course's driver, which never calls calloc.",
+              story->out);
+    else if (failure->stricter)
+        fputs(NEXT_LINE "This check is stricter than the course's driver, which does not guard the "
+                        "memory" NEXT_LINE "past the break (the heap's end) so closely. The trace "
+                        "passes there, so it is scored here.",
+              story->out);
+    else if (failure->kind == FAIL_GARBLED &&
+             (is_of_2002(edition) || (has_rules(edition) && failure->damage.first >= COURSE_FILL)))
+        fprintf(story->out,
+                NEXT_LINE
+                "This check is stricter than the course's driver, which looks %s" NEXT_LINE
+                "and may miss this. A real program would still lose its data.",
+                is_of_2002(edition) ? "at a payload only after realloc"
+                                    : "at little more than a block's start");
 }
 
 char *describe_failure(const job_t *job, const failure_t *failure) {
     char *text = NULL;
     size_t length = 0;
     const story_t story = {open_memstream(&text, &length), job, job->trace, failure};
-    if (failure->call == CALL_OVERFLOW_PROBE)
+    if (failure->call == CALL_OVERFLOW_PROBE || failure->call == CALL_CONSTRUCTORS)
         fputs("ERROR: ", story.out);
     else
         fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
@@ -354,42 +389,7 @@ char *describe_failure(const job_t *job, const failure_t *failure) {
         tell_refusal(&story);
     tell_frames(&story);
     tell_likely_cause(&story);
+    tell_if_stricter(&story);
     fclose(story.out);
-    return text;
-}
-
-char *shrink_command(const job_t *job, const failure_t *failure) {
-    const settings_t *settings = job->settings;
-    if (failure->op == NO_OP || failure->op < 3 || failure->kind == FAIL_TIMEOUT ||
-        job->trace->remark != NULL || job->allocator->backing != ON_MEMLIB)
-        return NULL;
-#ifdef DEBUG
-    const char *tool = "reptool-dbg";
-#else
-    const char *tool = "reptool";
-#endif
-    char *text = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&text, &length);
-    char *home = folder_of(program_invocation_name);
-    char *built = format("%s/build/%s", home, tool);
-    char *installed = format("%s/%s", home, tool);
-    put_shell(out, is_file(built) ? built + (strcmp(home, ".") == 0 ? 2 : 0)
-                   : strchr(program_invocation_name, '/') != NULL ? installed
-                                                                  : tool);
-    fputs(" shrink --allocator ", out);
-    put_shell(out, job->allocator->name);
-    if (job->allocator->edition != edition_default())
-        fprintf(out, " --edition %s", job->allocator->edition->name);
-    if (settings->heap_limit != 0)
-        fprintf(out, " --heap-limit %" PRIu64, settings->heap_limit);
-    fputs(settings->emulate ? " --emulate" : "", out);
-    fputs(settings->checker == CHECKER_ALWAYS ? " -D" : "", out);
-    fputs(" -o small.rep ", out);
-    put_shell(out, job->trace->path);
-    fclose(out);
-    free(home);
-    free(built);
-    free(installed);
     return text;
 }

@@ -8,9 +8,6 @@
  */
 char *describe_failure(const job_t *job, const failure_t *failure);
 
-/* The reptool command that would shrink the trace, or NULL if that cannot help. */
-char *shrink_command(const job_t *job, const failure_t *failure);
-
 /* A fixed word for scripts, such as "overlap". */
 const char *failure_name(failure_kind_t kind);
 

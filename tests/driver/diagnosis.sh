@@ -46,7 +46,7 @@ garbling_names_the_writer() {
     says 'line 11\]: free\(id 3\) garbled'
     says 'bytes 8 to 15 of id 4.*from line 10'
     says 'unseen until line 15'
-    [ "$(uname -m)" != x86_64 ] || points_at_its_line mm_free
+    points_at_its_line mm_free
 }
 level_0_leaves_payloads_alone() { zoo 0 LINKS_IN_NEIGHBOUR ./mdriver -d 0 -f "$TRACE"; }
 realloc_losing_data() { fails COPIES_HALF; says 'line 12\]: realloc\(id 1, 100\) did not preserve'; says 'bytes 32 to 63'; }
@@ -54,7 +54,10 @@ realloc_to_zero() { fails REALLOC_KEEPS_ZERO; says 'line 14\].*must free the blo
 write_past_the_break() {
     fails WRITES_PAST_BREAK
     says 'line 9\].*wrote to .*\(8 bytes past the break\)'
-    [ "$(uname -m)" != x86_64 ] || points_at_its_line misbehave
+    points_at_its_line misbehave
+    says 'stricter than the course'
+    says 'yes .*zoo.rep'
+    says 'Perf index'
 }
 write_past_the_break_before_a_crash() { fails WRITES_PAST_BREAK_AND_DIES; says '8 bytes past the break'; }
 giving_up_while_timed() { fails TIRES; says 'a timed run got NULL'; says 'state was not reset'; }
@@ -80,7 +83,13 @@ running_out_of_heap() {
 global_not_reset() { fails KEEPS_LIST; says 'second mm_init, so state was not reset'; says 'global or static'; }
 heap_taken_for_zero() { fails TRUSTS_ZEROES; says 'state was not reset'; says 'being zero'; }
 dirty_calloc() { fails DIRTY_CALLOC; says 'calloc\(64\).*did not zero'; says 'Average utilization'; }
-overflowing_calloc() { fails CALLOC_OVERFLOWS; says 'must return NULL, because the product overflows'; }
+overflowing_calloc() {
+    zoo 1 CALLOC_OVERFLOWS ./mdriver -c "$TRACE"
+    says 'must return NULL, because the product overflows'
+    says 'stricter than the course'
+    says 'zoo.rep => correct'
+    ! command -v addr2line >/dev/null || says 'in mm_calloc \(zoo.c:[0-9]+\)'
+}
 checker_with_D() { zoo 1 MISCOUNTS ./mdriver -D -f "$TRACE"; says 'line 11\]: mm_checkheap, after free\(id 3\)'; }
 sizes_of_32_bits() {
     zoo 1 NARROW_SIZE ./mdriver-emulate -f traces/giant/giant-short.rep

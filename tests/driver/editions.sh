@@ -1,35 +1,6 @@
 # Allocators of every edition build and run as they are.
 . tests/driver/support.sh
 
-# bump_allocator PREAMBLE INIT SBRK ALIGNMENT: one that never reuses memory.
-bump_allocator() {
-    cat <<END
-#include <string.h>
-#include "mm.h"
-#include "memlib.h"
-$1
-$2
-void *mm_malloc(size_t size) {
-    char *block = $3((size + 2 * $4 - 1) / $4 * $4);
-    if (block == NULL || block == (void *)-1) return NULL;
-    *(size_t *)block = size;
-    return size == 0 ? NULL : block + $4;
-}
-void mm_free(void *ptr) { (void)ptr; }
-void *mm_realloc(void *ptr, size_t size) {
-    char *moved = mm_malloc(size);
-    size_t held = ptr ? *(size_t *)((char *)ptr - $4) : 0;
-    return moved && ptr ? memcpy(moved, ptr, held < size ? held : size) : moved;
-}
-END
-}
-
-TEAM='team_t team = {"Ants", "A", "a", "", ""};'
-INT_INIT='int mm_init(void) { return 0; }'
-BOOL_INIT='bool mm_init(void) { return true; }'
-
-fresh() { rm -rf "$WORK/user"; mkdir "$WORK/user"; MM=$WORK/user/mm.c; }
-
 classic() {
     fresh
     bump_allocator "$TEAM" "$INT_INIT" mem_sbrk 8 >"$MM"
@@ -55,7 +26,7 @@ static unsigned word;" 'int mm_init(void) {
     return 0;
 }' mem_sbrk 8 >"$MM"
     exits 0 env CFLAGS="-DWHERE='mem_sbrk(8)'" ./mdriver --allocator "$MM" -f "$TRACE"
-    exits 1 env CFLAGS='-DWHERE=&global' ./mdriver --allocator "$MM" -f "$TRACE"
+    exits 1 env CFLAGS='-DWHERE=&global' ./mdriver --allocator "$MM" -f "$TRACE" --bits 64
     says 'pointers kept in 4-byte words'
     exits 1 env CFLAGS='-DWHERE=0x7654321c' ./mdriver --allocator "$MM" -f "$TRACE"
     never_says '4-byte words'
@@ -127,6 +98,7 @@ compiler_trouble_is_shown() {
     echo 'bool mm_init(void) { return oops; }' >"$MM"
     exits 2 ./mdriver --allocator "$MM" -f "$TRACE"
     says 'mm.c:1:[0-9]+: error'
+    never_says --edition
     exits 2 env CC=no-such-compiler ./mdriver --allocator "$MM" -f "$TRACE"
     says "cannot run the compiler 'no-such-compiler'"
 }
@@ -151,6 +123,110 @@ const char *const names[40] = {"const tables are free"};' "$BOOL_INIT" mem_sbrk 
     says "Autograded Score\": $(awk "BEGIN { printf \"%.1f\", $index - 4 }")}, \"scoreboard\": \[$index, -4,"
 }
 
+rules_cover_every_file_and_forbidden_calls() {
+    fresh
+    printf '%s\n' '#define TWICE(x) (2 * (x))' 'void *spare(void);' >"$WORK/user/spare.h"
+    printf '%s\n' '#include <sys/mman.h>' 'static long table[24];' 'void *spare(void) {' \
+        '    return mmap(table, 4096, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);' '}' >"$WORK/user/spare.c"
+    bump_allocator '#include "spare.h"' 'bool mm_init(void) { return spare() != NULL; }' mem_sbrk 16 >"$MM"
+    exits 1 ./mdriver --rules --allocator "$WORK/user"
+    says '192  table, in .*spare.c'
+    says 'spare.h:1: TWICE'
+    says 'spare.c:4: mmap'
+    exits 0 ./mdriver --json --allocator "$MM" -f "$TRACE" --rounds 0
+    says '"deduction": 8,'
+}
+
+a_classic_file_may_include_config_h() {
+    fresh
+    bump_allocator "#include \"config.h\"
+$TEAM" "$INT_INIT" mem_sbrk 8 >"$MM"
+    exits 0 ./mdriver --allocator "$MM" -c "$TRACE"
+    says 'edition classic'
+}
+
+seoul() {
+    fresh
+    bump_allocator '#include <stdlib.h>
+static range_t **live;
+void mm_exit(void) {
+    for (range_t *first; live != NULL && (first = *live) != NULL && (first->next != NULL || !LEAKS); free(first))
+        *live = first->next;
+}' 'int mm_init(range_t **ranges) { live = ranges; return 0; }' mem_sbrk 8 >"$MM"
+    for bits in 32 64; do
+        exits 0 env CFLAGS=-DLEAKS=0 ./mdriver --allocator "$MM" -c "$TRACE" --bits $bits
+        says 'edition seoul'
+        exits 1 env CFLAGS=-DLEAKS=1 ./mdriver --allocator "$MM" -c "$TRACE" --bits $bits
+        says 'mm_exit left 1 block allocated'
+    done
+}
+
+other_labs_are_named() {
+    fresh
+    cd "$WORK/user"
+    for lab in 'allocator.c my_init MIT' 'explicit.c myinit Stanford' 'umalloc.c uinit Austin' 'mm.c mem_map Utah'; do
+        set -- $lab
+        echo "int start(void) { return $2(); }" >"$1"
+        exits 2 "$MDRIVER"
+        says "$1 is written for .*$3"
+        rm "$1"
+    done
+}
+
+# checker DEFINITION: the heap goes bad when it passes 1,500 bytes, on line 13.
+checker() {
+    bump_allocator "$TEAM
+#define BAD (mem_heapsize() > LIMIT)
+$1" "$INT_INIT" mem_sbrk 8 >"$MM"
+    exits 0 env CFLAGS=-DLIMIT=9999 ./mdriver -D --allocator "$MM" -c "$TRACE"
+    never_says 'no heap checker'
+    exits 1 env CFLAGS=-DLIMIT=1500 ./mdriver -D --allocator "$MM" -c "$TRACE" --bits 32
+    says 'line 13\]: mm_check, after malloc'
+}
+
+classic_checkers_of_every_habit() {
+    fresh
+    checker 'int mm_check(void) { return !BAD; }'
+    checker 'static int mm_check() { return BAD ? -1 : 0; }'
+    checker '#include <assert.h>
+static void checkheap(int verbose) { assert(!BAD); }'
+    bump_allocator "$TEAM
+#if 0
+int mm_check(void) { return 0; }
+#endif" "$INT_INIT" mem_sbrk 8 >"$MM"
+    exits 0 ./mdriver -D --allocator "$MM" -c "$TRACE"
+    says 'has no heap checker'
+    never_says error
+}
+
+code_that_needs_clang() {
+    fresh
+    bump_allocator 'static const int lists = 4;
+static void *heads[lists];' 'bool mm_init(void) { return heads[0] == NULL; }' mem_sbrk 16 >"$MM"
+    needs gcc
+    mkdir "$WORK/gcc-only"
+    for tool in gcc as ld; do ln -s "$(command -v $tool)" "$WORK/gcc-only"; done
+    ln -s gcc "$WORK/gcc-only/cc"
+    exits 2 env -u CC PATH="$WORK/gcc-only" ./mdriver --allocator "$MM" -c "$TRACE"
+    says 'builds with clang, which is not installed'
+    needs clang
+    exits 0 env -u CC ./mdriver --allocator "$MM" -c "$TRACE"
+}
+
+code_that_needs_an_old_compiler() {
+    fresh
+    bump_allocator "$TEAM
+inline int zero(void) { return 0; }
+static counter;" 'int mm_init(void) { char *p = counter; return zero() + later() + (p != 0); }
+int later(void) { return 0; }' mem_sbrk 8 >"$MM"
+    for compiler in gcc clang; do
+        ! command -v $compiler >/dev/null || exits 0 env CC=$compiler CFLAGS=-O0 ./mdriver --allocator "$MM" -c "$TRACE"
+    done
+}
+
+run rules_cover_every_file_and_forbidden_calls a_classic_file_may_include_config_h seoul \
+    other_labs_are_named classic_checkers_of_every_habit code_that_needs_clang \
+    code_that_needs_an_old_compiler
 run classic classic_pointers_in_four_bytes of_2012 penn_state virginia_tech_with_its_list \
     alignment_follows_the_edition the_users_headers_win_but_ours_give_way \
     file_names_never_meet_a_shell compiler_trouble_is_shown rules

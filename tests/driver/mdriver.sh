@@ -79,6 +79,8 @@ a_folder_with_the_default_list() {
 heap_limits() {
     printf 'a 0 150000000\nf 0\n' >"$WORK/big.rep"
     exits 0 ./mdriver -d 0 -c "$WORK/big.rep"
+    echo 'a 0 104857590' >"$WORK/tight.rep"
+    exits 0 ./mdriver -d 0 -c "$WORK/tight.rep"
     exits 0 ./mdriver --heap-limit 1M -f "$WORK/big.rep" -f $SHORT
     says 'skipping .*big.rep.*above the heap limit'
     exits 0 ./mdriver -f traces/giant/giant-mix.rep -f $SHORT

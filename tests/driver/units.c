@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "driver/check/address_index.h"
+#include "driver/check/payload.h"
 #include "driver/trace/reader.h"
 #include "support/escape.h"
 #include "support/memory.h"
@@ -182,6 +183,14 @@ static void address_index_matches_a_linear_search(void) {
     index_destroy(&index);
 }
 
+static void a_swinging_block_is_checked_at_its_ends(void) {
+    trace_t *trace = parse("a 0 16\nr 0 50000000\n");
+    CHECK(payload_head_for(trace) >= 50000000);
+    for (int i = 0; i < 2000; i++)
+        trace_add_op(trace, (op_t){i % 2 == 0 ? 16 : 50000000, 1, OP_REALLOC}, 0);
+    CHECK(payload_head_for(trace) <= 1 << 20);
+}
+
 static bool escapes_to(void (*put)(FILE *, const char *), const char *text, const char *expected) {
     char result[128] = "";
     FILE *out = fmemopen(result, sizeof result, "w");
@@ -208,6 +217,7 @@ int main(void) {
     RUN(names_the_line_and_cause_of_an_error);
     RUN(mutated_files_are_refused_or_valid);
     RUN(address_index_matches_a_linear_search);
+    RUN(a_swinging_block_is_checked_at_its_ends);
     RUN(text_stays_text);
     return check_status();
 }

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "driver/load/c_text.h"
+#include "driver/load/compiler.h"
 #include "support/memory.h"
 #include "support/messages.h"
-#include "support/string_list.h"
 
 #define PROBE "SEGFIT_KNOB_PROBE"
 
@@ -45,19 +45,19 @@ void knobs_add_ours(knobs_t *knobs) {
 }
 
 /* The preprocessor's output with the knob set to a marker, and the definitions left in. */
-static char *preprocess(const knob_t *knob, const recipe_t *recipe) {
+static char *preprocess_with(const knob_t *knob, const recipe_t *recipe) {
     strings_t flags = {0};
     strings_add_all(&flags, recipe->flags);
     strings_take(&flags, format("-D%s=(" PROBE "+1)", knob->name));
-    char *text = NULL;
-    const recipe_t probing = {recipe->source, recipe->edition, &flags};
-    free(run_compiler(&probing, "-E -dD -w", &text, NULL).output);
+    recipe_t probing = *recipe;
+    probing.flags = &flags;
+    char *text = preprocess(&probing);
     strings_free(&flags);
     return text;
 }
 
 void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
-    char *text = preprocess(knob, recipe);
+    char *text = preprocess_with(knob, recipe);
     if (text == NULL) /* the source tests the value with #error, so it does heed it */
         return;
     char *definition = format("# define %s", knob->name);

@@ -1,14 +1,15 @@
 /* mtune: sweeps an allocator's -D constants, and reports the best trades of space against speed. */
 #include <getopt.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "config.h"
 #include "driver/load/c_text.h"
-#include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
+#include "support/output.h"
 #include "support/string_list.h"
 #include "tools/mtune/sweep.h"
 
@@ -18,8 +19,8 @@ static const char USAGE[] =
     "front\n"
     "of utilization against speed.\n"
     "  -t DIR, -f FILE     the traces, as in mdriver; every third is held out of the search\n"
-    "  --allocator NAME    mm (the default), seglist, fast, or the path of your own mm.c\n"
-    "  --edition NAME      as in mdriver\n"
+    "  --allocator NAME    a .c file, a folder, mm, seglist or fast (default: the mm.c here)\n"
+    "  --edition NAME, --bits 32|64, --config FILE   as in mdriver\n"
     "  --knob NAME=A,B,C   a constant and its values; repeatable (default: those of our mm.c)\n"
     "  --budget SECONDS    about how long to take (default 60)\n"
     "  --seed N            for the search (default 1)\n"
@@ -31,7 +32,7 @@ enum { HELD_OUT_EVERY = 3 };
 
 typedef struct {
     const char *allocator, *csv, *plot;
-    const edition_t *edition;
+    choices_t choices;
     strings_t files, folders;
 } options_t;
 
@@ -39,6 +40,8 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
     static const struct option known[] = {
         {"allocator", required_argument, NULL, 'a'},
         {"edition", required_argument, NULL, 'e'},
+        {"bits", required_argument, NULL, 'B'},
+        {"config", required_argument, NULL, 'C'},
         {"knob", required_argument, NULL, 'k'},
         {"budget", required_argument, NULL, 'b'},
         {"seed", required_argument, NULL, 's'},
@@ -48,14 +51,18 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    options_t options = {.allocator = "mm", .csv = "mtune.csv", .plot = "mtune.svg"};
+    options_t options = {.csv = "mtune.csv", .plot = "mtune.svg"};
     for (int option; (option = getopt_long(argc, argv, "t:f:h", known, NULL)) != -1;) {
         if (option == 't' || option == 'f')
             strings_add(option == 't' ? &options.folders : &options.files, optarg);
         else if (option == 'a')
             options.allocator = optarg;
         else if (option == 'e')
-            options.edition = edition_named(optarg);
+            options.choices.edition = edition_named(optarg);
+        else if (option == 'B')
+            options.choices.bits = parse_bits(optarg);
+        else if (option == 'C')
+            options.choices.config = optarg;
         else if (option == 'k')
             knobs_add(&sweep->knobs, optarg);
         else if (option == 'b')
@@ -73,6 +80,10 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
     }
     if (optind < argc)
         die("unexpected argument '%s': traces go after -t or -f", argv[optind]);
+    if (options.allocator == NULL) {
+        announce_default();
+        options.allocator = allocator_default();
+    }
     return options;
 }
 
@@ -105,14 +116,15 @@ static void check_knobs(sweep_t *sweep) {
 }
 
 int main(int argc, char **argv) {
+    output_check_at_exit();
     peer_main();
     static sweep_t sweep = {.budget = 60, .seed = 1};
     const options_t options = parse_options(argc, argv, &sweep);
-    output_probe(options.csv);
-    output_probe(options.plot);
-    sweep.recipe = allocator_recipe(options.allocator, options.edition);
+    sweep.recipe = allocator_recipe(options.allocator, &options.choices);
     check_knobs(&sweep);
     split_suite(&sweep, suite_open(&options.files, &options.folders, sweep.recipe.edition, false));
+    output_reserve(options.csv);
+    output_reserve(options.plot);
 
     sweep_run(&sweep);
     bool any = false;

@@ -1,9 +1,11 @@
 #include "tools/mtune/sweep.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "driver/load/build.h"
 #include "driver/measure/score.h"
 #include "support/clock.h"
 #include "support/escape.h"
@@ -11,7 +13,6 @@
 #include "support/messages.h"
 #include "support/numbers.h"
 #include "support/random.h"
-#include "support/string_list.h"
 
 enum {
     MAX_POINTS = 900,
@@ -38,6 +39,7 @@ static void record_run(const experiment_t *experiment, const run_t *run, point_t
     const char *message = summary.speed_count == 0 ? "no trace ran" : NULL;
     for (size_t i = experiment->suite.count; i-- > 0;)
         message = run->results[i].status == FAILED ? run->results[i].message : message;
+    point->allocator = run->allocator; /* it may have switched to 32 bits */
     *figures = (figures_t){summary.utilization, summary.kops};
     if (message != NULL && point->problem == NULL) {
         point->problem = format("%.*s", (int)strcspn(message, "\n"), message);
@@ -83,15 +85,18 @@ static double try_setting(sweep_t *sweep, const size_t *choice) {
                          format("-D%s=%s", knob->name, knob->values.items[choice[i] - 1]));
     }
     point->label = shell_words(&point->flags);
+    recipe_t recipe = sweep->recipe;
+    recipe.flags = &point->flags;
     char *log = NULL;
-    point->allocator = allocator_build(
-        &(recipe_t){sweep->recipe.source, sweep->recipe.edition, &point->flags}, &log);
+    point->allocator = allocator_build(&recipe, &log);
     const double start = seconds_now();
     if (point->allocator != NULL) {
         measure(&point, 1, sweep->searched, SEARCH_ROUNDS, false);
+        sweep->recipe.bits = allocator_bits(point->allocator);
     } else {
-        const char *error = strstr(log, "error") != NULL ? strstr(log, "error") : log;
-        point->problem = format("it does not build: %.*s", (int)strcspn(error, "\n"), error);
+        char *error = first_build_error(log);
+        point->problem = format("it does not build: %s", error);
+        free(error);
         notice("left out %s: %s", point->label, point->problem);
     }
     free(log);

@@ -1,13 +1,14 @@
 /* reptool: makes, describes and cuts down .rep traces. */
 #include "tools/reptool/reptool.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "config.h"
-#include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
+#include "support/output.h"
 
 static const char USAGE[] = "Usage: reptool COMMAND [OPTION]...\n"
                             "  record    trace a program's allocations\n"
@@ -37,6 +38,7 @@ int main(int argc, char **argv) {
         {"stat", stat_main},
         {"shrink", shrink_main},
     };
+    output_check_at_exit();
     const char *name = argc > 1 ? argv[1] : "";
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         if (strcmp(name, commands[i].name) == 0)

@@ -1,6 +1,7 @@
 /* Delta debugging: drop ever smaller runs of blocks, then of single operations, and keep each cut
  * after which the allocator still fails in the same way. */
 #include <getopt.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -9,10 +10,10 @@
 #include "driver/measure/suite.h"
 #include "driver/why/failure_message.h"
 #include "support/clock.h"
-#include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
+#include "support/output.h"
 #include "support/string_list.h"
 #include "tools/reptool/reptool.h"
 
@@ -129,13 +130,13 @@ static void shrink(shrinker_t *shrinker) {
 /* Finds how the whole trace fails. False if it does not. */
 static bool find_failure(shrinker_t *shrinker) {
     const job_t job = {shrinker->allocator, shrinker->best, &shrinker->settings};
-    const char *obstacle = job_too_big(&job);
+    const char *obstacle = job_obstacle(&job);
     if (obstacle != NULL)
         die("cannot run %s: %s", shrinker->best->path, obstacle);
     shrinker->peak = shrinker->best->peak;
     shrinker->heap_limit = job_heap_limit(&job);
     shrinker->wanted = run_quietly(shrinker, shrinker->best);
-    if (shrinker->wanted.kind == FAIL_NONE && shrinker->allocator->calls.allocate_zeroed != NULL) {
+    if (shrinker->wanted.kind == FAIL_NONE && shrinker->allocator->has_calloc) {
         shrinker->mode = REPLAY_CALLOC;
         shrinker->wanted = run_quietly(shrinker, shrinker->best);
     }
@@ -174,7 +175,7 @@ int shrink_main(int argc, char **argv) {
     };
     shrinker_t shrinker = {.settings = settings_default()};
     shrinker.settings.limits.hang_seconds = FIRST_HANG_SECONDS;
-    const char *name = "mm";
+    const char *name = allocator_default();
     const char *output = NULL;
     const edition_t *edition = NULL;
     double budget = 20;
@@ -200,15 +201,13 @@ int shrink_main(int argc, char **argv) {
     }
     if (optind != argc - 1)
         end_with_usage('?', USAGE);
-    output_probe(output);
-    if (same_file(output, argv[optind]) || same_file(output, name))
-        die("-o %s would overwrite an input", output);
     strings_t files = {0};
     strings_add(&files, argv[optind]);
     const suite_t suite = suite_open(&files, &(strings_t){0}, NULL, shrinker.settings.emulate);
     strings_free(&files);
     shrinker.best = suite.traces[0];
-    shrinker.allocator = allocator_open(name, edition);
+    shrinker.allocator = allocator_open(name, &(choices_t){.edition = edition});
+    output_reserve(output);
 
     const size_t original_ops = shrinker.best->op_count;
     if (!find_failure(&shrinker))

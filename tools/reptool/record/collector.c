@@ -5,11 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/files.h"
 #include "support/idmap.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
-#include "support/string_list.h"
+#include "support/temporary.h"
 
 enum { PROCESSES_LISTED = 8, BATCH = 4096, LOOKAHEAD = 12 };
 
@@ -168,7 +169,7 @@ static void retire(collector_t *collector, traced_t *process, bool free_its_bloc
 
 collector_t collector_open(const char *output, const char *wanted) {
     collector_t collector = {
-        .folder = scratch_create(), .wanted = wanted, .trace = stream_open(output)};
+        .folder = temporary_folder(), .wanted = wanted, .trace = stream_open(output)};
     char *path = join_path(collector.folder, REGISTRY_NAME);
     collector.registry = map_shared_file(path, sizeof(registry_t), O_CREAT);
     if (collector.registry == NULL)
@@ -217,6 +218,6 @@ void collector_finish(collector_t *collector, pid_t main_process) {
             "warning: some processes were not traced to their end (a full TMPDIR, or ulimit -f?)");
     strings_free(&collector->list);
     free(collector->processes);
-    scratch_remove(collector->folder);
+    temporary_remove(collector->folder);
     stream_close(&collector->trace);
 }

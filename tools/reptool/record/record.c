@@ -3,13 +3,18 @@
 #include <getopt.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 
+#include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
+#include "support/output.h"
 #include "support/process.h"
 #include "support/string_list.h"
 #include "tools/reptool/record/collector.h"
@@ -85,7 +90,9 @@ int record_main(int argc, char **argv) {
     }
     if (output == NULL || optind == argc)
         end_with_usage('?', USAGE);
-    output_probe(output);
+    for (int i = optind; i < argc; i++)
+        note_input(argv[i]);
+    output_reserve(output);
     signal(SIGCHLD, SIG_DFL);
 
     collector_t collector = collector_open(output, wanted);

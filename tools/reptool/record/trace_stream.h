@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "support/files.h"
+#include "support/output.h"
 
 /* A size of 0 means no block. */
 typedef struct {

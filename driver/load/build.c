@@ -1,0 +1,396 @@
+#include "driver/load/build.h"
+
+#include <dlfcn.h>
+#include <elf.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "driver/load/c_text.h"
+#include "driver/load/checker_search.h"
+#include "driver/load/compiler.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/string_list.h"
+#include "support/temporary.h"
+
+extern const embedded_t edition_files[];
+
+/* The objects so far. Ours come first, and then the user's. */
+typedef struct {
+    workshop_t shop;
+    object_t *objects;
+    size_t count, our_count;
+    bool compiled; /* so any failure lies in linking */
+} build_t;
+
+static void add_object(build_t *build, object_t object) {
+    build->objects = resize(build->objects, build->count + 1, sizeof object);
+    build->objects[build->count++] = object;
+}
+
+static bool is_defined(const build_t *build, const char *name) {
+    for (size_t i = 0; i < build->count; i++)
+        if (object_export(&build->objects[i], name) != NULL)
+            return true;
+    return false;
+}
+
+static bool is_wrapped(const build_t *build, const char *name) {
+    char *wrapper = format("__wrap_%s", name);
+    const bool wrapped = is_defined(build, wrapper);
+    free(wrapper);
+    return wrapped;
+}
+
+static bool is_in_libc(const build_t *build, const char *name) {
+    if (*name == '_') /* the compiler's and the linker's own */
+        return true;
+    if (build->shop.recipe->bits == 64)
+        return dlsym(RTLD_DEFAULT, name) != NULL;
+    char *call = format("%s (", name);
+    const bool declared =
+        source_find((const char *)embedded_named(edition_files, "libc32.h")->bytes, call);
+    free(call);
+    return is_wrapped(build, name) || (declared && dlsym(RTLD_DEFAULT, name) != NULL);
+}
+
+/* What the objects use, or the driver calls, and none of them defines. */
+static strings_t missing_names(const build_t *build, const char *called) {
+    strings_t wanted = {0};
+    strings_t missing = {0};
+    strings_add_words(&wanted, called);
+    for (const object_t *object = build->objects + build->our_count;
+         object < build->objects + build->count; object++)
+        for (const symbol_t *use = object->symbols; use < object->symbols + object->symbol_count;
+             use++)
+            if (!use->defined && !use->optional && !is_in_libc(build, use->name))
+                strings_add(&wanted, use->name);
+    for (size_t i = 0; i < wanted.count; i++)
+        if (!is_defined(build, wanted.items[i]) && !strings_contain(&missing, wanted.items[i]))
+            strings_add(&missing, wanted.items[i]);
+    strings_free(&wanted);
+    return missing;
+}
+
+/* ---- Companions: other .c files that the allocator needs ---- */
+
+static void add_candidate(strings_t *candidates, const recipe_t *recipe, const char *name) {
+    char *path = source_sibling(recipe->source, name);
+    if (!is_file(path) && recipe->handout != NULL) {
+        free(path);
+        path = join_path(recipe->handout, name);
+    }
+    if (is_file(path) && !same_file(path, recipe->source) && !strings_contain(candidates, path) &&
+        !source_has(path, "int main ("))
+        strings_add(candidates, path);
+    free(path);
+}
+
+/* The x.c of each included x.h, and whatever the Makefile mentions. */
+static strings_t candidate_companions(const recipe_t *recipe) {
+    strings_t candidates = {0};
+    strings_t files = source_with_includes(recipe->source);
+    for (size_t i = 0; i < files.count; i++) {
+        char *code = source_read(files.items[i]);
+        for (const char *at = code; (at = source_find(at, "# include \"")) != NULL;) {
+            at = strchr(at, '"') + 1;
+            const int length = (int)strcspn(at, "\"\n");
+            char *name = format("%.*sc", length > 0 ? length - 1 : 0, at);
+            add_candidate(&candidates, recipe, name);
+            free(name);
+        }
+        free(code);
+    }
+    for (size_t i = 0; i < recipe->makefile.sources.count; i++)
+        add_candidate(&candidates, recipe, recipe->makefile.sources.items[i]);
+    strings_free(&files);
+    return candidates;
+}
+
+static bool mentions_any(const char *path, const strings_t *names) {
+    char *code = source_read(path);
+    bool found = false;
+    for (size_t i = 0; i < names->count; i++)
+        found |= source_find(code, names->items[i]) != NULL;
+    free(code);
+    return found;
+}
+
+/* A file that has an mm_malloc of its own is another allocator, not a part of this one. */
+static bool supplies_any(const build_t *build, const object_t *object, const strings_t *names) {
+    bool found = false;
+    for (size_t i = 0; i < names->count; i++)
+        found |= object_export(object, names->items[i]) != NULL;
+    return found && !(is_defined(build, "mm_malloc") && object_export(object, "mm_malloc"));
+}
+
+/* As with a library, a file is linked only if it defines something that is still missing. That
+ * leaves out the handout's own driver, whatever its files are called. */
+static bool add_one_companion(build_t *build, const strings_t *candidates) {
+    strings_t missing = missing_names(build, "mm_init mm_malloc mm_free mm_realloc");
+    bool added = false;
+    for (size_t i = 0; i < candidates->count && !added; i++) {
+        object_t object = {0};
+        if (!mentions_any(candidates->items[i], &missing))
+            continue;
+        added = compile_users(&build->shop, candidates->items[i], NULL, &object) &&
+                supplies_any(build, &object, &missing);
+        if (added) {
+            add_object(build, object);
+        } else {
+            object_free(&object);
+            workshop_discard(&build->shop);
+        }
+    }
+    strings_free(&missing);
+    return added;
+}
+
+/* ---- One attempt ---- */
+
+static bool compile_our_side(build_t *build) {
+    const recipe_t *recipe = build->shop.recipe;
+    const bool narrow = recipe->bits == 32;
+    const bool watched = is_watched(recipe->kind);
+    const char *const names[] = {"glue.c", narrow || watched ? "copy.c" : NULL,
+                                 narrow ? "libc32.c" : NULL, watched ? "watch.c" : NULL};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        object_t object;
+        if (names[i] == NULL)
+            continue;
+        if (!compile_ours(&build->shop, names[i], &object))
+            return false;
+        add_object(build, object);
+    }
+    build->our_count = build->count;
+    return true;
+}
+
+/* A checker may be static, so the call to it is compiled together with the source. That fails if
+ * the preprocessor leaves the checker out, and then there is none. */
+static bool compile_with_checker(workshop_t *shop, object_t *object) {
+    const recipe_t *recipe = shop->recipe;
+    char *call =
+        recipe->with_checker && !has_rules(recipe->edition) ? checker_call(recipe->source) : NULL;
+    if (call == NULL)
+        return false;
+    char *path = workshop_write(shop, "checker.c", call);
+    const long log_before = ftell(shop->log);
+    strings_t first = {0};
+    strings_add(&first, "-include");
+    strings_take(&first, realpath(recipe->source, NULL));
+    const bool compiled = compile_users(shop, path, &first, object);
+    if (compiled) {
+        free(object->source);
+        object->source = format("%s", recipe->source);
+    } else {
+        workshop_discard(shop);
+        fseek(shop->log, log_before, SEEK_SET);
+    }
+    strings_free(&first);
+    free(path);
+    free(call);
+    return compiled;
+}
+
+static bool compile_users_side(build_t *build) {
+    const recipe_t *recipe = build->shop.recipe;
+    object_t object;
+    if (!compile_with_checker(&build->shop, &object) &&
+        !compile_users(&build->shop, recipe->source, NULL, &object))
+        return false;
+    add_object(build, object);
+    strings_t candidates = candidate_companions(recipe);
+    while (add_one_companion(build, &candidates))
+        continue;
+    strings_free(&candidates);
+    build->compiled = true;
+
+    strings_t missing = missing_names(build, "mm_init mm_malloc mm_free");
+    for (size_t i = 0; i < missing.count; i++)
+        fprintf(build->shop.log, "%s: error: undefined reference to `%s'%s\n", recipe->source,
+                missing.items[i],
+                dlsym(RTLD_DEFAULT, missing.items[i]) ? ", which 32-bit allocators cannot call here"
+                                                      : "");
+    const bool complete = missing.count == 0;
+    strings_free(&missing);
+    return complete;
+}
+
+/* valgrind reads names and lines only from a file that has a real path. */
+static char *keep_library(const char *bytes, size_t length) {
+    static char *folder;
+    static int count;
+    if (!under_valgrind())
+        return keep_in_memory(bytes, length);
+    folder = folder != NULL ? folder : temporary_folder();
+    char *path = format("%s/allocator-%d.so", folder, ++count);
+    FILE *file = fopen(path, "we");
+    if (file == NULL || fwrite(bytes, 1, length, file) != length || fclose(file) != 0)
+        die("cannot write %s: %s", path, strerror(errno));
+    return path;
+}
+
+/* 32-bit code needs fixed addresses, so it is linked as a program. Relabelled as a library, it is
+ * loaded at the addresses that it was linked for, and debuggers see it like any other. */
+static char *link_library(build_t *build) {
+    const bool narrow = build->shop.recipe->bits == 32;
+    strings_t flags = {0};
+    strings_add_words(&flags, narrow ? "-no-pie -nostartfiles -rdynamic -Wl,-e,0"
+                                     : "-shared -pthread -Wl,-Bsymbolic");
+    if (narrow)
+        strings_take(&flags, format("-Wl,-Ttext-segment=%#x", LOW_CODE));
+    for (const object_t *object = build->objects; object < build->objects + build->our_count;
+         object++)
+        for (size_t i = 0; i < object->symbol_count; i++)
+            if (strncmp(object->symbols[i].name, "__wrap_", strlen("__wrap_")) == 0 &&
+                object->symbols[i].exported)
+                strings_take(&flags,
+                             format("-Wl,--wrap=%s", object->symbols[i].name + strlen("__wrap_")));
+    size_t length = 0;
+    char *bytes = link_products(&build->shop, &flags, &length);
+    strings_free(&flags);
+    if (bytes == NULL)
+        return NULL;
+    ((Elf64_Ehdr *)bytes)->e_type = ET_DYN;
+    char *library = keep_library(bytes, length);
+    free(bytes);
+    return library;
+}
+
+static allocator_t *allocator_of(build_t *build, const char *library) {
+    const recipe_t *recipe = build->shop.recipe;
+    allocator_t *allocator = allocate(1, sizeof *allocator);
+    *allocator = (allocator_t){
+        .name = recipe->source,
+        .edition = recipe->edition,
+        .lacks_realloc = !is_defined(build, "mm_realloc"),
+        .has_calloc =
+            is_defined(build, "mm_calloc") && !is_of_2002(recipe->edition) && recipe->bits == 64,
+        .has_checker =
+            is_defined(build, has_rules(recipe->edition) ? "mm_checkheap" : "segfit_checker"),
+        .library = library,
+        .recipe = *recipe,
+        .object_count = build->count - build->our_count,
+    };
+    allocator->objects = allocate(allocator->object_count, sizeof(object_t));
+    memcpy(allocator->objects, build->objects + build->our_count,
+           allocator->object_count * sizeof(object_t));
+    build->count = build->our_count;
+    return allocator;
+}
+
+typedef struct {
+    allocator_t *allocator;
+    char *log;
+    bool compiled, compiler_missing, cannot_32_bits;
+} attempt_t;
+
+static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antique) {
+    build_t build = {0};
+    workshop_open(&build.shop, recipe, compiler);
+    build.shop.antique = antique;
+    const char *library =
+        compile_our_side(&build) && compile_users_side(&build) ? link_library(&build) : NULL;
+    attempt_t result = {.allocator = library != NULL ? allocator_of(&build, library) : NULL,
+                        .compiled = build.compiled,
+                        .compiler_missing = build.shop.compiler_missing};
+    result.cannot_32_bits = recipe->bits == 32 && !build.compiled && !result.compiler_missing &&
+                            !can_make_32_bits(&build.shop);
+    if (library != NULL && recipe->kind == BUILD_SANITIZED && recipe->bits == 32)
+        fputs("note: 32-bit code runs without the sanitizers\n", build.shop.log);
+    else if (library != NULL && recipe->kind == BUILD_SANITIZED && !compiler.is_ours)
+        fprintf(build.shop.log,
+                "note: it runs without the sanitizers, since it needs %s; `make mdriver-dbg CC=%s` "
+                "has them\n",
+                compiler.command, compiler.is_clang ? "clang" : "gcc");
+    for (size_t i = 0; i < build.count; i++)
+        object_free(&build.objects[i]);
+    free(build.objects);
+    result.log = workshop_close(&build.shop);
+    return result;
+}
+
+/* ---- Every attempt ---- */
+
+/* The errors that count are those of the first compiler that could have worked. */
+static char *explain_failure(const compiler_t *compilers, const attempt_t *attempts, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (attempts[i].compiler_missing || attempts[i].cannot_32_bits)
+            continue;
+        if (i == 0 || !attempts[0].compiler_missing)
+            return format("%s", attempts[i].log);
+        const char *needed = compilers[0].is_clang ? "clang" : "gcc";
+        return format("%snote: the course builds with %s, which is not installed and accepts some "
+                      "code that %s refuses\n",
+                      attempts[i].log, needed, compilers[i].command);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (attempts[i].cannot_32_bits)
+            return format("error: %s cannot make code with 32-bit pointers on this machine; gcc "
+                          "can, on x86-64 and "
+                          "aarch64. --bits 64 runs the allocator with 64.\n",
+                          compilers[i].command);
+    return format("error: cannot run the compiler '%s' (set CC)\n", compilers[0].command);
+}
+
+allocator_t *allocator_build(const recipe_t *recipe, char **log) {
+    compiler_t compilers[MAX_COMPILERS];
+    attempt_t attempts[MAX_COMPILERS];
+    const size_t count = compilers_for(recipe, compilers);
+    attempt_t last = {0};
+    size_t tried = 0;
+    for (; tried < count && last.allocator == NULL; tried++) {
+        last = attempts[tried] = attempt(recipe, compilers[tried], false);
+        if (last.allocator == NULL && (last.compiled || strstr(last.log, "[-W") != NULL)) {
+            last = attempt(recipe, compilers[tried], true);
+            free(last.allocator != NULL ? attempts[tried].log : last.log);
+            attempts[tried] = last.allocator != NULL ? last : attempts[tried];
+        }
+    }
+    *log = last.allocator != NULL ? format("%s", last.log)
+                                  : explain_failure(compilers, attempts, count);
+    for (size_t i = 0; i < tried; i++)
+        free(attempts[i].log);
+    return last.allocator;
+}
+
+const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t kind, int bits) {
+    typedef struct variant {
+        const allocator_t *original, *built;
+        build_kind_t kind;
+        int bits;
+        const struct variant *next;
+    } variant_t;
+    static const variant_t *variants;
+    for (const variant_t *known = variants; known != NULL; known = known->next)
+        if (known->original == allocator && known->kind == kind && known->bits == bits)
+            return known->built;
+    if (allocator->recipe.source == NULL)
+        return NULL;
+
+    recipe_t recipe = allocator->recipe;
+    recipe.kind = kind;
+    recipe.bits = bits;
+    char *log = NULL;
+    allocator_t *built = allocator_build(&recipe, &log);
+    free(log);
+    if (built != NULL) {
+        built->name = allocator->name;
+        built->edition = allocator->edition;
+    }
+    variant_t *added = allocate(1, sizeof *added);
+    *added = (variant_t){allocator, built, kind, bits, variants};
+    variants = added;
+    return built;
+}
+
+char *first_build_error(const char *log) {
+    const char *line = strstr(log, "error") != NULL ? strstr(log, "error") : log;
+    while (line > log && line[-1] != '\n')
+        line--;
+    return format("%.*s", (int)strcspn(line, "\n"), line);
+}

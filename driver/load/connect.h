@@ -1,0 +1,26 @@
+/* Loads an allocator into this process. For a user's allocator that runs its constructors, so only
+ * a sandboxed process may do it. */
+#ifndef SEGFIT_CONNECT_H
+#define SEGFIT_CONNECT_H
+
+#include "driver/load/allocator.h"
+#include "editions/watch.h"
+
+/* Where the program or library that holds an allocator lies in memory. */
+typedef struct {
+    uintptr_t bias; /* added to the addresses in its file */
+    uintptr_t start, end;
+    uintptr_t data_start; /* its writable globals lie from here to the end */
+} module_t;
+
+typedef struct {
+    entry_points_t calls;
+    module_t module;
+    const char *team;   /* or NULL */
+    watcher_t *watcher; /* for the caller to fill in; NULL unless it is a watched build */
+} connection_t;
+
+/* Dies if the library cannot be loaded. */
+connection_t allocator_connect(const allocator_t *allocator);
+
+#endif

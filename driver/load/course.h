@@ -1,0 +1,11 @@
+/* A course's own settings, from its config.h. */
+#ifndef SEGFIT_COURSE_H
+#define SEGFIT_COURSE_H
+
+#include "driver/load/recipe.h"
+
+/* The recipe's edition with the file's constants in force, and a notice of them. If the file is
+ * absent, is Segfit's own or sets none of them, that is the edition itself. */
+const edition_t *course_edition(const char *config, const recipe_t *recipe);
+
+#endif

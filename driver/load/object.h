@@ -1,0 +1,33 @@
+/* The symbols of a compiled object file. */
+#ifndef SEGFIT_OBJECT_H
+#define SEGFIT_OBJECT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    const char *name;
+    bool defined, exported; /* an undefined one is a use of another file's */
+    bool optional;          /* weak */
+    bool writable;
+    uint64_t address; /* once it is linked */
+    uint64_t size;
+    const char *contents; /* NULL if the file holds none, as for a variable that starts at 0 */
+} symbol_t;
+
+typedef struct {
+    char *source; /* that it was compiled from */
+    char *bytes;  /* that the symbols point into */
+    symbol_t *symbols;
+    size_t symbol_count;
+} object_t;
+
+/* False if the file is not a 64-bit ELF object for this processor. */
+bool object_read(object_t *object, const char *path, const char *source);
+void object_free(object_t *object);
+
+/* The definition that other files can link to, or NULL. */
+const symbol_t *object_export(const object_t *object, const char *name);
+
+#endif

@@ -1,0 +1,17 @@
+/* What a watched build tells the driver. A site is the return address of a call into watch.c. */
+#ifndef SEGFIT_WATCH_H
+#define SEGFIT_WATCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    void (*access)(uintptr_t address, size_t length, bool write,
+                   uintptr_t site); /* just before it */
+    void (*enter)(uintptr_t call_site);
+    void (*leave)(void);
+    void (*step)(uintptr_t site); /* at the start of each straight run of code */
+} watcher_t;
+
+#endif

@@ -1,0 +1,115 @@
+#include "support/temporary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+
+enum { MAX_TEMPORARIES = 16 };
+
+/* A forked child inherits this table, but must leave its parent's files alone. */
+static struct {
+    const char *volatile path;
+    pid_t owner;
+} temporaries[MAX_TEMPORARIES];
+
+static volatile pid_t writer;
+
+/* What getdents64 returns. readdir is not safe in a signal handler, since it allocates. */
+typedef struct {
+    uint64_t inode, offset;
+    unsigned short length;
+    unsigned char type;
+    char name[];
+} entry_t;
+
+static void remove_tree(int parent, const char *name) {
+    const int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    _Alignas(entry_t) char entries[2048];
+    for (long size;
+         folder >= 0 && (size = syscall(SYS_getdents64, folder, entries, sizeof entries)) > 0;) {
+        for (const char *at = entries; at < entries + size; at += ((const entry_t *)at)->length) {
+            const char *inner = ((const entry_t *)at)->name;
+            if (strcmp(inner, ".") != 0 && strcmp(inner, "..") != 0)
+                remove_tree(folder, inner);
+        }
+    }
+    if (folder >= 0)
+        close(folder);
+    unlinkat(parent, name, folder >= 0 ? AT_REMOVEDIR : 0);
+}
+
+static void remove_all(void) {
+    if (writer != 0 && kill(-writer, SIGKILL) == 0)
+        waitpid(writer, NULL, 0);
+    for (size_t i = 0; i < MAX_TEMPORARIES; i++)
+        if (temporaries[i].path != NULL && temporaries[i].owner == getpid())
+            remove_tree(AT_FDCWD, temporaries[i].path);
+}
+
+static void on_interruption(int signal) {
+    remove_all();
+    raise(signal); /* its action is the default again */
+}
+
+static void prepare(void) {
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGXFSZ};
+    static bool prepared;
+    if (prepared)
+        return;
+    prepared = true;
+    atexit(remove_all);
+    struct sigaction action = {.sa_handler = on_interruption, .sa_flags = (int)SA_RESETHAND};
+    sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
+        struct sigaction before;
+        if (sigaction(signals[i], NULL, &before) == 0 && before.sa_handler == SIG_DFL)
+            sigaction(signals[i], &action, NULL);
+    }
+}
+
+void temporary_adopt(const char *path) {
+    prepare();
+    size_t i = 0;
+    while (i < MAX_TEMPORARIES - 1 && temporaries[i].path != NULL)
+        i++;
+    temporaries[i].owner = getpid();
+    temporaries[i].path = path;
+}
+
+void temporary_writer(pid_t group) {
+    prepare();
+    writer = group;
+}
+
+char *temporary_folder(void) {
+    const char *parent = getenv("TMPDIR");
+    if (parent == NULL || *parent == '\0')
+        parent = "/tmp";
+    char *absolute = realpath(parent, NULL);
+    char *folder = join_path(absolute != NULL ? absolute : parent, "segfit-XXXXXX");
+    free(absolute);
+    temporary_adopt(folder); /* mkdtemp fills the name in, so it is never made but unknown */
+    if (mkdtemp(folder) == NULL)
+        die("cannot make a temporary folder in %s: %s", parent, strerror(errno));
+    return folder;
+}
+
+void temporary_remove(char *path) {
+    remove_tree(AT_FDCWD, path);
+    for (size_t i = 0; i < MAX_TEMPORARIES; i++)
+        if (temporaries[i].path == path)
+            temporaries[i].path = NULL;
+    free(path);
+}
