@@ -20,11 +20,14 @@ static size_t next_span_length(const central_list_t *list, size_t size, size_t o
     return length;
 }
 
-static bool add_span(size_t size_class, size_t objects_wanted) {
+/* Drops the lock meanwhile, because the page heap may have to wait for the OS. */
+static bool add_span_locked(size_t size_class, size_t objects_wanted) {
     central_list_t *list = &tc_central[size_class];
     const size_t size = class_bytes(size_class);
     const size_t length = next_span_length(list, size, objects_wanted);
+    lock_release(&list->lock);
     span_t *span = tc_heap_allocate(length, 1, size_class);
+    lock_acquire(&list->lock);
     if (span == NULL)
         return false;
 
@@ -45,6 +48,7 @@ static bool add_span(size_t size_class, size_t objects_wanted) {
 static void take_objects(span_t *span, size_t size, void **top, size_t count) {
     void **const bottom = top - count;
     span->free_count = (uint16_t)(span->free_count - count);
+    span->is_trimmed = false;
     for (size_t word = 0; top > bottom; word++) {
         char *const base = span_start(span) + word * WORD_BITS * size;
         uint64_t bits = span->free_objects[word];
@@ -58,7 +62,7 @@ size_t tc_central_fetch(size_t size_class, void **objects, size_t count) {
     central_list_t *list = &tc_central[size_class];
     size_t missing = count;
     lock_acquire(&list->lock);
-    while (missing > 0 && (list->spans != NULL || add_span(size_class, missing))) {
+    while (missing > 0 && (list->spans != NULL || add_span_locked(size_class, missing))) {
         span_t *span = list->spans;
         const size_t taken = min_size(missing, span->free_count);
         take_objects(span, class_bytes(size_class), objects + missing, taken);
@@ -73,49 +77,50 @@ size_t tc_central_fetch(size_t size_class, void **objects, size_t count) {
     return count - missing;
 }
 
-/* Where an object belongs. */
-typedef struct {
-    span_t *span;
-    size_t index;
-} home_t;
-
-/* Makes the checks that are too dear for free's fast path. */
-TC_FAST home_t home_of(const void *object, size_t size_class, size_t size) {
-    const leaf_t *leaf = map_leaf(page_of(object));
-    const size_t entry = page_of(object) % LEAF_PAGES;
-    if (leaf == NULL || leaf->classes[entry] != size_class)
+/* These two make the checks that are too dear for free's fast path. */
+TC_FAST span_t *home_of(const void *object, size_t size_class) {
+    span_t *span = map_span(page_of(object));
+    if (span == NULL || span->state != SPAN_SMALL || span->size_class != size_class)
         tc_abort_invalid_pointer(object);
-    span_t *span = leaf->spans[entry];
+    return span;
+}
+
+TC_FAST size_t index_in(const span_t *span, const void *object, size_t size) {
     const size_t index = span_object_index(span, object);
     if (index >= span->capacity || span_start(span) + index * size != object)
         tc_abort_invalid_pointer(object);
-    if (span_object_is_free(span, index))
-        tc_abort_double_free(object);
-    return (home_t){span, index};
+    return index;
 }
 
 void tc_central_return(size_t size_class, void *const *objects, size_t count) {
     central_list_t *list = &tc_central[size_class];
     const size_t size = class_bytes(size_class);
+    span_t *emptied = NULL;
     lock_acquire(&list->lock);
     for (size_t i = 0; i < count; i++) {
-        const home_t home = home_of(objects[i], size_class, size);
-        span_t *span = home.span;
-        span->free_objects[home.index / WORD_BITS] |= bit_of(home.index);
+        span_t *span = home_of(objects[i], size_class);
+        const size_t index = index_in(span, objects[i], size);
+        if (span_object_is_free(span, index))
+            tc_abort_double_free(objects[i]);
+        span->free_objects[index / WORD_BITS] |= bit_of(index);
+        span->is_trimmed = false;
         if (span->free_count++ == 0)
             span_push(&list->spans, span);
         if (span->free_count == span->capacity) {
             span_unlink(&list->spans, span);
             list->pages -= extent_length(span->pages);
-            tc_heap_free(span);
+            span_push(&emptied, span);
         }
     }
     list->objects_out -= count;
     lock_release(&list->lock);
+    tc_heap_free_chain(emptied);
 }
 
-void tc_central_verify(size_t size_class, const void *object) {
+bool tc_central_is_out(size_t size_class, const void *object) {
     lock_acquire(&tc_central[size_class].lock);
-    home_of(object, size_class, class_bytes(size_class));
+    const span_t *span = home_of(object, size_class);
+    const bool is_free = span_object_is_free(span, index_in(span, object, class_bytes(size_class)));
     lock_release(&tc_central[size_class].lock);
+    return !is_free;
 }

@@ -8,9 +8,11 @@
 
 typedef struct {
     _Alignas(CACHE_LINE) lock_t lock;
-    span_t *spans;      /* those with objects both free and out; full spans are on no list */
-    size_t pages;       /* in all spans of the class */
-    size_t objects_out; /* in use or in thread caches */
+    span_t *spans;        /* those with objects both free and out; full spans are on no list */
+    size_t pages;         /* in all spans of the class */
+    size_t objects_out;   /* in use or in thread caches */
+    size_t free_before;   /* bytes, when the last period ended */
+    size_t free_when_cut; /* bytes, when free pages were last released */
 } central_list_t;
 
 extern TC_INTERNAL central_list_t tc_central[CLASS_COUNT];
@@ -18,8 +20,25 @@ extern TC_INTERNAL central_list_t tc_central[CLASS_COUNT];
 /* Fills `objects` and returns how many it got, which is below `count` only if memory ran out. */
 size_t tc_central_fetch(size_t size_class, void **objects, size_t count);
 
-/* Both abort unless each object is one that was fetched and has not been returned. */
+/* Aborts unless each object is one that was fetched and has not been returned. */
 void tc_central_return(size_t size_class, void *const *objects, size_t count);
-void tc_central_verify(size_t size_class, const void *object);
+
+/* False if the object is free in its span. Aborts if it is no object at all. */
+bool tc_central_is_out(size_t size_class, const void *object);
+
+static inline void *central_fetch_one(size_t size_class) {
+    void *object = NULL;
+    return tc_central_fetch(size_class, &object, 1) == 1 ? object : NULL;
+}
+
+static inline void central_return_one(size_t size_class, void *object) {
+    tc_central_return(size_class, &object, 1);
+}
+
+static inline size_t central_free_bytes_locked(size_t size_class) {
+    central_list_t *list = &tc_central[size_class];
+    assert_held(&list->lock);
+    return list->pages * PAGE_BYTES - list->objects_out * class_bytes(size_class);
+}
 
 #endif

@@ -3,10 +3,10 @@
 #include <stdio.h>
 
 #include "tcmalloc/central.h"
-#include "tcmalloc/page_heap.h"
 #include "tcmalloc/page_map.h"
+#include "tcmalloc/registry.h"
+#include "tcmalloc/runs.h"
 #include "tcmalloc/tc_memlib.h"
-#include "tcmalloc/thread_cache.h"
 
 /* What the page map shows. */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
     struct {
         size_t pages, objects_out, partial_spans;
     } classes[CLASS_COUNT];
-} census_t;
+} survey_t;
 
 /* Each check returns what is wrong, or NULL. */
 typedef const char *problem_t;
@@ -24,8 +24,8 @@ static bool is_entered(const span_t *span) {
            map_span(span->pages.end - 1) == span;
 }
 
-static problem_t check_small_span(const span_t *span, census_t *census) {
-    const size_t size_class = map_class(span->pages.first);
+static problem_t check_small_span(const span_t *span, survey_t *survey) {
+    const size_t size_class = span->size_class;
     if (size_class == NO_CLASS || size_class >= CLASS_COUNT)
         return "a small span has no class";
     for (page_t page = span->pages.first; page < span->pages.end; page++)
@@ -45,78 +45,109 @@ static problem_t check_small_span(const span_t *span, census_t *census) {
         return "a span's free count disagrees with its bitmap";
     if (free_count == span->capacity)
         return "an empty span was not returned to the page heap";
-    census->classes[size_class].pages += extent_length(span->pages);
-    census->classes[size_class].objects_out += span->capacity - free_count;
-    census->classes[size_class].partial_spans += free_count > 0;
+    survey->classes[size_class].pages += extent_length(span->pages);
+    survey->classes[size_class].objects_out += span->capacity - free_count;
+    survey->classes[size_class].partial_spans += free_count > 0;
     return NULL;
 }
 
-static problem_t check_free_run(const span_t *run, census_t *census) {
+static problem_t check_free_run(const span_t *run, survey_t *survey) {
     const span_t *above = map_span(run->pages.end);
     if (above != NULL && above->state == SPAN_FREE)
         return "two free runs touch";
     if (extent_length(extent_clip(run->dirty, run->pages)) != extent_length(run->dirty))
         return "a run's dirty pages lie outside it";
-    census->runs++;
+    survey->runs++;
     return NULL;
 }
 
-/* Checks the span that starts at `page`, if one does. */
-static problem_t check_page(page_t page, const span_t *span, size_t size_class, census_t *census) {
-    if (size_class != NO_CLASS && (span == NULL || span->state != SPAN_SMALL ||
-                                   page < span->pages.first || page >= span->pages.end))
+/* Checks the page's class, and the span that starts there, if one does. */
+static problem_t check_page(page_t page, survey_t *survey) {
+    const span_t *span = map_span(page);
+    if (map_class(page) != NO_CLASS && (span == NULL || span->state != SPAN_SMALL))
         return "a page outside any small span has a class";
-    if (span == NULL || span->state == SPAN_SPARE || span->pages.first != page)
+    if (span == NULL || span->state == SPAN_HUGE || span->pages.first != page)
         return NULL;
     if (!is_entered(span))
         return "a span's last page is entered wrongly";
     const span_t *above = map_span(span->pages.end);
     if (above != NULL && above->pages.first != span->pages.end)
         return "spans overlap";
-    census->pages += extent_length(span->pages);
+    survey->pages += extent_length(span->pages);
     if (span->state == SPAN_SMALL)
-        return check_small_span(span, census);
-    return span->state == SPAN_FREE ? check_free_run(span, census) : NULL;
+        return check_small_span(span, survey);
+    return span->state == SPAN_FREE ? check_free_run(span, survey) : NULL;
 }
 
-static problem_t check_page_map(census_t *census) {
+static problem_t check_page_map(survey_t *survey) {
     problem_t problem = NULL;
     for (size_t slot = 0; slot < TC_MAP_SLOTS; slot++)
         for (const leaf_t *leaf = tc_map.slots[slot]; leaf != NULL; leaf = leaf->next)
             for (size_t i = 0; i < LEAF_PAGES && problem == NULL; i++)
-                problem = check_page(leaf->number * LEAF_PAGES + i, leaf->spans[i],
-                                     leaf->classes[i], census);
-    if (problem == NULL && census->pages != tc_heap.total_pages)
+                problem = check_page(leaf->number * LEAF_PAGES + i, survey);
+    if (problem == NULL && survey->pages != tc_heap.total_pages)
         return "the spans do not add up to the heap";
     return problem;
 }
 
-static problem_t check_page_heap(const census_t *census) {
-    size_t runs = 0, free_pages = 0, dirty_pages = 0;
-    for (size_t list = 0; list <= LONG_RUN; list++) {
-        const bool marked = (tc_heap.nonempty[list / WORD_BITS] & bit_of(list)) != 0;
-        if (marked != (tc_heap.runs[list] != NULL))
-            return "the bitmap of run lists is wrong";
-        const span_t *previous = NULL;
-        for (const span_t *run = tc_heap.runs[list]; run != NULL; previous = run, run = run->next) {
-            if (run->previous != previous)
-                return "a list of runs is linked wrongly";
-            if (run->state != SPAN_FREE || !is_entered(run) ||
-                run_list_of(extent_length(run->pages)) != list)
-                return "a span is on the wrong list of runs";
-            runs++;
-            free_pages += extent_length(run->pages);
-            dirty_pages += extent_length(run->dirty);
-        }
+/* What the index of runs shows. */
+typedef struct {
+    size_t runs, pages, dirty_pages, long_dirty_runs;
+} tally_t;
+
+/* False unless this is a free run. */
+static bool count_run(const span_t *run, tally_t *tally) {
+    tally->runs++;
+    tally->pages += extent_length(run->pages);
+    tally->dirty_pages += extent_length(run->dirty);
+    return run->state == SPAN_FREE && is_entered(run);
+}
+
+static bool short_runs_are_sound(const short_runs_t *lists, bool dirty, tally_t *tally) {
+    for (size_t length = 0; length < LONG_RUN; length++) {
+        const span_t *run = lists->by_length[length];
+        if (((lists->nonempty[length / WORD_BITS] & bit_of(length)) != 0) != (run != NULL))
+            return false;
+        for (const span_t *previous = NULL; run != NULL; previous = run, run = run->next)
+            if (run->previous != previous || !count_run(run, tally) ||
+                extent_length(run->pages) != length || run_is_dirty(run) != dirty)
+                return false;
     }
-    if (runs != census->runs)
+    return true;
+}
+
+/* The subtree must lie between `low` and `high`, where there are such. */
+static bool tree_is_sound(const span_t *run, const span_t *low, const span_t *high,
+                          tally_t *tally) {
+    if (run == NULL)
+        return true;
+    tally->long_dirty_runs += run_is_dirty(run);
+    return count_run(run, tally) && extent_length(run->pages) >= LONG_RUN &&
+           (low == NULL || run_precedes(low, run)) && (high == NULL || run_precedes(run, high)) &&
+           tree_is_sound(run->children[0], low, run, tally) &&
+           tree_is_sound(run->children[1], run, high, tally);
+}
+
+static problem_t check_page_heap(const survey_t *survey) {
+    const run_index_t *index = &tc_heap.free;
+    tally_t tally = {0};
+    if (!short_runs_are_sound(&index->clean, false, &tally) ||
+        !short_runs_are_sound(&index->dirty, true, &tally))
+        return "the lists of short runs are wrong";
+    if (!tree_is_sound(index->tree, NULL, NULL, &tally))
+        return "the tree of long runs is wrong";
+    size_t listed = 0;
+    for (const span_t *run = index->long_dirty; run != NULL; run = run->next, listed++)
+        if (run->state != SPAN_FREE || !run_is_dirty(run) || listed == tally.long_dirty_runs)
+            return "a span is wrongly listed as a long dirty run";
+    if (tally.runs != survey->runs || listed != tally.long_dirty_runs)
         return "a free run is on no list";
-    if (free_pages != tc_heap.free_pages || dirty_pages != tc_heap.dirty_pages)
+    if (tally.pages != index->pages || tally.dirty_pages != index->dirty_pages)
         return "the page heap's counters are wrong";
     return NULL;
 }
 
-static problem_t check_central_list(size_t size_class, const census_t *census) {
+static problem_t check_central_list(size_t size_class, const survey_t *survey) {
     const central_list_t *list = &tc_central[size_class];
     size_t spans = 0;
     const span_t *previous = NULL;
@@ -128,10 +159,10 @@ static problem_t check_central_list(size_t size_class, const census_t *census) {
             return "a span is on the wrong central list";
         spans++;
     }
-    if (spans != census->classes[size_class].partial_spans)
+    if (spans != survey->classes[size_class].partial_spans)
         return "a span with free objects is on no central list";
-    if (list->pages != census->classes[size_class].pages ||
-        list->objects_out != census->classes[size_class].objects_out)
+    if (list->pages != survey->classes[size_class].pages ||
+        list->objects_out != survey->classes[size_class].objects_out)
         return "a central list's counters are wrong";
     return NULL;
 }
@@ -155,47 +186,68 @@ static void flip_free_bits(void *const *objects, size_t count) {
     }
 }
 
-static problem_t check_bin(size_t size_class) {
-    const bin_t *bin = cache_bin(size_class);
-    if (bin->bottom == NULL)
-        return bin->top == NULL && bin->limit == NULL ? NULL : "an unused bin is not blank";
-    if (bin->top < bin->bottom || bin->top > bin->limit)
-        return "a bin's top is out of bounds";
-    if (!is_out(bin->bottom - 1, bin->storage_class) || bin->bottom[-1] != NULL ||
-        (bin_capacity(bin) + 1) * sizeof(void *) > class_bytes(bin->storage_class))
+static problem_t check_bin(const bin_t *bin, size_t size_class) {
+    if (bin->array == NULL)
+        return bin->top <= 0 && bin->bottom == 0 && bin->limit == 0 ? NULL
+                                                                    : "an unused bin is not blank";
+    if (bin_bottom(bin) <= bin->array || bin->top < bin->bottom || bin->top > bin->limit)
+        return "a bin's top or bottom is out of bounds";
+    const size_t storage = map_class(page_of(bin->array));
+    if (!is_out(bin->array, storage) || bin->array[0] != NULL ||
+        (bin_capacity(bin) + 1) * SLOT > class_bytes(storage))
         return "a bin's array is damaged";
 
     /* Marking each object free for a moment exposes one that is in the bin twice. */
+    void **objects = bin_bottom(bin);
     size_t good = 0;
-    while (good < bin_count(bin) && is_out(bin->bottom[good], size_class))
-        flip_free_bits(&bin->bottom[good++], 1);
-    flip_free_bits(bin->bottom, good);
+    while (good < bin_count(bin) && is_out(objects[good], size_class))
+        flip_free_bits(&objects[good++], 1);
+    flip_free_bits(objects, good);
     return good == bin_count(bin) ? NULL
                                   : "a cached object is free twice over, or of another class";
 }
 
-static problem_t check_thread_cache(void) {
+static problem_t check_run_cache(const run_cache_t *cache) {
+    size_t pages = 0;
+    for (size_t run_class = 0; run_class < RUN_CLASS_COUNT; run_class++) {
+        const run_stack_t *stack = &cache->stacks[run_class];
+        size_t count = 0;
+        for (const span_t *span = stack->newest; span != NULL; span = span->next, count++) {
+            const size_t bytes = extent_bytes(span->pages);
+            if (count == stack->count || span->state != SPAN_LARGE || !span->is_cached ||
+                bytes != roomy_size(bytes) || run_class_of(bytes) != run_class)
+                return "a span is on the wrong stack of cached runs";
+            pages += extent_length(span->pages);
+        }
+        if (count != stack->count || stack->low_water > count)
+            return "a stack of cached runs is miscounted";
+    }
+    return pages == cache->pages && pages <= cache->budget ? NULL : "the cached runs do not add up";
+}
+
+static problem_t check_thread_cache(const thread_cache_t *cache) {
     size_t capacity_bytes = 0;
     for (size_t size_class = 0; size_class < CLASS_COUNT; size_class++) {
-        problem_t problem = check_bin(size_class);
+        const bin_t *bin = &cache->bins.by_class[size_class];
+        problem_t problem = check_bin(bin, size_class);
         if (problem != NULL)
             return problem;
-        capacity_bytes += bin_capacity(cache_bin(size_class)) * class_bytes(size_class);
+        capacity_bytes += bin_capacity(bin) * class_bytes(size_class);
     }
-    if (capacity_bytes != tc_cache->capacity_bytes || capacity_bytes > CACHE_MAX_BYTES)
+    if (capacity_bytes != cache->bins.capacity_bytes || capacity_bytes > CACHE_MAX_BYTES)
         return "the thread cache's capacity is wrong";
-    return NULL;
+    return check_run_cache(&cache->runs);
 }
 
 bool tc_check(int line) {
-    census_t census = {0};
-    problem_t problem = check_page_map(&census);
+    survey_t survey = {0};
+    problem_t problem = check_page_map(&survey);
     if (problem == NULL)
-        problem = check_page_heap(&census);
+        problem = check_page_heap(&survey);
     for (size_t size_class = 1; size_class < CLASS_COUNT && problem == NULL; size_class++)
-        problem = check_central_list(size_class, &census);
+        problem = check_central_list(size_class, &survey);
     if (problem == NULL)
-        problem = check_thread_cache();
+        problem = check_thread_cache(tc_thread.cache);
     if (problem != NULL)
         fprintf(stderr, "tc_check (line %d): %s\n", line, problem);
     return problem == NULL;

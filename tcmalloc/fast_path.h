@@ -1,35 +1,64 @@
-/* The hits of malloc and free, inlined into both the tc_* and the libc entry points. */
+/* The hits of malloc, free and their relatives, inlined into the tc_*, libc and C++ entry points.
+ */
 #ifndef SEGFIT_TC_FAST_PATH_H
 #define SEGFIT_TC_FAST_PATH_H
+
+#include <string.h>
 
 #include "tcmalloc/page_map.h"
 #include "tcmalloc/slow_path.h"
 #include "tcmalloc/thread_cache.h"
+#include "tcmalloc/upkeep.h"
 
-TC_FAST void *allocate(size_t size, fit_t fit) {
-    if (TC_UNLIKELY(size > MAX_SMALL))
-        return tc_allocate_slowly(size, fit);
-    bin_t *bin = cache_bin(class_of(size, fit));
-    if (TC_UNLIKELY(bin->top == bin->bottom))
-        return tc_allocate_slowly(size, fit);
-    return *--bin->top;
+TC_FAST bin_t *own_bin(size_t key) {
+    return bin_by_key(&tc_thread.cache->bins, key);
 }
 
-/* False if the bin is full, or if this looks like a double free. */
-TC_FAST bool try_push(bin_t *bin, void *block) {
-    void **top = bin->top;
-    if (TC_UNLIKELY(top == bin->limit) || TC_UNLIKELY(top[-1] == block))
-        return false;
-    *top = block;
-    bin->top = top + 1;
-    return true;
+TC_FAST bool try_allocate(size_t size, fit_t fit, void **object) {
+    /* Tiny sizes come first, so that they take one comparison. */
+    if (!TC_UNLIKELY(size > MAX_TINY))
+        return bin_pop(own_bin(class_key_of(size, fit)), object);
+    return size <= MAX_SMALL && bin_pop(own_bin(class_key_of(size, fit)), object);
+}
+
+TC_FAST void *allocate_slowly(size_t size, fit_t fit) {
+    return size > MAX_SMALL ? tc_allocate_large(size, fit) : tc_allocate_small(size, fit);
+}
+
+TC_FAST void *allocate(size_t size, fit_t fit) {
+    void *object;
+    return try_allocate(size, fit, &object) ? object : allocate_slowly(size, fit);
 }
 
 TC_FAST void deallocate(void *block) {
-    const page_t page = page_of(block);
-    const leaf_t *leaf = map_leaf(page);
-    if (TC_UNLIKELY(leaf == NULL) || !try_push(cache_bin(leaf->classes[page % LEAF_PAGES]), block))
+    const size_t index = window_index(page_of(block));
+    if (TC_UNLIKELY(index >= TC_WINDOW_PAGES) || !bin_push(own_bin(tc_map.window[index]), block))
         tc_deallocate_slowly(block);
+    else
+        count_free();
+}
+
+/* Overflow gives a size that every entry point refuses. */
+TC_FAST size_t array_size(size_t count, size_t size) {
+    size_t bytes = 0;
+    return __builtin_mul_overflow(count, size, &bytes) ? SIZE_MAX : bytes;
+}
+
+TC_FAST void *allocate_zeroed(size_t size, fit_t fit) {
+    if (TC_UNLIKELY(size > MAX_SMALL))
+        return tc_allocate_large_zeroed(size, fit);
+    void *object = allocate(size, fit);
+    return object == NULL ? NULL : memset(object, 0, size);
+}
+
+TC_FAST void *allocate_aligned(size_t alignment, size_t size, fit_t fit) {
+    if (TC_UNLIKELY(!is_power_of_two(alignment)))
+        return fail_with(EINVAL);
+    size = max_size(size, 1);
+    if (TC_UNLIKELY(alignment > PAGE_BYTES))
+        return tc_allocate_large_aligned(size, alignment);
+    /* Spans start on a page, and this size's class is a multiple of the alignment. */
+    return allocate(size > MAX_SMALL ? size : round_up(size, alignment), fit);
 }
 
 #endif

@@ -1,9 +1,9 @@
 #include "tcmalloc/lock.h"
 
-#include <sched.h>
-
-/* A few microseconds. A holder that takes longer has probably lost its core. */
-enum { SPINS_BEFORE_YIELD = 128 };
+_Alignas(CACHE_LINE) lock_t tc_registry_lock;
+_Alignas(CACHE_LINE) lock_t tc_huge_lock;
+_Alignas(CACHE_LINE) lock_t tc_source_lock;
+_Alignas(CACHE_LINE) lock_t tc_heap_lock;
 
 TC_THREAD_LOCAL bool tc_holds_all_locks;
 
@@ -15,13 +15,12 @@ static void relax_core(void) {
 #endif
 }
 
-void tc_lock_contended(lock_t *lock) {
-    unsigned spins = 0;
-    /* Waiters only read, so that the holder keeps the cache line. */
-    while (atomic_load_explicit(&lock->held, memory_order_relaxed) || !lock_try(lock)) {
-        if (spins++ < SPINS_BEFORE_YIELD)
-            relax_core();
-        else
-            sched_yield();
+bool tc_lock_spin(lock_t *lock) {
+    for (unsigned spins = 0; spins < LOCK_SPINS; spins++) {
+        /* Waiters only read, so that the holder keeps the cache line. */
+        if (atomic_load_explicit(&lock->state, memory_order_relaxed) == LOCK_FREE && lock_try(lock))
+            return true;
+        relax_core();
     }
+    return false;
 }

@@ -20,3 +20,15 @@ void tc_abort_double_free(const void *block) {
 void tc_abort_invalid_pointer(const void *block) {
     abort_with("invalid pointer: not from this allocator, or already freed", block);
 }
+
+void tc_abort_use_after_free(const void *block) {
+    abort_with("use of a block that is already freed", block);
+}
+
+void tc_abort_cannot_throw(void) {
+    abort_with("operator new is out of memory, and cannot throw std::bad_alloc", NULL);
+}
+
+void tc_abort_unlocked(const void *lock) {
+    abort_with("this lock should be held", lock);
+}

@@ -1,35 +1,48 @@
-/* The policy for giving free pages back to the OS. It only decides; the page heap acts.
- * All amounts are in pages. A dirty page is one that is free but may be resident. */
+/* The policy for giving free pages back to the OS. It only decides; the page heap and the cache of
+ * huge blocks act. All amounts are in pages. */
 #ifndef SEGFIT_TC_RETENTION_H
 #define SEGFIT_TC_RETENTION_H
+
+#include <stdatomic.h>
 
 #include "tcmalloc/base.h"
 
 enum {
-    RETENTION_PERIOD_MS = 5000,
-    RETENTION_FLOOR = 64 * MIB / PAGE_BYTES, /* this many dirty pages are never a glut */
+    RETENTION_PERIOD_MS = 2000,
+    RETENTION_FLOOR = 64 * MIB_PAGES, /* no glut, unless the process is short of room */
+    CAPACITY_SHARE = 16, /* a ceiling is this part of all that the process could have */
 };
 
 typedef struct {
-    uint64_t period_start;
+    size_t ceiling;   /* the most that may be kept when nothing is in use */
     size_t low_water; /* the fewest dirty pages in this period: so many were never needed */
     size_t released;  /* lately, and not asked for again so far */
     size_t allowance; /* released and then asked for again: the program's swing */
 } retention_t;
 
-/* How many of `dirty` pages to release now, when `used` are allocated. */
-size_t tc_retention_excess(retention_t *retention, size_t dirty, size_t used, uint64_t now_ms);
+/* So many dirty pages stay, whatever happens, until the program asks. mallopt sets it. */
+extern TC_INTERNAL atomic_size_t tc_retention_minimum;
 
-/* Notes an allocation of `pages` that were not resident. */
-static inline void retention_note_faults(retention_t *retention, size_t pages) {
-    const size_t regretted = min_size(pages, retention->released);
-    retention->released -= regretted;
-    retention->allowance += regretted;
+/* How many of `dirty` pages to release now, when `used` are allocated. */
+size_t tc_retention_excess(retention_t *retention, size_t dirty, size_t used, bool period_is_over);
+
+static inline size_t retention_ceiling_for(size_t capacity_bytes) {
+    return capacity_bytes / CAPACITY_SHARE / PAGE_BYTES;
 }
 
-/* Notes that the OS would not take `pages`, so that they are not offered on every free. */
-static inline void retention_note_refusal(retention_t *retention, size_t pages) {
-    retention->allowance += pages;
+/* More dirty pages than this are a glut. */
+static inline size_t retention_limit(const retention_t *retention, size_t used) {
+    const size_t limit =
+        min_size(RETENTION_FLOOR + used + retention->allowance, retention->ceiling + used / 4);
+    return max_size(limit, atomic_load_explicit(&tc_retention_minimum, memory_order_relaxed));
+}
+
+/* Notes an allocation that found `faults` of its pages not resident, and left `dirty` behind. */
+static inline void retention_note_use(retention_t *retention, size_t faults, size_t dirty) {
+    const size_t regretted = min_size(faults, retention->released);
+    retention->released -= regretted;
+    retention->allowance += regretted;
+    retention->low_water = min_size(retention->low_water, dirty);
 }
 
 #endif

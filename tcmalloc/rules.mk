@@ -1,32 +1,47 @@
 # The thread-caching allocator: its libraries, hand-in, tests and benchmark.
 
-# In the order in which they can be pasted into one file.
-TC_INTERNAL_HEADERS := $(addprefix tcmalloc/, base.h misuse.h lock.h size_class.h source.h \
-    metadata.h span.h page_map.h retention.h page_heap.h central.h thread_cache.h slow_path.h \
-    fast_path.h)
-TC_HEADERS := $(TC_INTERNAL_HEADERS) tcmalloc/tc_malloc.h tcmalloc/tc_memlib.h
-TC_TIERS := $(addprefix tcmalloc/, misuse.c lock.c size_class.c metadata.c page_map.c \
-    retention.c page_heap.c central.c thread_cache.c slow_path.c tc_malloc.c)
+# From the lowest to the highest: each uses only those before it, so they can be pasted in order.
+TC_MODULES := misuse lock size_class metadata page_map run_index retention runs scavenger \
+    page_heap huge central span_trim bins run_cache thread_cache registry upkeep fork slow_path \
+    realloc census
+TC_HEADERS := $(wildcard tcmalloc/*.h)
+TC_TIERS := $(TC_MODULES:%=tcmalloc/%.c) tcmalloc/tc_malloc.c
 
-TC_LIBRARY_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_mmap.c
-TC_HANDIN_SOURCES := $(TC_TIERS) tcmalloc/source_os.c tcmalloc/source_sbrk.c
-TC_DRIVER_SOURCES := $(TC_TIERS) tcmalloc/source_memlib.c tcmalloc/check.c
-# The driver's heaps are small, and are charged for the page map's table.
-TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256
+TC_LIBRARY_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_futex.c os_linux.c source_pages.c \
+    source_mmap.c huge_pages.c)
+TC_DROP_IN_SOURCES := $(TC_LIBRARY_SOURCES) $(addprefix tcmalloc/, libc.c libc_control.c \
+    libc_atfork.c cxx.c)
+TC_HANDIN_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c os_linux.c source_pages.c \
+    source_sbrk.c source_contiguous.c)
+TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base span os source source_pages $(TC_MODULES) \
+    fast_path)
+TC_DRIVER_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c source_memlib.c \
+    source_contiguous.c reset.c check.c)
+# The driver's heaps are small, and are charged for the page map's tables.
+TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256 -DTC_WINDOW_PAGES=4096
 
 # ---- Libraries ----
 
 TC_OBJECTS := $(TC_LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o)
-PRODUCTS += $(BUILD)/libsegfit.so $(BUILD)/libsegfit_tc.a
+PRODUCTS += $(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so $(BUILD)/libsegfit_tc.a
+INSTALL_lib += $(BUILD)/libsegfit-dbg.so
+
+# -fexceptions: std::bad_alloc is thrown through operator new.
+TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions
 
 $(BUILD)/pic/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
-	@mkdir -p $(@D)
-	$(COMPILE) -fPIC -fvisibility=hidden -c $< -o $@
+	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -c $< -o $@
+
+$(BUILD)/pic-dbg/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
+	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -DDEBUG -DTC_CHECK_EVERY_CALL -c $< -o $@
 
 # nodelete: blocks and thread-exit destructors outlive dlclose.
-# Bsymbolic: gperftools has tc_* names too, and ours must call ours.
-$(BUILD)/libsegfit.so: $(TC_OBJECTS) $(BUILD)/pic/tcmalloc/libc.o
-	$(COMPILE) -shared -Wl,-soname,libsegfit.so,-z,nodelete,-z,now,-Bsymbolic $(LDFLAGS) $^ -o $@
+# initfirst: our fork handlers must be registered before other libraries'.
+$(BUILD)/libsegfit.so: $(TC_DROP_IN_SOURCES:%.c=$(BUILD)/pic/%.o)
+$(BUILD)/libsegfit-dbg.so: $(TC_DROP_IN_SOURCES:%.c=$(BUILD)/pic-dbg/%.o)
+$(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so:
+	@$(call say,LD) && $(COMPILE) -shared -Wl,-soname,$(@F),-z,nodelete,-z,now,-z,initfirst \
+	    $(LDFLAGS) $^ -ldl -o $@
 
 $(BUILD)/libsegfit_tc.a: $(TC_OBJECTS)
 	rm -f $@
@@ -37,7 +52,7 @@ $(BUILD)/libsegfit_tc.a: $(TC_OBJECTS)
 .PHONY: handin
 handin: $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
 
-$(BUILD)/handin/tc_malloc.c: tcmalloc/handin.sh $(TC_INTERNAL_HEADERS) $(TC_HANDIN_SOURCES)
+$(BUILD)/handin/tc_malloc.c: tcmalloc/handin.sh $(TC_HANDIN_HEADERS) $(TC_HANDIN_SOURCES)
 	@mkdir -p $(@D)
 	sh $^ >$@
 
@@ -49,9 +64,11 @@ $(BUILD)/handin/tc_malloc.h: tcmalloc/tc_malloc.h
 
 TC_TEST := $(BUILD)/tests/tcmalloc
 TC_TEST_HEADERS := $(TC_HEADERS) tests/tcmalloc/support.h tests/check.h support/random.h
-TC_LINK_TEST = mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
+TC_RPATH := -Wl,-rpath,'$$ORIGIN/../..:$$ORIGIN'
+TC_LINK_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 
-TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in) tests/tcmalloc/programs.sh
+TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in memory fork misuse) \
+    tests/tcmalloc/programs.sh
 SANITIZER_TESTS += $(TC_TEST)/threads-tsan $(TC_TEST)/memlib-asan
 TEST_HELPERS += $(TC_TEST)/unload $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
 
@@ -61,15 +78,23 @@ $(addprefix $(TC_TEST)/, api threads os): $(TC_TEST)/%: tests/tcmalloc/%.c \
 
 $(TC_TEST)/threads-tsan: tests/tcmalloc/threads.c tcmalloc/check.c $(TC_LIBRARY_SOURCES) \
     $(TC_TEST_HEADERS)
-	$(TC_LINK_TEST) $(TSAN_FLAGS)
+	$(TC_LINK_TEST) $(TSAN_FLAGS) -DWITH_THREAD_SANITIZER -DDEBUG
 
-$(TC_TEST)/memlib-asan: TC_SANITIZE := $(ASAN_FLAGS)
+$(TC_TEST)/memlib-asan: TC_SANITIZE := $(ASAN_FLAGS) -DDEBUG
 $(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c memlib.c $(TC_DRIVER_SOURCES) \
     memlib.h config.h $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) $(TC_DRIVER_FLAGS) $(TC_SANITIZE)
 
-$(TC_TEST)/drop_in: tests/tcmalloc/drop_in.c $(BUILD)/libsegfit.so $(TC_TEST_HEADERS)
-	$(TC_LINK_TEST) -fno-builtin -Wl,-rpath,'$$ORIGIN/../..'
+$(addprefix $(TC_TEST)/, drop_in memory fork): $(TC_TEST)/%: tests/tcmalloc/%.c \
+    $(BUILD)/libsegfit.so $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST) -fno-builtin -ldl $(TC_RPATH)
+
+$(TC_TEST)/fork: $(TC_TEST)/libguarded.so tests/tcmalloc/guarded.h
+$(TC_TEST)/libguarded.so: tests/tcmalloc/guarded.c tests/tcmalloc/guarded.h
+	$(TC_LINK_TEST) -shared -fPIC -Wl,-soname,$(@F),-z,initfirst
+
+$(TC_TEST)/misuse: tests/tcmalloc/misuse.c $(BUILD)/libsegfit-dbg.so $(TC_TEST_HEADERS)
+	$(TC_LINK_TEST) -fno-builtin $(TC_RPATH)
 
 $(TC_TEST)/unload: tests/tcmalloc/unload.c tests/check.h
 	$(TC_LINK_TEST) -ldl

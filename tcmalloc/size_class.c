@@ -15,7 +15,14 @@ static size_t step_after(size_t bytes) {
 }
 
 static bool suits(size_t bytes, fit_t fit) {
-    return fit == FIT_TIGHT || bytes == GRANULE || bytes % 16 == 0;
+    return fit == FIT_TIGHT || bytes == 8 || (bytes % 16 == 0 && bytes == roomy_size(bytes));
+}
+
+/* Moves on to the first class that holds `size`, and returns its key. */
+static class_key_t advance(size_t *size_class, size_t size, fit_t fit) {
+    while (class_bytes(*size_class) < size || !suits(class_bytes(*size_class), fit))
+        ++*size_class;
+    return (class_key_t)(*size_class * BIN_BYTES);
 }
 
 void tc_classes_init(void) {
@@ -24,11 +31,10 @@ void tc_classes_init(void) {
         tc_classes.bytes[size_class] = (uint16_t)(previous + step_after(previous));
     }
     for (fit_t fit = FIT_TIGHT; fit < FIT_COUNT; fit++) {
-        uint8_t size_class = 1;
-        for (size_t size = 0; size <= MAX_SMALL; size += GRANULE) {
-            while (class_bytes(size_class) < size || !suits(class_bytes(size_class), fit))
-                size_class++;
-            tc_classes.by_granules[fit][size / GRANULE] = size_class;
-        }
+        size_t size_class = 1;
+        for (size_t size = 0; size <= MAX_TINY; size++)
+            tc_classes.tiny[fit][size] = advance(&size_class, size, fit);
+        for (size_t size = MAX_TINY + 1; size <= MAX_SMALL; size += COARSE_STEP)
+            tc_classes.coarse[fit][size / COARSE_STEP] = advance(&size_class, size, fit);
     }
 }

@@ -1,11 +1,12 @@
-/* What malloc and free do when the thread cache cannot serve them. */
+/* What malloc and its relatives do when a bin cannot serve them. Failure is NULL with errno set;
+ * otherwise errno is kept. */
 #ifndef SEGFIT_TC_SLOW_PATH_H
 #define SEGFIT_TC_SLOW_PATH_H
 
 #include <errno.h>
 
 #include "tcmalloc/size_class.h"
-#include "tcmalloc/span.h"
+#include "tcmalloc/thread_cache.h"
 
 /* No machine has this much, and a size plus an alignment within it cannot overflow. */
 static const size_t MAX_REQUEST = PTRDIFF_MAX / 2 - 4 * MIB;
@@ -13,13 +14,19 @@ static const size_t MAX_REQUEST = PTRDIFF_MAX / 2 - 4 * MIB;
 /* Sets up the tiers, the first time that it is called. */
 void tc_start(void);
 
-__attribute__((noinline)) void *tc_allocate_slowly(size_t size, fit_t fit);
-__attribute__((noinline)) void tc_deallocate_slowly(void *block);
+/* The caller's own cache, made if need be. NULL if it cannot have one. */
+thread_cache_t *tc_own_cache(void);
 
-span_t *tc_allocate_span(size_t size, size_t alignment);
-void *tc_allocate_large(size_t size, size_t alignment);
+TC_SLOW void *tc_allocate_small(size_t size, fit_t fit);
 
-/* The span of a block that has no class. Aborts unless it is a live large object. */
+/* Whole pages, at a multiple of `alignment`. */
+TC_SLOW void *tc_allocate_large(size_t size, fit_t fit);
+TC_SLOW void *tc_allocate_large_zeroed(size_t size, fit_t fit);
+TC_SLOW void *tc_allocate_large_aligned(size_t size, size_t alignment);
+
+TC_SLOW void tc_deallocate_slowly(void *block);
+
+/* The span of a block that has no class. Aborts unless it is a live large or huge block. */
 span_t *tc_large_span_of(const void *block);
 
 static inline void *fail_with(int error) {

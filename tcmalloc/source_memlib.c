@@ -1,43 +1,56 @@
-/* Pages from memlib, whose heap holds stale bytes and never shrinks. */
+/* Pages from memlib, whose heap holds stale bytes and never shrinks. The driver has one thread and
+ * wants every run alike, so this file also stands in for the OS, with a clock that never moves. */
 #include <string.h>
 
 #include "memlib.h"
-#include "tcmalloc/central.h"
-#include "tcmalloc/metadata.h"
-#include "tcmalloc/page_heap.h"
-#include "tcmalloc/page_map.h"
+#include "tcmalloc/os.h"
 #include "tcmalloc/source.h"
-#include "tcmalloc/tc_memlib.h"
-#include "tcmalloc/thread_cache.h"
 
-region_t tc_source_grow(size_t bytes) {
+const bool tc_source_can_release = false;
+
+region_t tc_source_metadata_locked(size_t bytes) {
     const uintptr_t end = (uintptr_t)mem_heap_lo() + mem_heapsize();
     const size_t padding = round_up(end, PAGE_BYTES) - end;
     char *start = mem_sbrk((intptr_t)(padding + bytes));
-    return (region_t){start == (void *)-1 ? NULL : start + padding, bytes, .zeroed = false};
+    return (region_t){.start = start == (void *)-1 ? NULL : start + padding, .bytes = bytes};
 }
 
-region_t tc_source_metadata(size_t bytes) {
-    return tc_source_grow(bytes);
+region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
+    (void)purpose;
+    return tc_source_metadata_locked(bytes);
 }
 
-bool tc_source_release(char *start, size_t bytes) {
-    (void)start;
-    (void)bytes;
-    return false;
+void tc_source_clear(char *start, size_t bytes) {
+    memset(start, 0, bytes);
 }
 
-uint64_t tc_source_milliseconds(void) {
+void tc_source_release(char *start, size_t bytes) {
+    tc_source_clear(start, bytes);
+}
+
+size_t tc_source_capacity(void) {
+    return mem_limit();
+}
+
+void tc_os_init(void) {}
+
+uint64_t tc_os_milliseconds(void) {
     return 0;
 }
 
-bool tc_reset(void) {
-    tc_cache_forget();
-    memset(tc_central, 0, sizeof tc_central);
-    memset(&tc_heap, 0, sizeof tc_heap);
-    memset(&tc_map, 0, sizeof tc_map);
-    memset(&tc_metadata, 0, sizeof tc_metadata);
-    /* These tables are globals. The heap is charged for them, so that utilization counts them. */
-    const size_t tables = sizeof tc_central + sizeof tc_heap + sizeof tc_map + sizeof tc_metadata;
-    return mem_sbrk((intptr_t)tables) != (void *)-1;
+bool tc_os_fence_all_threads(void) {
+    return false;
+}
+
+void tc_lifeline_hold(lifeline_t *lifeline) {
+    (void)lifeline;
+}
+
+void tc_lifeline_drop(lifeline_t *lifeline) {
+    (void)lifeline;
+}
+
+bool tc_lifeline_is_cut(lifeline_t *lifeline) {
+    (void)lifeline;
+    return false;
 }

@@ -1,83 +1,111 @@
-/* Pages from mmap. Nothing is reserved ahead: each region is asked for where the last one ended. */
-#include <errno.h>
+/* Pages from mmap. Nothing is reserved ahead. The heap has a stretch of addresses in mind, and asks
+ * for the lowest chunks of it that are vacant; a region that lands elsewhere serves as well. */
 #include <sys/mman.h>
-#include <unistd.h>
 
+#include "tcmalloc/huge_pages.h"
+#include "tcmalloc/lock.h"
 #include "tcmalloc/source.h"
 
-enum {
-    HUGE_PAGE = 2 * MIB,
-    CREDIT_FACTOR = 4, /* a dense sample earns huge pages for this many times the heap so far */
-};
+enum { STRETCH_CHUNKS = 128 * 1024 }; /* 256 GiB */
 
-/* The kernel places mappings from the top down, so a heap that is to grow up starts well below. */
-static const uint64_t HEADROOM = (uint64_t)256 << 30;
+const bool tc_source_can_map = true;
 
 static struct {
-    uintptr_t end; /* of the latest region */
-    size_t bytes;
-    char *samples[2];   /* the latest regions with small pages; the newer may still be filling */
-    size_t huge_credit; /* bytes that may get huge pages before the next sample */
-} mapped;
+    uintptr_t start;
+    uint64_t taken[STRETCH_CHUNKS / WORD_BITS]; /* by the heap, or found to be someone else's */
+} stretch;
 
-static region_t map_region(uintptr_t hint, size_t bytes) {
+static char *map_near(uintptr_t hint, size_t bytes) {
     void *start =
         mmap((void *)hint, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return (region_t){start == MAP_FAILED ? NULL : start, bytes, .zeroed = true};
+    return start == MAP_FAILED ? NULL : start;
 }
 
-/* Derived from an address that the kernel chose, and so as random as that. */
-static uintptr_t first_hint(void) {
-    const region_t probe = map_region(0, PAGE_BYTES);
-    if (probe.start == NULL)
+/* ---- The heap ---- */
+
+/* The kernel places mappings from the top down, so a heap that is to grow up starts well below.
+ * Its address is derived from one that the kernel chose, and so is as random as that. */
+static uintptr_t choose_stretch(void) {
+    char *probe = map_near(0, PAGE_BYTES);
+    if (probe == NULL)
         return 0;
-    munmap(probe.start, probe.bytes);
-    const uintptr_t top = (uintptr_t)probe.start;
-    return top > 2 * HEADROOM ? round_up((uintptr_t)(top - HEADROOM), HUGE_PAGE) : 0;
+    munmap(probe, PAGE_BYTES);
+    const uint64_t top = (uintptr_t)probe, length = (uint64_t)STRETCH_CHUNKS * CHUNK_BYTES;
+    return round_up((uintptr_t)(top > 2 * length ? top - length : top / 2), CHUNK_BYTES);
 }
 
-/* Whether the program has touched three quarters of the HUGE_PAGE bytes at `start`. */
-static bool is_dense(char *start) {
-    unsigned char resident[HUGE_PAGE / PAGE_BYTES];
-    if (start == NULL || mincore(start, HUGE_PAGE, resident) != 0)
-        return false;
-    const size_t os_pages = HUGE_PAGE / (size_t)getpagesize();
-    size_t touched = 0;
-    for (size_t i = 0; i < os_pages; i++)
-        touched += resident[i] & 1U;
-    return touched >= os_pages * 3 / 4;
-}
-
-/* A huge page saves 511 faults and TLB entries, but wastes memory on a program that allocates more
- * than it touches. So some regions keep small pages, and show which kind of program this is. */
-static void choose_page_size(region_t region) {
-    if (is_dense(mapped.samples[0]) || is_dense(mapped.samples[1])) {
-        mapped.huge_credit = CREDIT_FACTOR * mapped.bytes;
-        mapped.samples[0] = mapped.samples[1] = NULL;
+/* The address of the lowest `count` vacant chunks in a row, or 0. */
+static uintptr_t find_vacancy(size_t count) {
+    size_t first = 0;
+    for (size_t chunk = 0; chunk < STRETCH_CHUNKS; chunk++) {
+        const uint64_t word = stretch.taken[chunk / WORD_BITS];
+        if (word == UINT64_MAX)
+            chunk += WORD_BITS - 1;
+        if (word & bit_of(chunk))
+            first = chunk + 1;
+        else if (chunk + 1 - first == count)
+            return stretch.start + first * CHUNK_BYTES;
     }
-    if (region.bytes <= mapped.huge_credit) {
-        mapped.huge_credit -= region.bytes;
-        madvise(region.start, region.bytes, MADV_HUGEPAGE);
-    } else {
-        mapped.huge_credit = 0;
-        mapped.samples[1] = mapped.samples[0];
-        mapped.samples[0] = region.start;
+    return 0;
+}
+
+static void mark_chunks(uintptr_t start, size_t bytes, bool taken) {
+    const size_t first = (start - stretch.start) / CHUNK_BYTES;
+    const size_t end = min_size(first + bytes / CHUNK_BYTES, STRETCH_CHUNKS);
+    for (size_t chunk = first; chunk < end; chunk++) {
+        uint64_t *word = &stretch.taken[chunk / WORD_BITS];
+        *word = taken ? *word | bit_of(chunk) : *word & ~bit_of(chunk);
     }
 }
 
-region_t tc_source_grow(size_t bytes) {
-    const uintptr_t hint = mapped.end != 0 ? mapped.end : first_hint();
-    const region_t region = map_region(hint, round_up(bytes, HUGE_PAGE));
+region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
+    assert_held(&tc_source_lock);
+    if (stretch.start == 0)
+        stretch.start = choose_stretch();
+    bytes = round_up(bytes, CHUNK_BYTES);
+    const uintptr_t hint = find_vacancy(bytes / CHUNK_BYTES);
+    region_t region = {.start = map_near(hint, bytes), .bytes = bytes, .zeroed = true};
     if (region.start != NULL) {
-        const int saved_errno = errno;
-        choose_page_size(region);
-        errno = saved_errno;
-        mapped.end = (uintptr_t)region.start + region.bytes;
-        mapped.bytes += region.bytes;
+        mark_chunks(hint, bytes, true);
+        tc_choose_page_size_locked(&region, purpose);
     }
     return region;
 }
 
-region_t tc_source_metadata(size_t bytes) {
-    return map_region(0, round_up(bytes, 64 * KIB));
+bool tc_source_shrink_locked(char *start, size_t bytes) {
+    assert_held(&tc_source_lock);
+    if (munmap(start, bytes) != 0)
+        return false;
+    mark_chunks((uintptr_t)start, bytes, false);
+    return true;
+}
+
+region_t tc_source_metadata_locked(size_t bytes) {
+    bytes = round_up(bytes, MAX_OS_PAGE);
+    return (region_t){.start = map_near(0, bytes), .bytes = bytes, .zeroed = true};
+}
+
+/* ---- Mappings apart from the heap ---- */
+
+char *tc_source_map(size_t bytes, size_t alignment) {
+    const size_t slack = alignment > PAGE_BYTES ? round_up(alignment, MAX_OS_PAGE) : 0;
+    char *mapping = map_near(0, bytes + slack);
+    if (mapping == NULL || slack == 0)
+        return mapping;
+    const size_t head = round_up((uintptr_t)mapping, alignment) - (uintptr_t)mapping;
+    if (head > 0)
+        munmap(mapping, head);
+    munmap(mapping + head + bytes, slack - head);
+    return mapping + head;
+}
+
+char *tc_source_remap(char *start, size_t bytes, size_t new_bytes) {
+    void *moved = mremap(start, bytes, new_bytes, MREMAP_MAYMOVE);
+    return moved == MAP_FAILED ? NULL : moved;
+}
+
+/* munmap fails if it would split a mapping in a process that has too many. */
+void tc_source_unmap(char *start, size_t bytes) {
+    if (munmap(start, bytes) != 0)
+        tc_source_release(start, bytes);
 }

@@ -2,11 +2,13 @@
  * returns is trusted. As sbrk has no lock, they must not move it during a call. */
 #include <unistd.h>
 
+#include "tcmalloc/lock.h"
 #include "tcmalloc/source.h"
 
 enum { MIN_GROWTH = 256 * KIB };
 
-static region_t move_break(size_t bytes) {
+static region_t move_break_locked(size_t bytes) {
+    assert_held(&tc_source_lock);
     const size_t os_page = (size_t)getpagesize();
     bytes = round_up(bytes, os_page);
     for (;;) {
@@ -17,14 +19,15 @@ static region_t move_break(size_t bytes) {
             return (region_t){0};
         /* The padding was worked out for `expected`; anywhere else it would not align the pages. */
         if ((uintptr_t)start == expected)
-            return (region_t){start + padding, bytes, .zeroed = true};
+            return (region_t){.start = start + padding, .bytes = bytes, .zeroed = true};
     }
 }
 
-region_t tc_source_grow(size_t bytes) {
-    return move_break(max_size(bytes, MIN_GROWTH));
+region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
+    (void)purpose;
+    return move_break_locked(max_size(bytes, MIN_GROWTH));
 }
 
-region_t tc_source_metadata(size_t bytes) {
-    return move_break(bytes);
+region_t tc_source_metadata_locked(size_t bytes) {
+    return move_break_locked(bytes);
 }

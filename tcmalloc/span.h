@@ -6,7 +6,14 @@
 
 enum { SPAN_MAX_OBJECTS = PAGE_BYTES / 8, SPAN_WORDS = SPAN_MAX_OBJECTS / WORD_BITS };
 
-typedef enum { SPAN_SPARE, SPAN_FREE, SPAN_LARGE, SPAN_SMALL } span_state_t;
+typedef enum {
+    SPAN_SPARE, /* an unused descriptor */
+    SPAN_FREE,
+    SPAN_LARGE,
+    SPAN_SMALL,
+    SPAN_HUGE,    /* a mapping of its own, outside the page heap */
+    SPAN_LEAVING, /* free, but on no list while its pages go back to the OS */
+} span_state_t;
 
 /* The pages from `first` up to, but not including, `end`. */
 typedef struct {
@@ -19,14 +26,24 @@ typedef struct span {
     extent_t dirty; /* all other pages of a free or just allocated span are zeros, not resident */
     span_state_t state;
 
-    /* These belong to the central list, while the span is SPAN_SMALL. */
+    /* The rest belongs to whichever tier has the span. */
+    uint8_t size_class; /* of a small span's objects */
+    uint8_t run_class;  /* of a large block that a thread may cache */
+    bool is_cached;     /* a large block that is free, in a thread's cache */
+    bool is_trimmed;    /* a small span whose free pages are not resident */
+
     uint32_t reciprocal; /* 2^32 / the object size, rounded up */
     uint16_t capacity;
     uint16_t free_count; /* the number of bits set in free_objects */
 
     struct span *next, *previous;
-    uint64_t free_objects[SPAN_WORDS];
+    union {
+        uint64_t free_objects[SPAN_WORDS]; /* of a small span */
+        struct span *children[2];          /* of a long run, in the tree of those */
+    };
 } span_t;
+
+_Static_assert(sizeof(span_t) <= 2 * CACHE_LINE, "a descriptor takes two cache lines");
 
 static inline size_t extent_length(extent_t extent) {
     return extent.end - extent.first;
@@ -34,6 +51,10 @@ static inline size_t extent_length(extent_t extent) {
 
 static inline size_t extent_bytes(extent_t extent) {
     return extent_length(extent) * PAGE_BYTES;
+}
+
+static inline bool extent_holds(extent_t extent, page_t page) {
+    return page - extent.first < extent_length(extent);
 }
 
 /* The part of `extent` that lies within `bounds`. */

@@ -1,65 +1,60 @@
-/* The thread cache: a bin for each class, which only its own thread touches.
+/* A thread's cache: its bins and its runs.
  *
- *      NULL | oldest | ... | newest |      |      |
- *             ^ bottom                ^ top         ^ limit
- *
- * The NULL lets free compare its argument with the newest entry without asking if there is one.
- * A bin that was never used has three null pointers, and so is both empty and full. That one fact
- * sends every rare case to the slow paths: a thread's first request, requests after its cache is
- * gone, large objects and foreign pointers (whose NO_CLASS bin is never used). */
+ * Apart from pushing onto a bin and popping from it, the owner works on its cache only between
+ * cache_enter and cache_leave. Those two are a lock that costs the owner no atomic operation: it
+ * says that it is busy and then looks for a claim, while a thief makes its claim, has the OS fence
+ * every thread, and then looks whether the owner is busy. At least one of them sees the other. */
 #ifndef SEGFIT_TC_THREAD_CACHE_H
 #define SEGFIT_TC_THREAD_CACHE_H
 
-#include "tcmalloc/size_class.h"
+#include "tcmalloc/bins.h"
+#include "tcmalloc/lock.h"
+#include "tcmalloc/os.h"
+#include "tcmalloc/run_cache.h"
 
-enum {
-    CACHE_MAX_BYTES = 4 * MIB,   /* the budget of a thread that has few companions */
-    CACHE_MIN_BYTES = 256 * KIB, /* and of one that has many */
-    ALL_CACHES_BYTES = 32 * MIB, /* between those, the threads share this equally */
-};
+typedef struct thread_cache {
+    bins_t bins;
 
-typedef struct {
-    void **top, **bottom, **limit;
-    size_t storage_class; /* the array is itself a small object */
-} bin_t;
+    atomic_uint period;  /* the latest in which the owner was at work */
+    atomic_bool busy;    /* the owner is inside */
+    atomic_bool claimed; /* by a thief, which holds the registry's lock */
+    run_cache_t runs;
 
-typedef struct {
-    bin_t bins[CLASS_COUNT];
-    size_t capacity_bytes; /* what the bins would hold if all were full */
-    size_t denials;        /* of a bin's wish to grow, since the last collection */
+    /* Under the registry's lock. */
+    struct thread_cache *next, *previous;
+    unsigned generation; /* of the process that its owner is in */
+    lifeline_t lifeline;
 } thread_cache_t;
 
-/* Never NULL: a thread without a cache of its own points to one whose bins are all unused. */
-extern TC_INTERNAL TC_THREAD_LOCAL thread_cache_t *tc_cache;
+_Static_assert(sizeof(thread_cache_t) <= MAX_SMALL, "a cache is a small object");
 
-/* Prepares for threads to exit. Called once, before any cache is made. */
-void tc_cache_init(void);
+/* What the fast paths need of their thread, in one place so that they look it up once. */
+typedef struct {
+    thread_cache_t *cache; /* its own, or tc_no_cache, whose bins are all unused */
+    int countdown;         /* of frees, until the next upkeep */
+} thread_t;
 
-/* The caller's own cache, made if need be. NULL if the thread is exiting or memory has run out. */
-thread_cache_t *tc_cache_obtain(void);
+extern TC_INTERNAL TC_THREAD_LOCAL thread_t tc_thread;
+extern TC_INTERNAL thread_cache_t tc_no_cache;
 
-/* The slow paths, for when the bin is empty or full. The first returns NULL if memory ran out. */
-void *tc_cache_refill_and_pop(size_t size_class);
-void tc_cache_make_room_and_push(size_t size_class, void *object);
+void tc_cache_wait_for_thief(thread_cache_t *cache);
 
-/* Returns all that the caller's cache holds to the central lists. */
-void tc_cache_flush(void);
+/* Gives back all that a cache holds, for a caller that has entered it or whose owner is gone. */
+void tc_cache_empty(thread_cache_t *cache);
 
-/* Drops the cache of the only thread without touching it, because the heap is gone. */
-void tc_cache_forget(void);
-
-size_t tc_cache_count(void);
-
-TC_FAST bin_t *cache_bin(size_t size_class) {
-    return tc_cache->bins + size_class;
+static inline size_t cache_bytes(const thread_cache_t *cache) {
+    return tc_bins_bytes(&cache->bins) + run_cache_pages(&cache->runs) * PAGE_BYTES;
 }
 
-static inline size_t bin_count(const bin_t *bin) {
-    return bin->bottom == NULL ? 0 : (size_t)(bin->top - bin->bottom);
+static inline void cache_enter(thread_cache_t *cache) {
+    atomic_store_explicit(&cache->busy, true, memory_order_relaxed);
+    atomic_signal_fence(memory_order_seq_cst);
+    if (TC_UNLIKELY(atomic_load_explicit(&cache->claimed, memory_order_acquire)))
+        tc_cache_wait_for_thief(cache);
 }
 
-static inline size_t bin_capacity(const bin_t *bin) {
-    return bin->bottom == NULL ? 0 : (size_t)(bin->limit - bin->bottom);
+static inline void cache_leave(thread_cache_t *cache) {
+    atomic_store_explicit(&cache->busy, false, memory_order_release);
 }
 
 #endif

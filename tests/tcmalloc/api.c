@@ -2,7 +2,8 @@
 #include <sys/mman.h>
 
 #include "tcmalloc/page_map.h"
-#include "tcmalloc/thread_cache.h"
+#include "tcmalloc/registry.h"
+#include "tcmalloc/runs.h"
 #include "tests/tcmalloc/support.h"
 
 static void init_may_be_repeated(void) {
@@ -26,6 +27,16 @@ static void classes_are_fine_enough(void) {
         tc_free(block);
     }
     CHECK(class_bytes(CLASS_COUNT - 1) == MAX_SMALL);
+}
+
+static void roomy_classes_waste_at_most_an_eighth(void) {
+    for (size_t size = 129; size <= MAX_CACHED_RUN; size += 1 + size / 1000) {
+        void *block = allocate(size, FIT_ROOMY);
+        const size_t usable = tc_usable_size(block);
+        CHECK(is_aligned(block, 16) && usable >= size && usable <= size + size / 8);
+        tc_free(block);
+    }
+    CHECK(run_class_of(MAX_SMALL + 1) == 1 && run_class_of(MAX_CACHED_RUN) == RUN_CLASS_COUNT - 1);
 }
 
 static void large_objects_are_runs_of_pages(void) {
@@ -77,7 +88,7 @@ static void garbage_collection_bounds_the_cache_and_favours_busy_bins(void) {
     }
     for (int round = 0; round < 100; round++)
         allocate_then_free(256, KIB);
-    CHECK(bin_capacity(cache_bin(class_of(KIB, FIT_TIGHT))) == 256);
+    CHECK(bin_capacity(&tc_thread.cache->bins.by_class[class_of(KIB, FIT_TIGHT)]) == 256);
 }
 
 static void statistics_follow_the_blocks(void) {
@@ -86,7 +97,8 @@ static void statistics_follow_the_blocks(void) {
     tc_free(large);
     const tc_stats_t stats = tc_stats();
     CHECK(stats.allocated_bytes == 0 && stats.retained_bytes == MIB && stats.metadata_bytes > 0);
-    CHECK(tc_release_memory() == MIB && tc_stats().released_bytes == stats.heap_bytes);
+    CHECK(tc_release_memory() == MIB && tc_stats().retained_bytes == 0);
+    CHECK(tc_stats().released_bytes == tc_stats().heap_bytes);
 
     CHECK(tc_malloc(48) != NULL);
     const size_t before = tc_stats().allocated_bytes;
@@ -118,6 +130,97 @@ static void random_requests_of_all_sizes(void) {
     churn(2, 20000, 21);
 }
 
+/* ---- The index of runs ---- */
+
+enum { INDEXED_RUNS = 2000 };
+
+static size_t depth_of(const span_t *run) {
+    return run == NULL ? 0 : 1 + max_size(depth_of(run->children[0]), depth_of(run->children[1]));
+}
+
+static void the_index_finds_what_an_exhaustive_search_finds(void) {
+    static run_index_t index;
+    static span_t runs[INDEXED_RUNS];
+    random_t random = {3};
+    for (int step = 0; step < 10000; step++) {
+        const size_t i = random_below(&random, INDEXED_RUNS);
+        if (extent_length(runs[i].pages) > 0)
+            tc_index_remove(&index, &runs[i]);
+        runs[i].pages = (extent_t){i << 12, (i << 12) + random_size(&random, 11)};
+        runs[i].dirty = step % 2 == 0 ? runs[i].pages : (extent_t){0};
+        tc_index_insert(&index, &runs[i]);
+
+        const size_t wanted = random_size(&random, 12);
+        size_t best = SIZE_MAX;
+        for (const span_t *run = runs; run < runs + INDEXED_RUNS; run++)
+            if (extent_length(run->pages) >= wanted)
+                best = min_size(best, extent_length(run->pages));
+        const span_t *found = tc_index_find(&index, wanted);
+        CHECK(best == (found == NULL ? SIZE_MAX : extent_length(found->pages)));
+    }
+}
+
+static void long_holes_in_a_row_make_a_shallow_tree(void) {
+    static void *holes[INDEXED_RUNS];
+    for (size_t i = 0; i < INDEXED_RUNS; i++)
+        CHECK((holes[i] = tc_malloc(MIB)) != NULL && tc_malloc(40000) != NULL);
+    tc_retention_minimum = SIZE_MAX;
+    for (size_t i = 0; i < INDEXED_RUNS; i++)
+        tc_free(holes[i]);
+    CHECK(tc_heap.free.pages >= INDEXED_RUNS * MIB_PAGES && depth_of(tc_heap.free.tree) < 50);
+}
+
+/* ---- Cached runs ---- */
+
+enum { BUFFERS = 100 };
+
+static void cycle_buffers(int rounds) {
+    for (int round = 0; round < rounds; round++) {
+        void *buffers[BUFFERS];
+        for (size_t i = 0; i < BUFFERS; i++)
+            buffers[i] = allocate(100 * KIB + i * KIB, FIT_ROOMY);
+        for (size_t i = 0; i < BUFFERS; i++)
+            tc_free(buffers[i]);
+    }
+}
+
+static void buffers_that_are_freed_once_are_not_cached(void) {
+    cycle_buffers(1);
+    CHECK(tc_stats().cached_bytes == 0);
+}
+
+/* The test holds the lock, so one trip to the page heap would wait for ever. */
+static void cycle_buffers_without_the_page_heap(void) {
+    cycle_buffers(3);
+    lock_acquire(&tc_heap_lock);
+    cycle_buffers(1);
+}
+
+static void buffers_that_are_cycled_stay_off_the_lock(void) {
+    CHECK(succeeds_in_child(cycle_buffers_without_the_page_heap));
+}
+
+static void cached_runs_are_bounded(void) {
+    static void *buffers[1000];
+    for (int round = 0; round < 4; round++) {
+        for (size_t i = 0; i < 1000; i++)
+            buffers[i] = allocate(MIB / 2, FIT_ROOMY);
+        for (size_t i = 0; i < 1000; i++)
+            tc_free(buffers[i]);
+    }
+    for (int i = 0; i < 10; i++)
+        tc_upkeep();
+    CHECK(tc_stats().cached_bytes < 140 * MIB && tc_check(__LINE__));
+}
+
+static void cached_runs_are_spent_before_a_touched_heap_grows_far(void) {
+    cycle_buffers(3);
+    CHECK(tc_stats().cached_bytes > 10 * MIB);
+    for (size_t bytes = 0; bytes < 32 * MIB; bytes += KIB)
+        memset(tc_malloc(KIB), 1, KIB);
+    CHECK(tc_stats().cached_bytes < MIB);
+}
+
 /* ---- Misuse ---- */
 
 static size_t victim_size;
@@ -135,7 +238,7 @@ static void free_twice(void) {
 }
 
 static void double_free_aborts_however_full_the_bin(void) {
-    const size_t sizes[] = {8, 1000, MAX_SMALL, MIB};
+    const size_t sizes[] = {8, 1000, MAX_SMALL, MIB, 40 * MIB};
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         victim_size = sizes[i];
         for (neighbours_freed_first = 0; neighbours_freed_first < 34; neighbours_freed_first++)
@@ -164,6 +267,7 @@ static void foreign_pointers_abort(void) {
         (void *)16,
         (void *)UINTPTR_MAX,
         (void *)((uintptr_t)small ^ (UINTPTR_MAX / 2 + 1)), /* in the same slot of the page map */
+        (char *)tc_malloc(40 * MIB) + 16,
         large + 16,
         large + PAGE_BYTES,
         large + MIB - PAGE_BYTES,
@@ -199,6 +303,18 @@ static void free_twice_apart(void) {
     tc_release_memory();
 }
 
+static void free_a_cached_run_again(void) {
+    cycle_buffers(3);
+    void *first = allocate(100 * KIB, FIT_ROOMY), *second = allocate(100 * KIB, FIT_ROOMY);
+    tc_free(first);
+    tc_free(second);
+    tc_free(first);
+}
+
+static void a_cached_run_cannot_be_freed_again(void) {
+    CHECK(check_aborts(free_a_cached_run_again, "already freed"));
+}
+
 static void subtler_misuse_aborts_on_leaving_the_cache(void) {
     CHECK(check_aborts(free_inside_an_object, "invalid pointer"));
     CHECK(check_aborts(free_beyond_the_last_object, "invalid pointer"));
@@ -208,6 +324,7 @@ static void subtler_misuse_aborts_on_leaving_the_cache(void) {
 int main(void) {
     RUN(init_may_be_repeated);
     RUN(classes_are_fine_enough);
+    RUN(roomy_classes_waste_at_most_an_eighth);
     RUN(large_objects_are_runs_of_pages);
     RUN(runs_coalesce_on_both_sides);
     RUN(realloc_resizes_large_objects_in_place);
@@ -218,6 +335,13 @@ int main(void) {
     RUN(barely_touched_blocks_get_no_huge_pages);
     RUN(random_small_requests);
     RUN(random_requests_of_all_sizes);
+    RUN(the_index_finds_what_an_exhaustive_search_finds);
+    RUN(long_holes_in_a_row_make_a_shallow_tree);
+    RUN(buffers_that_are_freed_once_are_not_cached);
+    RUN(buffers_that_are_cycled_stay_off_the_lock);
+    RUN(cached_runs_are_bounded);
+    RUN(cached_runs_are_spent_before_a_touched_heap_grows_far);
+    RUN(a_cached_run_cannot_be_freed_again);
     RUN(double_free_aborts_however_full_the_bin);
     RUN(foreign_pointers_abort);
     RUN(subtler_misuse_aborts_on_leaving_the_cache);

@@ -1,7 +1,6 @@
 /* libc's entry points, in a program linked with libsegfit.so. */
+#include <dlfcn.h>
 #include <malloc.h>
-#include <stdatomic.h>
-#include <sys/resource.h>
 
 #include "tests/tcmalloc/support.h"
 
@@ -12,19 +11,11 @@ void free_sized(void *block, size_t size);
 void free_aligned_sized(void *block, size_t alignment, size_t size);
 
 static void *made_before_main;
-static atomic_int fork_handler_calls;
 
-static void allocate_in_fork_handler(void) {
-    free(malloc(MIB));
-    fork_handler_calls++;
-}
-
-/* This runs before any library's constructor. So the first malloc finds nothing set up, and these
- * fork handlers run while the allocator's own hold every lock. */
+/* This runs before most constructors, when the C library is barely set up. */
 static void before_all_constructors(void) {
     free(malloc(10));
     made_before_main = strdup("early");
-    pthread_atfork(allocate_in_fork_handler, allocate_in_fork_handler, allocate_in_fork_handler);
 }
 
 __attribute__((section(".preinit_array"),
@@ -138,83 +129,72 @@ static void realloc_by_8_bytes_copies_a_linear_amount(void) {
     CHECK(copied < 8 * WORDS);
 }
 
-static void free_a_gigabyte_in_blocks_of(size_t size) {
-    const size_t before = resident_bytes(), gigabyte = (size_t)1024 * MIB;
-    void **chain = NULL;
-    for (size_t total = 0; total < gigabyte; total += size) {
-        void **block = malloc(size);
-        if (block == NULL)
-            check_skip("this machine has no gigabyte to spare");
-        for (size_t offset = 0; offset < size; offset += PAGE_BYTES)
-            block[offset / sizeof *block] = chain;
-        chain = block;
+static void glibcs_other_names_are_ours(void) {
+    static const char *const names[] = {"malloc",   "free",   "calloc",  "realloc",  "reallocarray",
+                                        "memalign", "valloc", "pvalloc", "mallinfo", "mallopt"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        char other[32];
+        snprintf(other, sizeof other, "__libc_%s", names[i]);
+        CHECK(dlsym(RTLD_DEFAULT, other) == dlsym(RTLD_DEFAULT, names[i]));
     }
-    CHECK(resident_bytes() >= gigabyte);
-    errno = EDOM;
-    for (void **next = NULL; chain != NULL; chain = next) {
-        next = *chain;
-        free(chain);
-    }
-    CHECK(errno == EDOM && resident_bytes() < before + 100 * MIB);
-    CHECK(malloc_trim(0) == 1 && resident_bytes() < before + 16 * MIB);
+    CHECK(dlsym(RTLD_DEFAULT, "cfree") == dlsym(RTLD_DEFAULT, "free"));
 }
 
-static void freeing_a_gigabyte_of_small_blocks_lowers_resident_memory(void) {
-    free_a_gigabyte_in_blocks_of(512);
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* mallinfo is, yet programs call it */
+
+static void statistics_follow_the_blocks(void) {
+    void *small = malloc(KIB);
+    const struct mallinfo2 before = mallinfo2();
+    void *large = malloc(MIB), *huge = malloc(64 * MIB);
+    free(small);
+    const struct mallinfo2 info = mallinfo2();
+    CHECK(info.uordblks == before.uordblks + MIB - KIB &&
+          info.arena == info.uordblks + info.fordblks);
+    CHECK(info.hblks == 1 && info.hblkhd == 64 * MIB);
+    CHECK((size_t)mallinfo().uordblks == info.uordblks && mallinfo().hblkhd == 64 * MIB);
+    free(large);
+    free(huge);
+    CHECK(mallinfo2().hblks == 0 && mallinfo2().keepcost >= MIB);
 }
 
-static void freeing_one_gigabyte_block_lowers_resident_memory(void) {
-    free_a_gigabyte_in_blocks_of((size_t)1024 * MIB);
+static void print_statistics(void) {
+    CHECK(malloc(64 * MIB) != NULL);
+    malloc_stats();
+    abort();
 }
 
-static void most_of_a_limited_address_space_is_usable(void) {
-    const struct rlimit limit = {200000 * KIB, 200000 * KIB};
-    CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
-    static void *blocks[200000];
-    size_t count = 0;
-    while ((blocks[count] = malloc(KIB)) != NULL)
-        count++;
-    CHECK(errno == ENOMEM && count > 170000);
-    while (count > 0)
-        free(blocks[--count]);
-    CHECK(malloc(100 * MIB) != NULL);
+static void reports_have_glibcs_layout(void) {
+    CHECK(check_aborts(print_statistics, "mmap bytes       =   67108864\n"));
+    char *text = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&text, &length);
+    CHECK(malloc(64 * MIB) != NULL && malloc_info(0, stream) == 0);
+    CHECK(malloc_info(1, stream) == -1 && errno == EINVAL && fclose(stream) == 0);
+    CHECK(strstr(text, "<malloc version=\"1\">\n") == text && strstr(text, "</malloc>\n") != NULL);
+    CHECK(strstr(text, "<total type=\"mmap\" count=\"1\" size=\"67108864\"/>") != NULL);
 }
 
-static atomic_bool forks_done;
-
-/* Spends its time in the slow paths, holding locks. */
-static void *take_locks(void *unused) {
-    while (!forks_done) {
-        free(malloc(100));
-        free(malloc(MIB));
-        malloc_trim(0);
+static void *ask_for_statistics(void *unused) {
+    for (int i = 0; i < 300; i++) {
+        void *block = malloc(4 * MIB);
+        CHECK(mallinfo2().arena >= 4 * MIB);
+        free(block);
     }
     return unused;
 }
 
-static void *allocate_in_every_tier(void *unused) {
-    for (size_t size = 100; size < 2 * MIB; size *= 10)
-        free(memset(malloc(size), 1, size));
-    return unused;
+static void threads_may_ask_for_statistics_at_once(void) {
+    run_threads(4, ask_for_statistics);
 }
 
-static void fork_while_other_threads_hold_locks(void) {
-    const pthread_t threads[] = {start_thread(take_locks, NULL), start_thread(take_locks, NULL)};
-    fork_handler_calls = 0;
-    for (int i = 0; i < 100; i++) {
-        const pid_t child = fork();
-        if (child == 0) {
-            alarm(10);
-            run_threads(1, allocate_in_every_tier);
-            _exit(0);
-        }
-        int status = -1;
-        CHECK(waitpid(child, &status, 0) == child && status == 0);
-    }
-    forks_done = true;
-    pthread_join(threads[0], NULL);
-    pthread_join(threads[1], NULL);
-    CHECK(fork_handler_calls == 200);
+static void mallopt_keeps_pages(void) {
+    CHECK(mallopt(M_TRIM_THRESHOLD, -1) == 1 && mallopt(M_MMAP_MAX, 0) == 1);
+    CHECK(mallopt(M_ARENA_MAX, 1) == 1);
+    void *block = malloc(200 * MIB);
+    CHECK(mallinfo2().hblks == 0);
+    free(block);
+    CHECK(mallinfo2().keepcost >= 200 * MIB);
+    CHECK(malloc_trim(50 * MIB) == 1 && mallinfo2().keepcost == 50 * MIB);
 }
 
 /* libc frees this text's buffer after the thread's destructors have run. */
@@ -260,10 +240,11 @@ int main(void) {
     RUN(bad_alignments_are_refused);
     RUN(alignments_up_to_2_mib);
     RUN(realloc_by_8_bytes_copies_a_linear_amount);
-    RUN(freeing_a_gigabyte_of_small_blocks_lowers_resident_memory);
-    RUN(freeing_one_gigabyte_block_lowers_resident_memory);
-    RUN(most_of_a_limited_address_space_is_usable);
-    RUN(fork_while_other_threads_hold_locks);
+    RUN(glibcs_other_names_are_ours);
+    RUN(statistics_follow_the_blocks);
+    RUN(reports_have_glibcs_layout);
+    RUN(threads_may_ask_for_statistics_at_once);
+    RUN(mallopt_keeps_pages);
     RUN(frees_after_the_last_destructor_leak_no_cache);
     RUN(misuse_aborts);
     return check_status();

@@ -2,8 +2,8 @@
 #include "memlib.h"
 
 #include "tcmalloc/central.h"
-#include "tcmalloc/page_heap.h"
 #include "tcmalloc/page_map.h"
+#include "tcmalloc/runs.h"
 #include "tcmalloc/thread_cache.h"
 #include "tests/tcmalloc/support.h"
 
@@ -66,32 +66,39 @@ static void the_checker_sees_damage(void) {
     start_on_heap_of(16 * MIB);
     CHECK(freopen("/dev/null", "w", stderr) != NULL);
     void *object = tc_malloc(64), *large = tc_malloc(64 * KIB);
+    CHECK(tc_malloc(64 * KIB) != NULL);
+    tc_free(tc_malloc(2 * MIB));
     tc_free(large);
     const size_t size_class = class_of(64, FIT_TIGHT);
-    span_t *span = map_span(page_of(object)), *run = tc_heap.runs[16];
-    leaf_t *leaf = map_leaf(page_of(object));
-    bin_t *bin = cache_bin(size_class);
-    CHECK(span != NULL && run != NULL && leaf != NULL);
+    span_t *span = map_span(page_of(object)), *run = map_span(page_of(large));
+    span_t *long_run = tc_heap.free.tree;
+    bin_t *bin = &tc_thread.cache->bins.by_class[size_class];
+    CHECK(span != NULL && run != NULL && long_run != NULL);
 
     void *fields[] = {
         &span->free_count,
         &span->free_objects,
         &span->previous,
+        &span->size_class,
         &run->pages.end,
         &run->state,
-        &leaf->classes[page_of(object) % LEAF_PAGES],
-        &tc_heap.free_pages,
-        &tc_heap.dirty_pages,
+        &long_run->state,
+        (char *)&tc_map.window[window_index(page_of(object))] + 1,
+        &tc_heap.free.pages,
+        &tc_heap.free.dirty_pages,
         &tc_heap.total_pages,
-        &tc_heap.nonempty,
+        &tc_heap.free.clean.nonempty,
+        &tc_heap.free.dirty.nonempty,
         &tc_central[size_class].objects_out,
-        &tc_cache->capacity_bytes,
-        bin->bottom,
-        bin->bottom - 1,
+        &tc_thread.cache->bins.capacity_bytes,
+        &tc_thread.cache->runs.pages,
+        &tc_thread.cache->runs.stacks[1].count,
+        bin->array,
+        bin->array + 1,
     };
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
         check_damage_is_seen(fields[i]);
-    bin->bottom[0] = bin->bottom[1];
+    bin->array[1] = bin->array[2];
     CHECK(!tc_check(__LINE__));
 }
 

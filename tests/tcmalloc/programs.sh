@@ -13,7 +13,7 @@ same() {
 
 preloading_takes_effect() {
     exits 0 env LD_PRELOAD="$LIBRARY" cat /proc/self/maps
-    says 'libsegfit\.so'
+    says "${LIBRARY##*/}"
     never_says '\[heap\]'
 }
 
@@ -72,6 +72,40 @@ cxx_is_unchanged() {
     says ' 0 bad_alloc$'
 }
 
+# build_operators FLAGS...: the test of new and delete, which is to pass on libsegfit.so.
+build_operators() {
+    needs "${CXX:-c++}"
+    "${CXX:-c++}" -std=c++17 -fsized-deallocation -w tests/tcmalloc/operators.cpp "$@"
+}
+
+# The program calls no function of the library but new and delete.
+a_cxx_program_keeps_the_library_and_its_operators_behave() {
+    build_operators -Wl,--as-needed "$LIBRARY" -Wl,-rpath,"${LIBRARY%/*}" -ldl -o "$WORK/operators"
+    exits 0 "$WORK/operators"
+}
+
+operators_that_a_program_replaces_serve_the_other_forms() {
+    build_operators -DREPLACE -ldl -o "$WORK/operators"
+    exits 0 env LD_PRELOAD="$LIBRARY" "$WORK/operators"
+}
+
+a_c_program_needs_no_cxx_runtime_but_its_plug_in_finds_one() {
+    exits 0 env LD_PRELOAD="$LIBRARY" cat /proc/self/maps
+    never_says 'libstdc|libc\+\+|libgcc_s'
+    build_operators -shared -fPIC -o "$WORK/plug-in.so"
+    printf '%s\n' '#include <dlfcn.h>' 'int main(int argc, char **argv) {' \
+        'return ((int (*)(void))dlsym(dlopen(argv[argc - 1], RTLD_NOW), "main"))(); }' >"$WORK/host.c"
+    $CC "$WORK/host.c" -ldl -o "$WORK/host"
+    exits 0 env LD_PRELOAD="$LIBRARY" "$WORK/host" "$WORK/plug-in.so"
+}
+
+the_debug_library_passes_correct_programs() {
+    LIBRARY=${LIBRARY%.so}-dbg.so
+    preloading_takes_effect
+    perl_is_unchanged
+    python_is_unchanged
+}
+
 survives_dlclose() {
     exits 0 "$BUILD/tests/tcmalloc/unload" "$LIBRARY"
 }
@@ -102,5 +136,9 @@ the_hand_in_builds_and_survives_a_moving_break() {
 
 run preloading_takes_effect starts_under_an_address_space_limit sort_is_unchanged \
     gcc_is_unchanged python_is_unchanged perl_is_unchanged git_is_unchanged sqlite_is_unchanged \
-    cxx_is_unchanged survives_dlclose the_archive_serves_the_api_and_leaves_malloc_alone \
+    cxx_is_unchanged a_cxx_program_keeps_the_library_and_its_operators_behave \
+    operators_that_a_program_replaces_serve_the_other_forms \
+    a_c_program_needs_no_cxx_runtime_but_its_plug_in_finds_one \
+    the_debug_library_passes_correct_programs \
+    survives_dlclose the_archive_serves_the_api_and_leaves_malloc_alone \
     the_hand_in_builds_and_survives_a_moving_break

@@ -6,7 +6,8 @@
 #include <pthread.h>
 
 #include "support/random.h"
-#include "tcmalloc/base.h"
+#include "tcmalloc/fast_path.h"
+#include "tcmalloc/realloc.h"
 #include "tcmalloc/tc_malloc.h"
 #include "tcmalloc/tc_memlib.h"
 #include "tests/check.h"
@@ -40,25 +41,26 @@ static inline void free_block(block_t *block) {
     *block = (block_t){0};
 }
 
-/* Replaces a block by way of a random entry point, and checks all that it promises. */
+/* Replaces a block by way of a random entry point and fit, and checks all that it promises. */
 static inline void replace_block(block_t *block, random_t *random, unsigned size_bits) {
     enum { MALLOC, CALLOC, ALIGNED, REALLOC, ENTRY_POINTS };
     const uint64_t entry_point = random_below(random, ENTRY_POINTS);
     const size_t size = random_size(random, size_bits);
+    const fit_t fit = (fit_t)random_below(random, FIT_COUNT);
     size_t alignment = size > 56 || size % 16 == 0 ? 16 : 8;
     if (entry_point != REALLOC)
         free_block(block);
 
     if (entry_point == MALLOC) {
-        block->bytes = tc_malloc(size);
+        block->bytes = allocate(size, fit);
     } else if (entry_point == CALLOC) {
-        block->bytes = tc_calloc(size, 1);
+        block->bytes = allocate_zeroed(size, fit);
         CHECK(block->bytes != NULL && is_filled(block->bytes, size, 0));
     } else if (entry_point == ALIGNED) {
         alignment = (size_t)1 << random_below(random, size_bits);
-        block->bytes = tc_aligned_alloc(alignment, size);
+        block->bytes = allocate_aligned(alignment, size, fit);
     } else {
-        block->bytes = tc_realloc(block->bytes, size);
+        block->bytes = tc_reallocate(block->bytes, size, fit);
         CHECK(block->bytes && is_filled(block->bytes, min_size(size, block->size), block->fill));
     }
     CHECK(is_aligned(block->bytes, alignment));
@@ -116,14 +118,37 @@ static inline void run_threads(size_t count, void *(*body)(void *)) {
         CHECK(pthread_join(threads[i], NULL) == 0);
 }
 
-static inline size_t resident_bytes(void) {
+/* Whether `body` returns in a child process, which has ten seconds. */
+static inline bool succeeds_in_child(void (*body)(void)) {
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(10);
+        body();
+        _exit(0);
+    }
+    int status = -1;
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+static inline void do_nothing(void) {}
+
+typedef struct {
+    size_t mapped, resident;
+} footprint_t;
+
+static inline footprint_t footprint(void) {
     FILE *statm = fopen("/proc/self/statm", "r");
     if (statm == NULL)
         check_skip("there is no /proc/self/statm");
-    size_t pages = 0;
-    CHECK(fscanf(statm, "%*u %zu", &pages) == 1);
+    size_t mapped = 0, resident = 0;
+    CHECK(fscanf(statm, "%zu %zu", &mapped, &resident) == 2);
     fclose(statm);
-    return pages * (size_t)sysconf(_SC_PAGESIZE);
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    return (footprint_t){mapped * page, resident * page};
+}
+
+static inline size_t resident_bytes(void) {
+    return footprint().resident;
 }
 
 #endif

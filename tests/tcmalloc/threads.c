@@ -1,11 +1,16 @@
 /* The tc_* API from many threads. Also built with ThreadSanitizer. */
+#include <limits.h>
 #include <sched.h>
 #include <stdatomic.h>
 
 #include "tcmalloc/central.h"
-#include "tcmalloc/page_heap.h"
-#include "tcmalloc/thread_cache.h"
+#include "tcmalloc/registry.h"
+#include "tcmalloc/runs.h"
 #include "tests/tcmalloc/support.h"
+
+#ifndef WITH_THREAD_SANITIZER
+#define WITH_THREAD_SANITIZER false
+#endif
 
 /* ---- Threads that swap blocks ---- */
 
@@ -63,6 +68,38 @@ static void sixty_four_threads_on_one_core(void) {
     CPU_SET((size_t)sched_getcpu(), &one_core);
     CHECK(sched_setaffinity(0, sizeof one_core, &one_core) == 0);
     run_swappers(64, 2000);
+}
+
+/* ---- Robbing a thread that is awake ---- */
+
+static atomic_bool robbery_is_over;
+
+/* Nearly all its time is spent in pushes and pops. An object with two owners loses its mark. */
+static void *juggle(void *unused) {
+    enum { BALLS = 8 };
+    while (!robbery_is_over) {
+        size_t *balls[BALLS];
+        for (size_t i = 0; i < BALLS; i++) {
+            balls[i] = allocate(i == 0 ? 64 * KIB : 64, FIT_ROOMY);
+            *balls[i] = i;
+        }
+        for (size_t i = 0; i < BALLS; i++) {
+            CHECK(*balls[i] == i);
+            tc_free(balls[i]);
+        }
+    }
+    return unused;
+}
+
+static void a_thief_never_takes_what_the_owner_takes(void) {
+    const pthread_t thread = start_thread(juggle, NULL);
+    while (tc_stats().thread_caches == 0)
+        sched_yield();
+    for (int i = 0; i < 20000; i++)
+        tc_registry_sweep_all();
+    robbery_is_over = true;
+    pthread_join(thread, NULL);
+    check_heap_is_empty();
 }
 
 /* ---- Many threads ---- */
@@ -169,6 +206,27 @@ static void destructors_may_allocate_and_free(void) {
     check_heap_is_empty();
 }
 
+static void allocate_in_the_last_round(void *round) {
+    if ((uintptr_t)round < PTHREAD_DESTRUCTOR_ITERATIONS)
+        pthread_setspecific(late_key, (void *)((uintptr_t)round + 1));
+    else
+        for (int i = 0; i < 200; i++)
+            short_life(NULL);
+}
+
+static void *exit_without_allocating(void *unused) {
+    pthread_setspecific(late_key, (void *)1);
+    return unused;
+}
+
+static void a_first_malloc_in_the_last_round_leaks_nothing(void) {
+    CHECK(pthread_key_create(&late_key, allocate_in_the_last_round) == 0);
+    for (int i = 0; i < 1000; i++)
+        run_threads(1, exit_without_allocating);
+    CHECK(tc_heap.total_pages <= 4 * MIB_PAGES && tc_stats().thread_caches == 0);
+    check_heap_is_empty();
+}
+
 static void *blocks_to_free[100];
 static size_t blocks_count;
 
@@ -186,8 +244,8 @@ static void double_free_in_a_new_thread(void) {
     run_threads(1, free_the_last_twice);
 }
 
-static void double_free_aborts_before_and_after_a_thread_gets_its_cache(void) {
-    for (blocks_count = 62; blocks_count < 68; blocks_count++)
+static void double_free_aborts_in_a_thread_that_only_frees(void) {
+    for (blocks_count = 1; blocks_count < 40; blocks_count++)
         CHECK(check_aborts(double_free_in_a_new_thread, "double free"));
 }
 
@@ -205,7 +263,9 @@ static void *hold_for_a_while(void *lock) {
 }
 
 static void fork_waits_for_the_holder_of_each_lock(void) {
-    lock_t *const locks[] = {&tc_central[1].lock, &tc_central[CLASS_COUNT - 1].lock, &tc_heap.lock};
+    lock_t *const locks[] = {&tc_central[1].lock, &tc_central[CLASS_COUNT - 1].lock,
+                             &tc_registry_lock,   &tc_huge_lock,
+                             &tc_source_lock,     &tc_heap_lock};
     pthread_barrier_init(&step, NULL, 2);
     for (size_t i = 0; i < sizeof locks / sizeof *locks; i++) {
         const pthread_t holder = start_thread(hold_for_a_while, locks[i]);
@@ -220,14 +280,74 @@ static void fork_waits_for_the_holder_of_each_lock(void) {
     }
 }
 
+static void *cache_objects_until_told(void *unused) {
+    short_life(NULL);
+    pthread_barrier_wait(&step);
+    pthread_barrier_wait(&step);
+    return unused;
+}
+
+static void the_child_gets_back_what_other_threads_had_cached(void) {
+    pthread_barrier_init(&step, NULL, 2);
+    const pthread_t thread = start_thread(cache_objects_until_told, NULL);
+    pthread_barrier_wait(&step);
+    CHECK(tc_thread_init() != NULL && succeeds_in_child(check_heap_is_empty));
+    pthread_barrier_wait(&step);
+    pthread_join(thread, NULL);
+}
+
+/* ---- Locks ---- */
+
+static void *wait_for_the_heap(void *unused) {
+    pthread_barrier_wait(&step);
+    tc_free(tc_malloc(2 * MIB));
+    return unused;
+}
+
+/* One that only yielded would keep a holder of lower priority from ever running. */
+static void a_waiter_goes_to_sleep(void) {
+    pthread_barrier_init(&step, NULL, 2);
+    const pthread_t thread = start_thread(wait_for_the_heap, NULL);
+    clockid_t clock;
+    CHECK(pthread_getcpuclockid(thread, &clock) == 0);
+    lock_acquire(&tc_heap_lock);
+    pthread_barrier_wait(&step);
+    bool is_asleep = false;
+    for (int i = 0; i < 50 && !is_asleep; i++) {
+        struct timespec before, after;
+        clock_gettime(clock, &before);
+        usleep(100000);
+        clock_gettime(clock, &after);
+        is_asleep = before.tv_nsec == after.tv_nsec;
+    }
+    CHECK(is_asleep);
+    lock_release(&tc_heap_lock);
+    pthread_join(thread, NULL);
+}
+
+static void look_at_runs_without_the_lock(void) {
+    tc_run_at_locked(0);
+}
+
+static void a_debug_build_notices_a_missing_lock(void) {
+    CHECK(check_aborts(look_at_runs_without_the_lock, "lock should be held"));
+}
+
 int main(void) {
     RUN(threads_swap_blocks);
     RUN(sixty_four_threads_on_one_core);
+    RUN(a_thief_never_takes_what_the_owner_takes);
     RUN(a_thousand_threads_share_the_budget);
     RUN(ten_thousand_short_lived_threads_leave_nothing);
     RUN(a_consumer_that_only_frees_hoards_nothing);
     RUN(destructors_may_allocate_and_free);
-    RUN(double_free_aborts_before_and_after_a_thread_gets_its_cache);
+    if (!WITH_THREAD_SANITIZER) /* which has forgotten a thread by its last round */
+        RUN(a_first_malloc_in_the_last_round_leaks_nothing);
+    RUN(double_free_aborts_in_a_thread_that_only_frees);
     RUN(fork_waits_for_the_holder_of_each_lock);
+    RUN(the_child_gets_back_what_other_threads_had_cached);
+    RUN(a_waiter_goes_to_sleep);
+    if (CHECKS_LOCKING)
+        RUN(a_debug_build_notices_a_missing_lock);
     return check_status();
 }

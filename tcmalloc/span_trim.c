@@ -1,0 +1,74 @@
+#include "tcmalloc/span_trim.h"
+
+#include <errno.h>
+
+#include "tcmalloc/central.h"
+#include "tcmalloc/retention.h"
+#include "tcmalloc/source.h"
+
+enum { MIN_IDLE_BYTES = 256 * KIB };
+
+/* Releases the whole pages between two offsets into a span. */
+static size_t release_gap(const span_t *span, size_t from, size_t to) {
+    from = round_up(from, PAGE_BYTES);
+    const size_t bytes = excess_over(round_down(to, PAGE_BYTES), from);
+    if (bytes > 0)
+        tc_source_release(span_start(span) + from, bytes);
+    return bytes / PAGE_BYTES;
+}
+
+static size_t trim_span(span_t *span) {
+    const size_t size = class_bytes(span->size_class);
+    size_t released = 0, gap = 0;
+    for (size_t index = 0; index < span->capacity; index++) {
+        if (!span_object_is_free(span, index)) {
+            released += release_gap(span, gap, index * size);
+            gap = (index + 1) * size;
+        }
+    }
+    span->is_trimmed = true;
+    return released + release_gap(span, gap, extent_bytes(span->pages));
+}
+
+static size_t trim_class_locked(size_t size_class) {
+    const int saved_errno = errno;
+    central_list_t *list = &tc_central[size_class];
+    size_t released = 0;
+    for (span_t *span = list->spans; span != NULL && tc_source_can_release; span = span->next)
+        if (!span->is_trimmed && span->free_count * class_bytes(size_class) >= PAGE_BYTES)
+            released += trim_span(span);
+    list->free_when_cut = central_free_bytes_locked(size_class);
+    errno = saved_errno;
+    return released;
+}
+
+size_t tc_trim_all_spans(void) {
+    size_t released = 0;
+    for (size_t size_class = 1; size_class < CLASS_COUNT; size_class++) {
+        lock_acquire(&tc_central[size_class].lock);
+        released += trim_class_locked(size_class);
+        lock_release(&tc_central[size_class].lock);
+    }
+    return released;
+}
+
+/* A walk over the spans must be paid for by a quarter of the class having come free since the last
+ * walk, and having stayed so. */
+static bool deserves_trim_locked(size_t size_class) {
+    central_list_t *list = &tc_central[size_class];
+    const size_t free_now = central_free_bytes_locked(size_class);
+    const size_t idle = min_size(free_now, list->free_before);
+    list->free_before = free_now;
+    list->free_when_cut = min_size(list->free_when_cut, free_now);
+    const size_t worthwhile = max_size(MIN_IDLE_BYTES, list->pages * PAGE_BYTES / 4);
+    return idle > list->free_when_cut + worthwhile && idle / PAGE_BYTES > tc_retention_minimum;
+}
+
+void tc_trim_idle_spans(void) {
+    for (size_t size_class = 1; size_class < CLASS_COUNT; size_class++) {
+        lock_acquire(&tc_central[size_class].lock);
+        if (deserves_trim_locked(size_class))
+            trim_class_locked(size_class);
+        lock_release(&tc_central[size_class].lock);
+    }
+}
