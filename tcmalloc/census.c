@@ -2,10 +2,11 @@
 
 #include "tcmalloc/central.h"
 #include "tcmalloc/metadata.h"
+#include "tcmalloc/registry.h"
 #include "tcmalloc/runs.h"
 
 census_t tc_take_census(void) {
-    census_t census = {.caches = tc_registry_totals(), .huge = tc_huge_totals()};
+    census_t census = {.caches = tc_registry_count(), .huge = tc_huge_totals()};
     for (size_t size_class = 1; size_class < CLASS_COUNT; size_class++) {
         lock_acquire(&tc_central[size_class].lock);
         census.central_bytes += central_free_bytes_locked(size_class);

@@ -4,13 +4,12 @@
 #define SEGFIT_TC_CENSUS_H
 
 #include "tcmalloc/huge.h"
-#include "tcmalloc/registry.h"
 
 typedef struct {
     size_t heap_bytes; /* of the page heap, which include the next three and the caches' */
     size_t central_bytes, dirty_bytes, clean_bytes;
     size_t metadata_bytes;
-    cache_totals_t caches;
+    size_t caches;
     huge_totals_t huge;
 } census_t;
 

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "tcmalloc/census.h"
+#include "tcmalloc/registry.h"
 #include "tcmalloc/retention.h"
 #include "tcmalloc/upkeep.h"
 
@@ -22,15 +23,16 @@ struct mallinfo {
 /* glibc's "mmapped regions" are our huge blocks, and its "fast bins" our thread caches. */
 static struct mallinfo2 describe_heap(void) {
     const census_t census = tc_take_census();
+    const size_t cached_bytes = tc_registry_bytes();
     const size_t cached_huge_bytes = census.huge.cached_pages * PAGE_BYTES;
     const size_t in_use =
-        excess_over(census.heap_bytes, census.caches.bytes + census.central_bytes +
-                                           census.dirty_bytes + census.clean_bytes);
+        excess_over(census.heap_bytes,
+                    cached_bytes + census.central_bytes + census.dirty_bytes + census.clean_bytes);
     return (struct mallinfo2){
         .arena = census.heap_bytes + cached_huge_bytes,
         .hblks = census.huge.blocks,
         .hblkhd = census.huge.pages * PAGE_BYTES,
-        .fsmblks = census.caches.bytes,
+        .fsmblks = cached_bytes,
         .uordblks = in_use,
         .fordblks = census.heap_bytes + cached_huge_bytes - in_use,
         .keepcost = census.dirty_bytes + cached_huge_bytes,

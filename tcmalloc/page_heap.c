@@ -34,8 +34,8 @@ static void advise_caches_locked(void) {
     const size_t used = used_pages_locked();
     const size_t pages = min_size(RETENTION_FLOOR + used / 2, tc_heap.retention.ceiling / 2);
     const size_t advice = round_down(pages, CACHEABLE_STEP);
-    if (advice != atomic_load_explicit(&tc_heap.cacheable_pages, memory_order_relaxed))
-        atomic_store_explicit(&tc_heap.cacheable_pages, advice, memory_order_relaxed);
+    if (advice != atomic_load_explicit(&tc_advice.cacheable_pages, memory_order_relaxed))
+        atomic_store_explicit(&tc_advice.cacheable_pages, advice, memory_order_relaxed);
 }
 
 /* Ends a change to the heap, and then deals with any glut that it has left. */
@@ -61,7 +61,7 @@ static bool add_region_locked(region_t region, size_t capacity) {
     tc_heap.end = pages.end;
     tc_heap.retention.ceiling = retention_ceiling_for(capacity);
     if (region.follows_dense)
-        tc_heap.dense_growths++;
+        tc_advice.dense_growths++;
     tc_run_merge_locked(span);
     return true;
 }

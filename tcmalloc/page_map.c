@@ -2,11 +2,16 @@
 
 #include "tcmalloc/lock.h"
 #include "tcmalloc/metadata.h"
+#include "tcmalloc/source.h"
 
 _Static_assert(CLASS_COUNT <= UINT8_MAX + 1, "a span keeps its class in a byte");
 _Static_assert(sizeof(leaf_t) <= PAGE_BYTES, "a leaf is one metadata record");
 
 page_map_t tc_map;
+
+void tc_map_init(void) {
+    tc_map.window_start = page_of(tc_source_origin());
+}
 
 bool tc_map_reserve_locked(page_t page) {
     if (map_leaf(page) != NULL)
@@ -14,8 +19,6 @@ bool tc_map_reserve_locked(page_t page) {
     leaf_t *leaf = tc_metadata_allocate_locked(sizeof *leaf);
     if (leaf == NULL)
         return false;
-    if (tc_map.window_start == 0)
-        tc_map.window_start = page;
     leaf->number = page / LEAF_PAGES;
     _Atomic(leaf_t *) *slot = &tc_map.slots[leaf->number % TC_MAP_SLOTS];
     leaf->next = atomic_load_explicit(slot, memory_order_relaxed);

@@ -37,11 +37,13 @@ typedef struct leaf {
 
 typedef struct {
     class_key_t window[TC_WINDOW_PAGES];
-    page_t window_start; /* set once, before there is any small object */
+    page_t window_start;
     _Atomic(leaf_t *) slots[TC_MAP_SLOTS];
 } page_map_t;
 
 extern TC_INTERNAL page_map_t tc_map;
+
+void tc_map_init(void);
 
 /* Makes sure that `page` can be entered. False if the stock of metadata has run out. */
 bool tc_map_reserve_locked(page_t page);

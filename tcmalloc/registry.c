@@ -167,12 +167,19 @@ size_t tc_registry_bin_budget(void) {
                : max_size(ALL_CACHES_BYTES / threads, CACHE_MIN_BYTES);
 }
 
-cache_totals_t tc_registry_totals(void) {
+size_t tc_registry_count(void) {
     lock_acquire(&tc_registry_lock);
     reap_locked(registry.count);
-    cache_totals_t totals = {.caches = registry.count};
-    for (const thread_cache_t *cache = registry.first; cache != NULL; cache = cache->next)
-        totals.bytes += cache_bytes(cache);
+    const size_t count = registry.count;
     lock_release(&tc_registry_lock);
-    return totals;
+    return count;
+}
+
+size_t tc_registry_bytes(void) {
+    size_t bytes = 0;
+    lock_acquire(&tc_registry_lock);
+    for (const thread_cache_t *cache = registry.first; cache != NULL; cache = cache->next)
+        bytes += cache_bytes(cache);
+    lock_release(&tc_registry_lock);
+    return bytes;
 }

@@ -18,10 +18,6 @@ enum {
     ALL_CACHES_BYTES = 32 * MIB, /* between those, the threads share this equally */
 };
 
-typedef struct {
-    size_t caches, bytes;
-} cache_totals_t;
-
 /* Prepares for threads to exit. Called once, before any cache is made. */
 void tc_registry_init(void);
 
@@ -34,7 +30,9 @@ size_t tc_registry_bin_budget(void);
 void tc_registry_sweep_idle(unsigned period);
 void tc_registry_sweep_all(void);
 
-cache_totals_t tc_registry_totals(void);
+/* How many caches have a living owner, and the bytes that all caches hold. */
+size_t tc_registry_count(void);
+size_t tc_registry_bytes(void);
 
 /* For the child of a fork, in which the owners of all other caches are gone. */
 void tc_registry_note_fork_locked(void);

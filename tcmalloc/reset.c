@@ -15,6 +15,7 @@ bool tc_reset(void) {
     memset(&tc_heap, 0, sizeof tc_heap);
     memset(&tc_map, 0, sizeof tc_map);
     memset(&tc_metadata, 0, sizeof tc_metadata);
+    tc_map_init();
     /* These tables are globals. The heap is charged for them, so that utilization counts them. */
     const size_t tables = sizeof tc_central + sizeof tc_heap + sizeof tc_map + sizeof tc_metadata;
     return mem_sbrk((intptr_t)tables) != (void *)-1;

@@ -16,7 +16,7 @@ void tc_run_cache_note_miss(run_cache_t *cache, size_t length) {
     if (cache->evicted == 0)
         return;
     cache->evicted = excess_over(cache->evicted, length);
-    const size_t unclaimed = excess_over(tc_heap.cacheable_pages, all_budgets);
+    const size_t unclaimed = excess_over(tc_advice.cacheable_pages, all_budgets);
     set_budget(cache, cache->budget + min_size(2 * length, unclaimed));
 }
 
@@ -41,8 +41,8 @@ void tc_run_cache_evict(run_cache_t *cache) {
 /* Runs that are barely touched cost little to keep. If the heap is growing while the program does
  * touch its pages, the runs are better spent than kept. */
 void tc_run_cache_heed_heap(run_cache_t *cache) {
-    size_t budget = excess_over(cache->budget, excess_over(all_budgets, tc_heap.cacheable_pages));
-    const unsigned dense_growths = tc_heap.dense_growths;
+    size_t budget = excess_over(cache->budget, excess_over(all_budgets, tc_advice.cacheable_pages));
+    const unsigned dense_growths = tc_advice.dense_growths;
     if (cache->dense_growths != dense_growths)
         budget = min_size(budget, run_cache_pages(cache) / 2);
     cache->dense_growths = dense_growths;

@@ -13,9 +13,12 @@
 /* ---- Starting ---- */
 
 static void init_tiers(void) {
+    const int saved_errno = errno;
     tc_classes_init();
+    tc_map_init();
     tc_os_init();
     tc_registry_init();
+    errno = saved_errno;
 }
 
 void tc_start(void) {
@@ -89,6 +92,7 @@ static span_t *try_new_span(size_t size, size_t alignment) {
 static TC_SLOW span_t *new_span(size_t size, size_t alignment) {
     if (size > MAX_REQUEST || alignment > MAX_REQUEST)
         return fail_with(ENOMEM);
+    tc_start();
     span_t *span = try_new_span(size, alignment);
     if (span == NULL) {
         tc_release_all_but(0);

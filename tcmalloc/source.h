@@ -28,6 +28,9 @@ typedef enum { FOR_SMALL_OBJECTS, FOR_LARGE_BLOCKS, PURPOSE_COUNT } purpose_t;
 
 /* ---- The heap ---- */
 
+/* Where the heap is likely to start. Called before the first growth. */
+char *tc_source_origin(void);
+
 /* At least `bytes`, a multiple of PAGE_BYTES; if possible, right after other pages of the heap. */
 region_t tc_source_grow_locked(size_t bytes, purpose_t purpose);
 

@@ -8,6 +8,10 @@
 
 const bool tc_source_can_release = false;
 
+char *tc_source_origin(void) {
+    return mem_heap_lo();
+}
+
 region_t tc_source_metadata_locked(size_t bytes) {
     const uintptr_t end = (uintptr_t)mem_heap_lo() + mem_heapsize();
     const size_t padding = round_up(end, PAGE_BYTES) - end;

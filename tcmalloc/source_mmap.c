@@ -25,13 +25,14 @@ static char *map_near(uintptr_t hint, size_t bytes) {
 
 /* The kernel places mappings from the top down, so a heap that is to grow up starts well below.
  * Its address is derived from one that the kernel chose, and so is as random as that. */
-static uintptr_t choose_stretch(void) {
+char *tc_source_origin(void) {
     char *probe = map_near(0, PAGE_BYTES);
     if (probe == NULL)
-        return 0;
+        return NULL;
     munmap(probe, PAGE_BYTES);
     const uint64_t top = (uintptr_t)probe, length = (uint64_t)STRETCH_CHUNKS * CHUNK_BYTES;
-    return round_up((uintptr_t)(top > 2 * length ? top - length : top / 2), CHUNK_BYTES);
+    stretch.start = round_up((uintptr_t)(top > 2 * length ? top - length : top / 2), CHUNK_BYTES);
+    return (char *)stretch.start;
 }
 
 /* The address of the lowest `count` vacant chunks in a row, or 0. */
@@ -60,8 +61,6 @@ static void mark_chunks(uintptr_t start, size_t bytes, bool taken) {
 
 region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
     assert_held(&tc_source_lock);
-    if (stretch.start == 0)
-        stretch.start = choose_stretch();
     bytes = round_up(bytes, CHUNK_BYTES);
     const uintptr_t hint = find_vacancy(bytes / CHUNK_BYTES);
     region_t region = {.start = map_near(hint, bytes), .bytes = bytes, .zeroed = true};

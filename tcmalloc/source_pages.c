@@ -69,14 +69,11 @@ void tc_source_clear(char *start, size_t bytes) {
     memset(chunk, 0, (size_t)(end - chunk));
 }
 
-static size_t resource_limit(int resource) {
-    struct rlimit limit;
-    const bool limited = getrlimit(resource, &limit) == 0 && limit.rlim_cur < SIZE_MAX;
-    return limited ? (size_t)limit.rlim_cur : SIZE_MAX;
-}
-
 size_t tc_source_capacity(void) {
     struct sysinfo machine;
+    struct rlimit addresses = {RLIM_INFINITY, RLIM_INFINITY}, data = addresses;
+    getrlimit(RLIMIT_AS, &addresses);
+    getrlimit(RLIMIT_DATA, &data);
     const size_t memory = sysinfo(&machine) == 0 ? machine.totalram * machine.mem_unit : SIZE_MAX;
-    return min_size(memory, min_size(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)));
+    return min_size(memory, min_size((size_t)addresses.rlim_cur, (size_t)data.rlim_cur));
 }

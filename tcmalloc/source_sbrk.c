@@ -23,6 +23,10 @@ static region_t move_break_locked(size_t bytes) {
     }
 }
 
+char *tc_source_origin(void) {
+    return sbrk(0);
+}
+
 region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
     (void)purpose;
     return move_break_locked(max_size(bytes, MIN_GROWTH));

@@ -54,7 +54,7 @@ tc_stats_t tc_stats(void) {
         .retained_bytes = census.dirty_bytes + cached_huge_bytes,
         .released_bytes = census.clean_bytes,
         .metadata_bytes = census.metadata_bytes,
-        .thread_caches = census.caches.caches,
+        .thread_caches = census.caches,
     };
     const size_t free_bytes =
         stats.cached_bytes + stats.central_bytes + stats.retained_bytes + stats.released_bytes;

@@ -114,7 +114,7 @@ static void *crowd_member(void *unused) {
         CHECK((blocks[i] = tc_malloc(8 + i * 600)) != NULL);
     for (size_t i = 0; i < 64; i++)
         tc_free(blocks[i]);
-    CHECK(tc_stats().cached_bytes <= CACHE_MIN_BYTES);
+    CHECK(cache_bytes(tc_thread.cache) <= CACHE_MIN_BYTES);
     pthread_barrier_wait(&all_alive);
     return unused;
 }
@@ -263,11 +263,15 @@ static void *hold_for_a_while(void *lock) {
 }
 
 static void fork_waits_for_the_holder_of_each_lock(void) {
-    lock_t *const locks[] = {&tc_central[1].lock, &tc_central[CLASS_COUNT - 1].lock,
-                             &tc_registry_lock,   &tc_huge_lock,
-                             &tc_source_lock,     &tc_heap_lock};
+    lock_t *const locks[] = {&tc_central[1].lock,
+                             &tc_central[CLASS_COUNT - 1].lock,
+                             &tc_registry_lock,
+                             &tc_huge_lock,
+                             &tc_source_lock,
+                             &tc_heap_lock,
+                             NULL};
     pthread_barrier_init(&step, NULL, 2);
-    for (size_t i = 0; i < sizeof locks / sizeof *locks; i++) {
+    for (size_t i = 0; locks[i] != NULL; i++) {
         const pthread_t holder = start_thread(hold_for_a_while, locks[i]);
         pthread_barrier_wait(&step);
         const pid_t child = fork();
