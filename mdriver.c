@@ -8,13 +8,14 @@
 #include <unistd.h>
 
 #include "driver/command/options.h"
-#include "driver/load/build.h"
+#include "driver/command/why_command.h"
 #include "driver/measure/peers.h"
 #include "driver/measure/reference.h"
 #include "driver/output/json.h"
 #include "driver/output/report.h"
 #include "driver/output/rules_text.h"
 #include "driver/output/trace_table.h"
+#include "driver/output/why_text.h"
 #include "support/clock.h"
 #include "support/escape.h"
 #include "support/memory.h"
@@ -60,7 +61,9 @@ static suite_t load_suite(const allocator_t *const *allocators) {
 }
 
 static void add_allocator(experiment_t *experiment, const allocator_t *allocator) {
-    char *team = options.skip_team || options.style.json ? NULL : allocator_team(allocator);
+    char *team = options.skip_team || options.style.json || options.style.why
+                     ? NULL
+                     : allocator_team(allocator);
     if (team != NULL) {
         fputs("Team Name:", stdout);
         put_plain(stdout, team);
@@ -84,7 +87,8 @@ static void add_peers(experiment_t *experiment) {
 }
 
 static void announce(const run_t *run, const trace_t *trace, const result_t *result) {
-    print_result(&options.style, run, trace, result);
+    if (!options.style.why || result->why == NULL)
+        print_result(&options.style, run, trace, result);
 }
 
 static experiment_t prepare_experiment(void) {
@@ -96,6 +100,9 @@ static experiment_t prepare_experiment(void) {
         .settings = options.settings,
         .rounds = options.rounds,
         .explain = options.style.explain || options.report != NULL,
+        .profile = options.style.profile || options.style.explain || options.report != NULL,
+        .coverage = options.style.profile,
+        .until_failure = options.style.why,
         .announce = announce,
     };
     output_reserve(options.report);
@@ -114,6 +121,20 @@ static FILE *set_stdout_aside(void) {
     if (out == NULL || dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
         die("cannot use standard output");
     return out;
+}
+
+static void print_causes(const experiment_t *experiment, bool saved) {
+    for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
+         run++) {
+        if (options.style.several && run->why != NULL)
+            printf("%sWhy %s fails:\n", run > experiment->runs ? "\n" : "", run->allocator->name);
+        if (run->why != NULL)
+            print_explanation(run->why, saved);
+        else if (run_is_valid(experiment, run))
+            printf("%s passes every trace, so there is nothing to explain. reptool fuzz looks "
+                   "further.\n",
+                   run->allocator->name);
+    }
 }
 
 static int exit_status(const experiment_t *experiment) {
@@ -141,9 +162,13 @@ int main(int argc, char **argv) {
                        .path = "standard output"};
     experiment_t experiment = prepare_experiment();
     const outcome_t outcome = run_with_reference(&experiment, options.checkpoint);
+    const bool saved = (options.style.why || options.report != NULL) &&
+                       explain_failures(&experiment, options.style.why);
 
     if (options.style.json)
         write_json(output.stream, &outcome);
+    else if (options.style.why)
+        print_causes(&experiment, saved);
     else
         print_outcome(&options.style, &outcome);
     output_close(&output);

@@ -1,5 +1,5 @@
-/* Linked into a watched build. The allocator is compiled with -fsanitize=thread and
- * -fsanitize-coverage=trace-pc, so it calls these functions at each access, call and branch. No
+/* Linked into a watched build. The allocator is compiled with -fsanitize=thread, so it calls these
+ * functions at each access and call; or with -fsanitize-coverage=trace-pc, at each branch. No
  * sanitizer's library is involved. */
 #include "watch.h"
 

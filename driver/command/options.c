@@ -11,6 +11,9 @@
 
 enum { DEFAULT_ROUNDS = 5 };
 
+/* The user has seen the endless loop already, and need not wait for it as long again. */
+static const double WHY_TIME_LIMIT = 2;
+
 static const char USAGE[] =
     "Usage: mdriver [OPTION]...\n"
     "Checks an allocator on .rep traces, and measures its utilization and throughput.\n"
@@ -32,6 +35,13 @@ static const char USAGE[] =
     "  --emulate          run giant traces in reserved address space, untimed\n"
     "  --rules            check the course's rules on globals, macros and calls, and run nothing\n"
     "\n"
+    "Finding out more:\n"
+    "  --why              find the cause of the first failure, and save a short trace that shows "
+    "it\n"
+    "  --profile          count memory accesses by function and line, and list lines that never "
+    "ran\n"
+    "  --explain          say what would gain the most points, and where each heap's bytes went\n"
+    "\n"
     "Checking:\n"
     "  -d LEVEL           0: leave payloads alone; 1: the default; 2: mm_checkheap after each op\n"
     "  -D                 the same as -d 2\n"
@@ -49,7 +59,6 @@ static const char USAGE[] =
     "  -T                 separate the table's columns with tabs\n"
     "  -A, -g             add the autograder's lines\n"
     "  -C, -p             score as the checkpoint\n"
-    "  --explain          split each heap into payload and kinds of waste, and show latencies\n"
     "  --report FILE      write a self-contained HTML page\n"
     "  --json             print one JSON document and nothing else\n"
     "  -h, --help         print this; --version prints the version\n"
@@ -73,6 +82,8 @@ enum long_option {
     COLD,
     ROUNDS,
     EXPLAIN,
+    WHY,
+    PROFILE,
     REPORT,
     JSON,
     VERSION,
@@ -93,6 +104,8 @@ static const struct option long_options[] = {
     {"cold", no_argument, NULL, COLD},
     {"rounds", required_argument, NULL, ROUNDS},
     {"explain", no_argument, NULL, EXPLAIN},
+    {"why", no_argument, NULL, WHY},
+    {"profile", no_argument, NULL, PROFILE},
     {"report", required_argument, NULL, REPORT},
     {"json", no_argument, NULL, JSON},
     {"version", no_argument, NULL, VERSION},
@@ -228,6 +241,12 @@ static void apply_option(options_t *options, int option) {
     case EXPLAIN:
         options->style.explain = true;
         break;
+    case WHY:
+        options->style.why = true;
+        break;
+    case PROFILE:
+        options->style.profile = true;
+        break;
     case REPORT:
         options->report = optarg;
         break;
@@ -277,8 +296,11 @@ options_t parse_options(int argc, char **argv) {
     options.choices.with_checker = options.settings.checker != CHECKER_NEVER;
     if ((with_libc || options.peers) && !strings_contain(&options.allocators, "libc"))
         strings_add(&options.allocators, "libc");
-    if (options.style.correctness_only || options.settings.emulate)
+    if (options.style.correctness_only || options.settings.emulate || options.style.why)
         options.rounds = 0;
+    if (options.style.why && options.settings.limits.hang_seconds == OP_TIME_LIMIT)
+        options.settings.limits.hang_seconds = WHY_TIME_LIMIT;
+    options.settings.quiet = options.style.why;
     options.style.several = options.allocators.count > 1;
     return options;
 }

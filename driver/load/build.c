@@ -241,6 +241,8 @@ static char *link_library(build_t *build) {
     strings_t flags = {0};
     strings_add_words(&flags, narrow ? "-no-pie -nostartfiles -rdynamic -Wl,-e,0"
                                      : "-shared -pthread -Wl,-Bsymbolic");
+    if (build->shop.recipe->kind == BUILD_COVERED) /* so that object_calls finds every hook */
+        strings_add(&flags, "-Wl,--emit-relocs");
     if (narrow)
         strings_take(&flags, format("-Wl,-Ttext-segment=%#x", LOW_CODE));
     for (const object_t *object = build->objects; object < build->objects + build->our_count;
@@ -317,7 +319,7 @@ static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antiq
 /* ---- Every attempt ---- */
 
 /* The errors that count are those of the first compiler that could have worked. */
-static char *explain_failure(const compiler_t *compilers, const attempt_t *attempts, size_t count) {
+static char *log_that_counts(const compiler_t *compilers, const attempt_t *attempts, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (attempts[i].compiler_missing || attempts[i].cannot_32_bits)
             continue;
@@ -352,7 +354,7 @@ allocator_t *allocator_build(const recipe_t *recipe, char **log) {
         }
     }
     *log = last.allocator != NULL ? format("%s", last.log)
-                                  : explain_failure(compilers, attempts, count);
+                                  : log_that_counts(compilers, attempts, count);
     for (size_t i = 0; i < tried; i++)
         free(attempts[i].log);
     return last.allocator;

@@ -47,7 +47,7 @@ static const char ANTIQUE[] = "-fgnu89-inline -fpermissive -w";
 /* -g3 keeps macros for gdb, and valgrind cannot read all of DWARF 5. */
 static const char DEBUGGABLE[] = "-g3 -gdwarf-4";
 
-#define WATCHED "-fsanitize=thread -fsanitize-coverage=trace-pc -U_FORTIFY_SOURCE -w "
+#define WATCHED "-fsanitize=thread -U_FORTIFY_SOURCE -w "
 
 static const char LIBC32_HEADERS[] =
     "assert ctype errno fcntl inttypes limits malloc math memory signal stdio stdlib string "
@@ -223,6 +223,9 @@ static const char *flags_of_kind(const workshop_t *shop) {
         return WATCHED "-O0 -fno-builtin";
     case BUILD_COUNTED:
         return WATCHED "-O2 -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset";
+    case BUILD_COVERED:
+        return shop->compiler.is_clang ? "-O0 -w -fsanitize-coverage=trace-pc,no-prune"
+                                       : "-O0 -w -fsanitize-coverage=trace-pc";
     default:
         return NULL;
     }

@@ -37,7 +37,8 @@
             MIN_SPEED_RATIO_CHECKPOINT, MAX_SPEED_RATIO_CHECKPOINT, true}
 #define LAB_PSU                                                                                    \
     .family = FAMILY_PSU, .alignment = 16, .heap_limit = (uint64_t)1 << 40,                        \
-    .compiler_flags = "-O3 -DDRIVER", .traces = SHORT_TRACES "syn-largemem-short " LONG_TRACES,    \
+    .heap_address = (uintptr_t)1 << 45, .compiler_flags = "-O3 -DDRIVER",                          \
+    .traces = SHORT_TRACES "syn-largemem-short " LONG_TRACES,                                      \
     .checkpoint = {.60, .40, .64, 0, .05, true}
 
 static const edition_t editions[] = {

@@ -70,6 +70,27 @@ void object_free(object_t *object) {
     *object = (object_t){0};
 }
 
+uintptr_t *object_calls(const object_t *object, const char *function, size_t *count) {
+    const Elf64_Ehdr *header = (const Elf64_Ehdr *)object->bytes;
+    const Elf64_Shdr *sections = (const Elf64_Shdr *)(object->bytes + header->e_shoff);
+    uintptr_t *returns = NULL;
+    *count = 0;
+    for (const Elf64_Shdr *table = sections; table < sections + header->e_shnum; table++) {
+        if (table->sh_type != SHT_RELA || sections[table->sh_link].sh_type != SHT_SYMTAB)
+            continue;
+        const Elf64_Rela *entries = (const Elf64_Rela *)(object->bytes + table->sh_offset);
+        for (size_t i = 0; i < table->sh_size / sizeof *entries; i++) {
+            const size_t symbol = ELF64_R_SYM(entries[i].r_info);
+            if (symbol == 0 || strcmp(object->symbols[symbol - 1].name, function) != 0)
+                continue;
+            /* On x86-64 and aarch64 alike, the 4 bytes that the linker patches end the call. */
+            returns = resize(returns, *count + 1, sizeof *returns);
+            returns[(*count)++] = entries[i].r_offset + 4;
+        }
+    }
+    return returns;
+}
+
 const symbol_t *object_export(const object_t *object, const char *name) {
     for (size_t i = 0; i < object->symbol_count; i++) {
         const symbol_t *symbol = &object->symbols[i];

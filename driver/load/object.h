@@ -27,6 +27,10 @@ typedef struct {
 bool object_read(object_t *object, const char *path, const char *source);
 void object_free(object_t *object);
 
+/* The return address of every call to a function, in a library that was linked with --emit-relocs.
+ */
+uintptr_t *object_calls(const object_t *object, const char *function, size_t *count);
+
 /* The definition that other files can link to, or NULL. */
 const symbol_t *object_export(const object_t *object, const char *name);
 

@@ -13,7 +13,7 @@ typedef enum {
     BUILD_WATCHED,   /* it reports every access, and is optimized as the course's is */
     BUILD_LITERAL,   /* watched and not optimized, so that each access has its own line */
     BUILD_COUNTED,   /* watched, and optimized the same way for everyone, so that counts compare */
-    BUILD_KINDS,
+    BUILD_COVERED,   /* not optimized, and it reports only which code runs */
 } build_kind_t;
 
 typedef struct {

@@ -5,6 +5,7 @@
 
 #include "driver/check/validate.h"
 #include "driver/measure/peers.h"
+#include "driver/why/coverage.h"
 #include "driver/why/failure_message.h"
 #include "driver/why/next_command.h"
 #include "support/clock.h"
@@ -92,8 +93,10 @@ static void check_calloc(const experiment_t *experiment, run_t *run, const job_t
     settings_t settings = *job->settings;
     settings.limits.deadline = 0;
     const job_t brief = {job->allocator, job->trace, &settings};
-    if (record_failure(&brief, validate(&brief, REPLAY_CALLOC, NULL), &run->calloc_check))
+    if (record_failure(&brief, validate(&brief, REPLAY_CALLOC, NULL), &run->calloc_check)) {
+        run->calloc_trace = job->trace;
         announce(experiment, run, job, &run->calloc_check);
+    }
 }
 
 /* The trace that the time ran out on has failed; nothing more is run. */
@@ -149,6 +152,10 @@ static void check_run(const experiment_t *experiment, run_t *run) {
             *result = (result_t){SKIPPED, .message = format("the run had timed out")};
             continue;
         }
+        if (experiment->until_failure && count_results(experiment, run, FAILED) > 0) {
+            *result = (result_t){SKIPPED, .message = format("an earlier trace had failed")};
+            continue;
+        }
         if (run->hidden) { /* libc, which needs no checking */
             result->message = job_obstacle(&job);
             result->status = result->message != NULL ? SKIPPED : VALID;
@@ -202,6 +209,18 @@ static void time_result(const experiment_t *experiment, const run_t *run, size_t
         result->seconds = seconds;
 }
 
+static void profile_run(const experiment_t *experiment, run_t *run) {
+    const size_t count = experiment->suite.count;
+    trace_t **passed = allocate(count, sizeof(trace_t *));
+    for (size_t i = 0; i < count; i++)
+        passed[i] = run->results[i].status == VALID ? experiment->suite.traces[i] : NULL;
+    run->profile = profile_take(run->allocator, passed, count, &experiment->settings);
+    if (run->profile != NULL && experiment->coverage)
+        run->profile->never_ran =
+            lines_never_run(run->allocator, passed, count, &experiment->settings);
+    free(passed);
+}
+
 void experiment_run(experiment_t *experiment) {
     for (size_t i = 0; i < experiment->run_count; i++)
         check_run(experiment, &experiment->runs[i]);
@@ -214,6 +233,8 @@ void experiment_run(experiment_t *experiment) {
         }
     }
     progress_clear();
+    for (size_t i = 0; experiment->profile && i < experiment->run_count; i++)
+        profile_run(experiment, &experiment->runs[i]);
 }
 
 void experiment_clear(experiment_t *experiment) {

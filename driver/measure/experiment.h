@@ -6,6 +6,8 @@
 #include "driver/measure/suite.h"
 #include "driver/measure/timing.h"
 #include "driver/measure/waste.h"
+#include "driver/why/explanation.h"
+#include "driver/why/profile.h"
 
 typedef enum { VALID, FAILED, SKIPPED } status_t;
 
@@ -28,9 +30,12 @@ typedef struct {
 typedef struct {
     const allocator_t *allocator;
     result_t *results;
-    result_t calloc_check; /* no lab calls calloc, so this stands apart from the score */
-    double deduction;      /* for globals; 0 unless the caller has looked */
-    bool hidden;           /* measured only for the reference speed */
+    result_t calloc_check;       /* no lab calls calloc, so this stands apart from the score */
+    const trace_t *calloc_trace; /* that it failed on */
+    profile_t *profile;          /* these two only if they were asked for */
+    const explanation_t *why;
+    double deduction; /* for globals; 0 unless the caller has looked */
+    bool hidden;      /* measured only for the reference speed */
 } run_t;
 
 typedef struct {
@@ -38,8 +43,10 @@ typedef struct {
     run_t *runs;
     size_t run_count;
     settings_t settings;
-    int rounds;   /* of timing; 0 for none */
-    bool explain; /* keep placements, split the waste and measure latencies */
+    int rounds;             /* of timing; 0 for none */
+    bool explain;           /* keep placements, split the waste and measure latencies */
+    bool profile, coverage; /* count accesses; and find the lines that never ran */
+    bool until_failure;     /* check no more traces once one has failed */
     /* If set, hears of each result as soon as it has been checked or has failed. */
     void (*announce)(const run_t *run, const trace_t *trace, const result_t *result);
 } experiment_t;

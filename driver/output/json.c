@@ -4,49 +4,16 @@
 #include <stdio.h>
 
 #include "config.h"
+#include "driver/output/explain_json.h"
+#include "driver/output/json_fields.h"
+#include "driver/output/why_json.h"
 #include "driver/why/failure_message.h"
 #include "support/escape.h"
 
 enum { JSON_FORMAT = 1 };
 
-static const char *truth(bool value) {
-    return value ? "true" : "false";
-}
-
-/* These write a member that is not its object's first. */
-static void put_text(FILE *out, const char *name, const char *text) {
-    fprintf(out, ", \"%s\": ", name);
-    put_json(out, text);
-}
-
-static void put_real(FILE *out, const char *name, bool known, double value) {
-    fprintf(out, ", \"%s\": ", name);
-    if (known)
-        fprintf(out, "%.12g", value);
-    else
-        fputs("null", out);
-}
-
-static void put_count(FILE *out, const char *name, uint64_t value) {
-    fprintf(out, ", \"%s\": %" PRIu64, name, value);
-}
-
-static void put_explanation(FILE *out, const trace_t *trace, const result_t *result) {
-    if (result->placements != NULL) {
-        fprintf(out, ", \"waste\": {\"ceiling\": %.12g", result->waste.ceiling);
-        for (part_t part = 0; part < PART_COUNT; part++)
-            put_count(out, part_names[part], result->waste.bytes[part]);
-        fputc('}', out);
-    }
-    const latency_t *latency = &result->latency;
-    if (latency->worst > 0)
-        fprintf(out,
-                ", \"latency_ns\": {\"median\": %.0f, \"p999\": %.0f, \"worst\": %.0f, "
-                "\"worst_line\": %" PRIu32 "}",
-                latency->median, latency->p999, latency->worst, trace->lines[latency->worst_op]);
-}
-
-static void put_result(FILE *out, const trace_t *trace, const result_t *result, bool on_memlib) {
+static void put_result(FILE *out, const trace_t *trace, const result_t *result, bool on_memlib,
+                       cost_t cost) {
     static const char *const statuses[] = {
         [VALID] = "valid", [FAILED] = "failed", [SKIPPED] = "skipped"};
     const bool valid = result->status == VALID;
@@ -54,7 +21,7 @@ static void put_result(FILE *out, const trace_t *trace, const result_t *result, 
     put_json(out, trace->path);
     put_text(out, "remark", trace->remark);
     put_text(out, "status", statuses[result->status]);
-    fprintf(out, ", \"valid\": %s", truth(valid));
+    put_truth(out, "valid", valid);
     put_count(out, "weight", trace->weight);
     put_count(out, "ops", trace->op_count);
     put_count(out, "peak_bytes", trace->peak);
@@ -65,6 +32,7 @@ static void put_result(FILE *out, const trace_t *trace, const result_t *result, 
     put_real(out, "utilization", valid && on_memlib, result->utilization);
     put_real(out, "seconds", valid && result->seconds > 0, result->seconds);
     put_real(out, "kops", valid && result->seconds > 0, kops_of(trace, result));
+    put_real(out, "accesses_per_op", cost.ops > 0, accesses_per_op(cost));
     put_text(out, "message", result->message);
     if (result->failure.kind != FAIL_NONE) {
         put_text(out, "failure", failure_name(result->failure.kind));
@@ -89,7 +57,7 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
     put_json(out, allocator->name);
     put_text(out, "edition", allocator->edition->name);
     put_count(out, "bits", (uint64_t)allocator_bits(allocator));
-    fprintf(out, ", \"valid\": %s", truth(run_is_valid(experiment, run)));
+    put_truth(out, "valid", run_is_valid(experiment, run));
     put_count(out, "errors", summary.errors);
     put_text(out, "calloc_error", run->calloc_check.message);
     put_text(out, "past_break_error", stricter != NULL ? stricter->message : NULL);
@@ -100,11 +68,15 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
     put_real(out, "index_throughput", scored, index.speed_points);
     put_real(out, "deduction", true, run->deduction);
     put_real(out, "score", scored, index.score);
+    put_profile(out, run->profile);
+    if (run->why != NULL)
+        put_why(out, run->why);
     fputs(", \"traces\": [", out);
     for (size_t i = 0; i < experiment->suite.count; i++) {
         fputs(i > 0 ? ",\n    " : "\n    ", out);
         put_result(out, experiment->suite.traces[i], &run->results[i],
-                   allocator->backing == ON_MEMLIB);
+                   allocator->backing == ON_MEMLIB,
+                   run->profile != NULL ? run->profile->by_trace[i] : (cost_t){0});
     }
     fputs("]}", out);
 }
@@ -118,9 +90,9 @@ void write_json(FILE *out, const outcome_t *outcome) {
     const experiment_t *experiment = outcome->experiment;
     const reference_t reference = outcome->reference;
     open_document(out);
-    fprintf(out, ", \"cold\": %s, \"checkpoint\": %s",
-            truth(experiment->settings.cold || experiment->runs[0].allocator->edition->cold),
-            truth(outcome->checkpoint));
+    put_truth(out, "cold",
+              experiment->settings.cold || experiment->runs[0].allocator->edition->cold);
+    put_truth(out, "checkpoint", outcome->checkpoint);
     put_real(out, "reference_kops", reference.kops > 0, reference.kops);
     put_text(out, "reference_source",
              reference.kops == 0   ? NULL
@@ -151,7 +123,8 @@ void write_rules_json(FILE *out, const rules_t *rules, size_t count) {
     open_document(out);
     fputs(", \"rules\": [", out);
     for (size_t i = 0; i < count; i++) {
-        fprintf(out, "%s\n  {\"ok\": %s", i > 0 ? "," : "", truth(!rules_broken(&rules[i])));
+        fprintf(out, "%s\n  {\"ok\": %s", i > 0 ? "," : "",
+                rules_broken(&rules[i]) ? "false" : "true");
         put_text(out, "source", rules[i].source);
         put_count(out, "global_bytes", rules[i].global_bytes);
         put_real(out, "deduction", true, rules_deduction(&rules[i]));

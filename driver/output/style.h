@@ -9,7 +9,7 @@ typedef struct {
     bool json;             /* standard output is kept for the document */
     bool tabs;             /* between the table's columns */
     bool correctness_only; /* verdicts in place of the table */
-    bool explain, autograder;
+    bool explain, profile, why, autograder;
     bool several; /* allocators are being compared, so each message names its own */
 } style_t;
 

@@ -4,8 +4,10 @@
 #include <stdio.h>
 
 #include "config.h"
+#include "driver/output/explain_text.h"
+#include "driver/output/profile_text.h"
 #include "driver/output/score_lines.h"
-#include "support/escape.h"
+#include "driver/output/trace_name.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
@@ -17,11 +19,6 @@ static label_t cell(const char *pattern, double value) {
     label_t label;
     snprintf(label.text, sizeof label.text, pattern, value);
     return label;
-}
-
-void print_trace_name(const trace_t *trace) {
-    put_plain(stdout, trace->path);
-    printf(trace->remark != NULL ? " (%s)\n" : "\n", trace->remark);
 }
 
 /* A run's first failure gets the advice to shrink, and a stricter check speaks only once. */
@@ -36,6 +33,8 @@ static void print_failure(const style_t *style, const run_t *run, const result_t
     printf("%s\n", result->message);
     if (result->shrink != NULL && advised != run)
         printf("    To cut the trace down to a few operations:\n    %s\n", result->shrink);
+    if (result->why != NULL)
+        printf("    To find the cause:\n    %s\n", result->why);
     advised = result->shrink != NULL ? run : advised;
 }
 
@@ -117,45 +116,6 @@ static void print_table(const experiment_t *experiment, const run_t *run, bool t
     printf("\n");
 }
 
-/* ---- --explain ---- */
-
-static void print_waste(const experiment_t *experiment, const run_t *run) {
-    printf("\nWhere the heap went under %s, in bytes at each trace's peak:\n",
-           run->allocator->name);
-    for (part_t part = 0; part < PART_COUNT; part++)
-        printf("%10s %c ", part_names[part], part + 1 < PART_COUNT ? '+' : '=');
-    printf("%10s %7s %7s  trace\n", "heap", "util", "ceiling");
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const result_t *result = &run->results[i];
-        if (result->status != VALID)
-            continue;
-        for (part_t part = 0; part < PART_COUNT; part++)
-            printf("%10" PRIu64 "   ", result->waste.bytes[part]);
-        printf("%10" PRIu64 " %6.1f%% %6.1f%%  ", result->heap_size, 100 * result->utilization,
-               100 * result->waste.ceiling);
-        print_trace_name(experiment->suite.traces[i]);
-    }
-    printf("Padding rounds each payload up to %zu bytes; the ceiling is a heap with nothing else.\n"
-           "Unused lies above the last block, and later is growth after the peak.\n"
-           "Overhead against holes is inferred from addresses: overhead is the usual gap after a\n"
-           "block of that size. Holes are all other gaps, the allocator's own tables included.\n",
-           run->allocator->edition->alignment);
-}
-
-static void print_latency(const experiment_t *experiment, const run_t *run) {
-    printf("\nLatency of one operation under %s, in ns:\n%9s %9s %10s %11s  trace\n",
-           run->allocator->name, "median", "99.9%", "worst", "at line");
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const trace_t *trace = experiment->suite.traces[i];
-        const latency_t *latency = &run->results[i].latency;
-        if (run->results[i].status != VALID)
-            continue;
-        printf("%9.0f %9.0f %10.0f %11" PRIu32 "  ", latency->median, latency->p999, latency->worst,
-               trace->lines[latency->worst_op]);
-        print_trace_name(trace);
-    }
-}
-
 /* ---- The whole ---- */
 
 static void print_verdicts(const experiment_t *experiment, const run_t *run) {
@@ -173,7 +133,6 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
     size_t shown = 0;
     for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
          run++) {
-        const backing_t backing = run->allocator->backing;
         if (run->hidden)
             continue;
         if (style->correctness_only) {
@@ -183,10 +142,10 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
         shown++;
         if (style->verbosity >= 1)
             print_table(experiment, run, style->tabs);
-        if (style->explain && backing == ON_MEMLIB)
-            print_waste(experiment, run);
-        if (style->explain && backing != PRELOADED && experiment->rounds > 0)
-            print_latency(experiment, run);
+        if (style->explain)
+            print_explanation_of_score(outcome, run);
+        if (style->profile && run->allocator->backing == ON_MEMLIB)
+            print_profile(experiment, run);
         if (style->verbosity >= 1 || !style->several || style->autograder)
             print_summary(style, outcome, run);
     }

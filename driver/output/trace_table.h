@@ -11,7 +11,4 @@ void print_result(const style_t *style, const run_t *run, const trace_t *trace,
 
 void print_outcome(const style_t *style, const outcome_t *outcome);
 
-/* Ends a row with the trace that it is about. */
-void print_trace_name(const trace_t *trace);
-
 #endif

@@ -11,6 +11,7 @@
 #include "driver/check/symbols.h"
 #include "support/escape.h"
 #include "support/files.h"
+#include "support/memory.h"
 #include "support/numbers.h"
 #include "support/string_list.h"
 
@@ -26,7 +27,7 @@ typedef struct {
     const job_t *job;
     const trace_t *trace;
     const failure_t *failure;
-} story_t;
+} message_t;
 
 const char *failure_name(failure_kind_t kind) {
     static const char *const names[] = {
@@ -59,150 +60,155 @@ uint32_t failure_line(const trace_t *trace, const failure_t *failure) {
 
 /* ---- Phrases ---- */
 
-static void put_op(const story_t *story, size_t index) {
-    const op_t *op = &story->trace->ops[index];
-    const uint64_t id = story->trace->ids[op->slot];
-    const bool zeroed = story->failure->pass == PASS_CALLOC;
+char *describe_op(const trace_t *trace, size_t index, pass_t pass) {
+    const op_t *op = &trace->ops[index];
+    const uint64_t id = trace->ids[op->slot];
     if (op->slot == NULL_SLOT)
-        fputs("free(NULL)", story->out);
-    else if (op->kind == OP_FREE)
-        fprintf(story->out, "free(id %" PRIu64 ")", id);
-    else if (op->kind == OP_REALLOC)
-        fprintf(story->out, "realloc(id %" PRIu64 ", %" PRIu64 ")", id, op->size);
-    else
-        fprintf(story->out, "%s%" PRIu64 ") for id %" PRIu64,
-                op->kind == OP_REALLOC_NULL ? "realloc(NULL, "
-                : zeroed                    ? "calloc("
-                                            : "malloc(",
-                op->size, id);
+        return format("free(NULL)");
+    if (op->kind == OP_FREE)
+        return format("free(id %" PRIu64 ")", id);
+    if (op->kind == OP_REALLOC)
+        return format("realloc(id %" PRIu64 ", %" PRIu64 ")", id, op->size);
+    return format("%s%" PRIu64 ") for id %" PRIu64,
+                  op->kind == OP_REALLOC_NULL ? "realloc(NULL, "
+                  : pass == PASS_CALLOC       ? "calloc("
+                                              : "malloc(",
+                  op->size, id);
 }
 
-static void put_call(const story_t *story) {
-    const failure_t *failure = story->failure;
+static void put_op(const message_t *message, size_t index) {
+    char *call = describe_op(message->trace, index, message->failure->pass);
+    fputs(call, message->out);
+    free(call);
+}
+
+static void put_call(const message_t *message) {
+    const failure_t *failure = message->failure;
     if (failure->kind == FAIL_TIMEOUT && failure->op == NO_OP) {
-        fputs("the run", story->out);
+        fputs("the run", message->out);
     } else if (failure->call == CALL_CONSTRUCTORS) {
-        fputs("a constructor, which runs before mm_init,", story->out);
+        fputs("a constructor, which runs before mm_init,", message->out);
     } else if (failure->call == CALL_EXIT) {
-        fputs("mm_exit", story->out);
+        fputs("mm_exit", message->out);
     } else if (failure->pass == PASS_TIMING) {
-        fputs("a timed run", story->out);
+        fputs("a timed run", message->out);
     } else if (failure->call == CALL_OVERFLOW_PROBE) {
-        fprintf(story->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
+        fprintf(message->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
                 failure->damage.last);
     } else {
         if (failure->call == CALL_CHECKER)
-            fputs(is_of_2002(story->job->allocator->edition) ? "mm_check, after "
-                                                             : "mm_checkheap, after ",
-                  story->out);
+            fputs(is_of_2002(message->job->allocator->edition) ? "mm_check, after "
+                                                               : "mm_checkheap, after ",
+                  message->out);
         if (failure->op == NO_OP)
-            fputs("mm_init", story->out);
+            fputs("mm_init", message->out);
         else
-            put_op(story, failure->op);
-        fputs(failure->call == CALL_CHECKER ? "," : "", story->out);
+            put_op(message, failure->op);
+        fputs(failure->call == CALL_CHECKER ? "," : "", message->out);
     }
 }
 
-static void put_address(const story_t *story, uintptr_t address) {
-    const uintptr_t start = story->failure->heap_start;
-    const uintptr_t end = start + story->failure->heap_size;
-    fprintf(story->out, "0x%" PRIxPTR, address);
+static void put_address(const message_t *message, uintptr_t address) {
+    const uintptr_t start = message->failure->heap_start;
+    const uintptr_t end = start + message->failure->heap_size;
+    fprintf(message->out, "0x%" PRIxPTR, address);
     if (address < 4096)
-        fprintf(story->out, " (NULL + %" PRIuPTR ")", address);
+        fprintf(message->out, " (NULL + %" PRIuPTR ")", address);
     else if (start == 0)
         return;
     else if (address >= start && address < end)
-        fprintf(story->out, " (heap + %s)", with_commas(address - start).text);
+        fprintf(message->out, " (heap + %s)", with_commas(address - start).text);
     else if (address == end)
-        fputs(" (0 bytes past the break: the first byte that is not the heap's)", story->out);
+        fputs(" (0 bytes past the break: the first byte that is not the heap's)", message->out);
     else if (address > end && address - end < NEARBY)
-        fprintf(story->out, " (%s byte%s past the break)", with_commas(address - end).text,
+        fprintf(message->out, " (%s byte%s past the break)", with_commas(address - end).text,
                 plural(address - end));
     else if (address < start && start - address < start / 2 && start - address < NEARBY)
-        fprintf(story->out, " (%s byte%s before the heap)", with_commas(start - address).text,
+        fprintf(message->out, " (%s byte%s before the heap)", with_commas(start - address).text,
                 plural(start - address));
     else
-        fputs(" (nowhere near the heap)", story->out);
+        fputs(" (nowhere near the heap)", message->out);
 }
 
-static void put_block(const story_t *story, const live_block_t *block) {
-    fprintf(story->out, "id %" PRIu64 ": %s byte%s at ", story->trace->ids[block->slot],
+static void put_block(const message_t *message, const live_block_t *block) {
+    fprintf(message->out, "id %" PRIu64 ": %s byte%s at ", message->trace->ids[block->slot],
             with_commas(block->size).text, plural(block->size));
-    put_address(story, block->address);
-    fprintf(story->out, ", from line %" PRIu32, story->trace->lines[block->made_by]);
+    put_address(message, block->address);
+    fprintf(message->out, ", from line %" PRIu32, message->trace->lines[block->made_by]);
 }
 
-static void put_damage(const story_t *story) {
-    const damage_t *damage = &story->failure->damage;
+static void put_damage(const message_t *message) {
+    const damage_t *damage = &message->failure->damage;
     const uint64_t count = damage->last - damage->first + 1;
-    fprintf(story->out, NEXT_LINE "bytes %" PRIu64 " to %" PRIu64 " of ", damage->first,
+    fprintf(message->out, NEXT_LINE "bytes %" PRIu64 " to %" PRIu64 " of ", damage->first,
             damage->last);
-    put_block(story, &story->failure->block);
+    put_block(message, &message->failure->block);
     for (int row = 0; row < 2; row++) {
-        fputs(row == 0 ? NEXT_LINE "expected" : ", found", story->out);
+        fputs(row == 0 ? NEXT_LINE "expected" : ", found", message->out);
         for (uint64_t i = 0; i < min_u64(count, SAMPLE_BYTES); i++)
-            fprintf(story->out, " %02x", (row == 0 ? damage->expected : damage->found)[i]);
-        fputs(count > SAMPLE_BYTES ? " ..." : "", story->out);
+            fprintf(message->out, " %02x", (row == 0 ? damage->expected : damage->found)[i]);
+        fputs(count > SAMPLE_BYTES ? " ..." : "", message->out);
     }
-    if (story->failure->noticed_at != NO_OP)
-        fprintf(story->out, NEXT_LINE "The damage lay unseen until line %" PRIu32 ".",
-                story->trace->lines[story->failure->noticed_at]);
+    if (message->failure->noticed_at != NO_OP)
+        fprintf(message->out, NEXT_LINE "The damage lay unseen until line %" PRIu32 ".",
+                message->trace->lines[message->failure->noticed_at]);
 }
 
 /* ---- What happened ---- */
 
-static live_block_t returned_block(const story_t *story) {
-    const op_t *op = &story->trace->ops[story->failure->op];
-    return (live_block_t){story->failure->address, op->size, op->slot,
-                          (uint32_t)story->failure->op};
+static live_block_t returned_block(const message_t *message) {
+    const op_t *op = &message->trace->ops[message->failure->op];
+    return (live_block_t){message->failure->address, op->size, op->slot,
+                          (uint32_t)message->failure->op};
 }
 
-static void tell_overlap(const story_t *story) {
-    const live_block_t new = returned_block(story);
-    const live_block_t *old = &story->failure->block;
+static void tell_overlap(const message_t *message) {
+    const live_block_t new = returned_block(message);
+    const live_block_t *old = &message->failure->block;
     const uint64_t shared = min_u64(new.address + new.size, old->address + old->size) -
                             max_u64(new.address, old->address);
-    fprintf(story->out, " returned a block that overlaps a live one by %s byte%s",
+    fprintf(message->out, " returned a block that overlaps a live one by %s byte%s",
             with_commas(shared).text, plural(shared));
-    fputs(NEXT_LINE "new:  ", story->out);
-    put_block(story, &new);
-    fputs(NEXT_LINE "live: ", story->out);
-    put_block(story, old);
+    fputs(NEXT_LINE "new:  ", message->out);
+    put_block(message, &new);
+    fputs(NEXT_LINE "live: ", message->out);
+    put_block(message, old);
 }
 
-static void tell_outside(const story_t *story) {
-    const live_block_t block = returned_block(story);
-    fputs(" returned a block that lies outside the heap" NEXT_LINE "It starts at ", story->out);
-    put_address(story, block.address);
-    fputs(" and its last byte is at ", story->out);
-    put_address(story, block.address + block.size - 1);
+static void tell_outside(const message_t *message) {
+    const live_block_t block = returned_block(message);
+    fputs(" returned a block that lies outside the heap" NEXT_LINE "It starts at ", message->out);
+    put_address(message, block.address);
+    fputs(" and its last byte is at ", message->out);
+    put_address(message, block.address + block.size - 1);
 }
 
-static void tell_crash(const story_t *story) {
-    const failure_t *failure = story->failure;
+static void tell_crash(const message_t *message) {
+    const failure_t *failure = message->failure;
     if (failure->code == SIGABRT) {
-        fputs(" aborted: an assert or a run-time check failed (its message is above)", story->out);
+        fputs(" aborted: an assert or a run-time check failed", message->out);
+        fputs(message->job->settings->quiet ? "" : " (its message is above)", message->out);
         return;
     }
-    fprintf(story->out, " crashed: %s", strsignal(failure->code));
+    fprintf(message->out, " crashed: %s", strsignal(failure->code));
     if ((failure->code != SIGSEGV && failure->code != SIGBUS) || failure->frame_count == 0)
         return;
     if (failure->address == UINTPTR_MAX) {
         fputs(" on a value that is no address at all, such as payload bytes used as a pointer",
-              story->out);
+              message->out);
         return;
     }
-    fputs(" at ", story->out);
-    put_address(story, failure->address);
+    fputs(" at ", message->out);
+    put_address(message, failure->address);
 }
 
-static void tell_refusal(const story_t *story) {
-    const failure_t *failure = story->failure;
+static void tell_refusal(const message_t *message) {
+    const failure_t *failure = message->failure;
     if (failure->refused < 0)
-        fprintf(story->out, NEXT_LINE "mem_sbrk(%" PRIdPTR ") failed: the heap cannot shrink.",
+        fprintf(message->out, NEXT_LINE "mem_sbrk(%" PRIdPTR ") failed: the heap cannot shrink.",
                 failure->refused);
     else
-        fprintf(story->out,
+        fprintf(message->out,
                 NEXT_LINE "mem_sbrk(%" PRIdPTR
                           ") failed: the heap is %s bytes and its limit is %s." NEXT_LINE
                           "Only %s bytes are live (%.1f%% of the heap).",
@@ -210,12 +216,12 @@ static void tell_refusal(const story_t *story) {
                 as_bytes(failure->heap_limit).text, with_commas(failure->live_bytes).text,
                 100.0 * (double)failure->live_bytes / (double)max_u64(failure->heap_size, 1));
     if (failure->refused > 0 && failure->live_bytes < failure->heap_size / 2)
-        fputs(" Are freed blocks reused, split and coalesced?", story->out);
+        fputs(" Are freed blocks reused, split and coalesced?", message->out);
 }
 
-static void tell_event(const story_t *story) {
-    const failure_t *failure = story->failure;
-    FILE *out = story->out;
+static void tell_event(const message_t *message) {
+    const failure_t *failure = message->failure;
+    FILE *out = message->out;
     switch (failure->kind) {
     case FAIL_INIT:
         fputs(failure->pass == PASS_TIMING ? " had mm_init fail" : " reported failure", out);
@@ -233,25 +239,25 @@ static void tell_event(const story_t *story) {
         break;
     case FAIL_MISALIGNED:
         fputs(" returned ", out);
-        put_address(story, failure->address);
+        put_address(message, failure->address);
         fprintf(out, ", which is not aligned to %zu bytes",
-                story->job->allocator->edition->alignment);
+                message->job->allocator->edition->alignment);
         break;
     case FAIL_OUTSIDE_HEAP:
-        tell_outside(story);
+        tell_outside(message);
         break;
     case FAIL_OVERLAP:
-        tell_overlap(story);
+        tell_overlap(message);
         break;
     case FAIL_GARBLED:
         fputs(failure->traced ? " garbled the payload of a live block"
                               : " came upon a payload that had been garbled",
               out);
-        put_damage(story);
+        put_damage(message);
         break;
     case FAIL_NOT_PRESERVED:
         fputs(" did not preserve the block's data", out);
-        put_damage(story);
+        put_damage(message);
         break;
     case FAIL_PAST_BREAK:
         fprintf(out, " wrote to 0x%" PRIxPTR " (%" PRIu64 " byte%s past the break)",
@@ -272,7 +278,7 @@ static void tell_event(const story_t *story) {
                 plural(failure->live_count));
         break;
     case FAIL_CRASH:
-        tell_crash(story);
+        tell_crash(message);
         break;
     case FAIL_EXIT:
         fprintf(out, " called exit(%d)", failure->code);
@@ -291,13 +297,13 @@ static void tell_event(const story_t *story) {
 
 /* ---- Where, and why ---- */
 
-static void tell_frames(const story_t *story) {
-    strings_t frames = allocator_frames(story->failure);
+static void tell_frames(const message_t *message) {
+    strings_t frames = allocator_frames(message->failure);
     for (size_t i = 0; i < min_u64(frames.count, FRAMES_SHOWN); i++)
-        fprintf(story->out, NEXT_LINE "%s %s", i == 0 ? "in" : "called from", frames.items[i]);
+        fprintf(message->out, NEXT_LINE "%s %s", i == 0 ? "in" : "called from", frames.items[i]);
     if (frames.count > MAX_FRAMES / 2 &&
         strcmp(frames.items[frames.count - 1], frames.items[frames.count - 3]) == 0)
-        fputs(NEXT_LINE "The calls repeat: endless recursion?", story->out);
+        fputs(NEXT_LINE "The calls repeat: endless recursion?", message->out);
     strings_free(&frames);
 }
 
@@ -320,17 +326,17 @@ static bool faulted_on_canary(const failure_t *failure) {
            (failure->address >> 8 & 0xffffff) == GUARD_CANARY * 0x010101;
 }
 
-static void tell_likely_cause(const story_t *story) {
-    const failure_t *failure = story->failure;
+static void tell_likely_cause(const message_t *message) {
+    const failure_t *failure = message->failure;
     if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC)
         return;
     if (faulted_on_canary(failure))
-        fprintf(story->out,
+        fprintf(message->out,
                 NEXT_LINE
                 "Likely cause: a read past the break, where the driver keeps bytes of 0x%x.",
                 GUARD_CANARY);
     else if (failure->pass != PASS_FIRST)
-        fprintf(story->out,
+        fprintf(message->out,
                 NEXT_LINE
                 "This appears only after a second mm_init, so state was not reset:" NEXT_LINE "%s",
                 failure->needs_zeroed_heap
@@ -338,7 +344,7 @@ static void tell_likely_cause(const story_t *story) {
                     : "look for a global or static variable that mm_init does not set.");
     else if (failure->largest_request >= BEYOND_32_BITS || failure->heap_size >= BEYOND_32_BITS)
         fprintf(
-            story->out,
+            message->out,
             NEXT_LINE
             "Likely cause: a size or offset kept in 32 bits (int, unsigned, uint32_t)." NEXT_LINE
             "Requests have reached %s and the heap %s; 32 bits end at 4 GiB, or 2 if signed.",
@@ -348,25 +354,25 @@ static void tell_likely_cause(const story_t *story) {
               "Likely cause: 8-byte pointers kept in 4-byte words. That address is the low half of "
               "a real one." NEXT_LINE
               "Store them as 4-byte offsets from mem_heap_lo(), or make room for 8 bytes.",
-              story->out);
+              message->out);
 }
 
 /* Says where this driver asks more than the course's, which the student may have passed. */
-static void tell_if_stricter(const story_t *story) {
-    const failure_t *failure = story->failure;
-    const edition_t *edition = story->job->allocator->edition;
+static void tell_if_stricter(const message_t *message) {
+    const failure_t *failure = message->failure;
+    const edition_t *edition = message->job->allocator->edition;
     if (failure->pass == PASS_CALLOC)
         fputs(NEXT_LINE
               "This check is stricter than the course's driver, which never calls calloc.",
-              story->out);
+              message->out);
     else if (failure->stricter)
         fputs(NEXT_LINE "This check is stricter than the course's driver, which does not guard the "
                         "memory" NEXT_LINE "past the break (the heap's end) so closely. The trace "
                         "passes there, so it is scored here.",
-              story->out);
+              message->out);
     else if (failure->kind == FAIL_GARBLED &&
              (is_of_2002(edition) || (has_rules(edition) && failure->damage.first >= COURSE_FILL)))
-        fprintf(story->out,
+        fprintf(message->out,
                 NEXT_LINE
                 "This check is stricter than the course's driver, which looks %s" NEXT_LINE
                 "and may miss this. A real program would still lose its data.",
@@ -377,19 +383,19 @@ static void tell_if_stricter(const story_t *story) {
 char *describe_failure(const job_t *job, const failure_t *failure) {
     char *text = NULL;
     size_t length = 0;
-    const story_t story = {open_memstream(&text, &length), job, job->trace, failure};
+    const message_t message = {open_memstream(&text, &length), job, job->trace, failure};
     if (failure->call == CALL_OVERFLOW_PROBE || failure->call == CALL_CONSTRUCTORS)
-        fputs("ERROR: ", story.out);
+        fputs("ERROR: ", message.out);
     else
-        fprintf(story.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
+        fprintf(message.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
                 failure_line(job->trace, failure));
-    put_call(&story);
-    tell_event(&story);
+    put_call(&message);
+    tell_event(&message);
     if (failure->refused != 0 && failure->call != CALL_OVERFLOW_PROBE)
-        tell_refusal(&story);
-    tell_frames(&story);
-    tell_likely_cause(&story);
-    tell_if_stricter(&story);
-    fclose(story.out);
+        tell_refusal(&message);
+    tell_frames(&message);
+    tell_likely_cause(&message);
+    tell_if_stricter(&message);
+    fclose(message.out);
     return text;
 }

@@ -8,6 +8,9 @@
  */
 char *describe_failure(const job_t *job, const failure_t *failure);
 
+/* One operation as a call, such as "free(id 3)". The caller frees it. */
+char *describe_op(const trace_t *trace, size_t index, pass_t pass);
+
 /* A fixed word for scripts, such as "overlap". */
 const char *failure_name(failure_kind_t kind);
 

@@ -46,7 +46,8 @@ static void put_settings(FILE *out, const job_t *job) {
     const allocator_t *allocator = job->allocator;
     const settings_t *settings = job->settings;
     const course_t *course = allocator->edition->course;
-    put_option(out, "--allocator", allocator->name);
+    if (strcmp(allocator->name, allocator_default()) != 0)
+        put_option(out, "--allocator", allocator->name);
     if (strcmp(allocator->edition->name, allocator_edition(allocator->name)->name) != 0)
         put_option(out, "--edition", allocator->edition->name);
     if (allocator->recipe.bits_chosen ||

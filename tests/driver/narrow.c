@@ -51,7 +51,7 @@ void *mm_malloc(size_t size) {
         return payload;
     }
 #ifdef CRASH
-    *(volatile char *)payload = 1; /* at CRASH */
+    *(volatile char *)(size - 8) = 1; /* at CRASH */
 #endif
     char *header = mem_sbrk((int)size + HEADER);
     if (header == (void *)-1)

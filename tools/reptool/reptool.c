@@ -15,6 +15,7 @@ static const char USAGE[] = "Usage: reptool COMMAND [OPTION]...\n"
                             "  generate  make a synthetic trace\n"
                             "  stat      describe a trace\n"
                             "  shrink    cut a failing trace down to a few operations\n"
+                            "  fuzz      look for a short failing trace among random ones\n"
                             "reptool COMMAND -h lists a command's options.\n";
 
 void end_with_usage(int option, const char *usage) {
@@ -33,10 +34,8 @@ int main(int argc, char **argv) {
         const char *name;
         int (*run)(int argc, char **argv);
     } commands[] = {
-        {"record", record_main},
-        {"generate", generate_main},
-        {"stat", stat_main},
-        {"shrink", shrink_main},
+        {"record", record_main}, {"generate", generate_main}, {"stat", stat_main},
+        {"shrink", shrink_main}, {"fuzz", fuzz_main},
     };
     output_check_at_exit();
     const char *name = argc > 1 ? argv[1] : "";

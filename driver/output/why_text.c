@@ -1,0 +1,139 @@
+#include "driver/output/why_text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/escape.h"
+#include "support/memory.h"
+#include "support/numbers.h"
+
+enum { WIDTH = 100, LABEL_WIDTH = 19, MOST_LINES = 112 /* notices on standard error add a few */ };
+
+static size_t lines_printed;
+
+/* Wraps the text at blanks. The first line starts at `indent`, as the others do. */
+static void print_wrapped(const char *text, int indent) {
+    for (size_t room = (size_t)(WIDTH - indent); *text != '\0'; lines_printed++) {
+        size_t length = strlen(text);
+        const char *blank = length > room ? memrchr(text, ' ', room + 1) : NULL;
+        length = blank != NULL   ? (size_t)(blank - text)
+                 : length > room ? strcspn(text, " ")
+                                 : length;
+        char *line = format("%.*s", (int)length, text);
+        put_plain(stdout, line);
+        free(line);
+        text += length + strspn(text + length, " ");
+        printf("\n%*s", *text != '\0' ? indent : 0, "");
+    }
+}
+
+static void print_paragraph(char *text) {
+    lines_printed += lines_printed > 0 && putchar('\n');
+    print_wrapped(text, 0);
+    free(text);
+}
+
+static void print_conclusion(const explanation_t *explanation) {
+    static const char *const openings[] = {[SURE_CONFIRMED] = "The cause:",
+                                           [SURE_LIKELY] = "The likely cause:",
+                                           [SURE_UNCLEAR] = "The cause is unclear. What is known:"};
+    print_paragraph(format("%s %s.", openings[explanation->certainty], explanation->conclusion));
+    lines_printed += explanation->facts.count > 0 && putchar('\n');
+    for (size_t i = 0; i < explanation->facts.count; i++) {
+        printf("  %-*s", LABEL_WIDTH - 2, explanation->labels.items[i]);
+        print_wrapped(explanation->facts.items[i], LABEL_WIDTH);
+    }
+    lines_printed += explanation->source_lines.count > 0 && putchar('\n');
+    for (size_t i = 0; i < explanation->source_lines.count; i++, lines_printed++) {
+        char *line = format("  %s", explanation->source_lines.items[i]);
+        for (char *tab; (tab = strchr(line, '\t')) != NULL;)
+            *tab = ' ';
+        put_plain(stdout, line);
+        putchar('\n');
+        free(line);
+    }
+}
+
+/* ---- The story ---- */
+
+/* What gets printed when there is no room for everything. */
+typedef struct {
+    size_t key_rows, other_rows; /* in each step */
+    size_t first_step;           /* earlier ones are left out, unless they are key steps */
+} budget_t;
+
+static size_t rows_allowed(const story_step_t *step, budget_t budget) {
+    return min_u64(step->row_count, step->is_key ? budget.key_rows : budget.other_rows);
+}
+
+static size_t lines_needed(const explanation_t *explanation, budget_t budget) {
+    size_t lines = 0;
+    for (size_t i = 0; i < explanation->step_count; i++) {
+        const story_step_t *step = &explanation->steps[i];
+        if (step->is_key || i >= budget.first_step)
+            lines +=
+                1 + rows_allowed(step, budget) + (rows_allowed(step, budget) < step->row_count);
+    }
+    return lines;
+}
+
+static budget_t budget_for(const explanation_t *explanation, size_t room) {
+    budget_t budget = {.key_rows = 24, .other_rows = 12};
+    while (lines_needed(explanation, budget) > room &&
+           (budget.key_rows > 3 || budget.first_step < explanation->step_count)) {
+        if (budget.other_rows > 0 && budget.other_rows * 4 >= budget.key_rows)
+            budget.other_rows--;
+        else if (budget.key_rows > 12 || budget.first_step == explanation->step_count)
+            budget.key_rows--;
+        else if (budget.other_rows > 0)
+            budget.other_rows--;
+        else
+            budget.first_step++;
+    }
+    return budget;
+}
+
+/* The suspect's rows come first for the room, and then a call's last ones, which are what it left.
+ */
+static void print_step(const story_step_t *step, size_t allowed) {
+    printf("%s%s%s\n", step->title, *step->outcome != '\0' ? ": " : "", step->outcome);
+    size_t hidden = step->row_count - allowed;
+    if (hidden > 0)
+        printf("     (%zu%s write%s not shown)\n", hidden, allowed > 0 ? " earlier" : "",
+               plural(hidden));
+    for (const story_row_t *row = step->rows; row < step->rows + step->row_count; row++) {
+        if (hidden > 0 && !row->is_suspect) {
+            hidden--;
+            continue;
+        }
+        printf(" %s  %-14s %11s %s %-11s  %s\n", row->is_suspect ? "=>" : "  ", row->word,
+               row->before != NULL ? row->before : "is read", row->before != NULL ? "->" : "as",
+               row->after, row->code);
+    }
+}
+
+void print_explanation(const explanation_t *explanation, bool trace_saved) {
+    print_conclusion(explanation);
+    const size_t ops = explanation->trace->op_count;
+    print_paragraph(format("The trace: %s%s %s operation%s, %s.",
+                           trace_saved ? explanation->trace->path : "",
+                           trace_saved ? " now holds" : "it has", with_commas(ops).text,
+                           plural(ops), explanation->origin));
+    printf("%s\n", explanation->failure);
+    for (const char *at = explanation->failure; at != NULL; at = strchr(at + 1, '\n'))
+        lines_printed++;
+    if (explanation->step_count == 0)
+        return;
+    print_paragraph(format("The story: each word that the allocator wrote, its old and new values, "
+                           "and the line that wrote it "
+                           "(\"<\" is \"called from\"). heap+N is N bytes from the heap's start, "
+                           "and => marks the suspect."));
+    const budget_t budget =
+        budget_for(explanation, MOST_LINES - min_u64(lines_printed + 1, MOST_LINES));
+    if (budget.first_step > 0)
+        printf("(some earlier calls are not shown)\n");
+    for (size_t i = 0; i < explanation->step_count; i++)
+        if (explanation->steps[i].is_key || i >= budget.first_step)
+            print_step(&explanation->steps[i], rows_allowed(&explanation->steps[i], budget));
+}

@@ -1,0 +1,49 @@
+/* What --why found, as data for the printers. */
+#ifndef SEGFIT_EXPLANATION_H
+#define SEGFIT_EXPLANATION_H
+
+#include "driver/check/failure.h"
+#include "driver/trace/trace.h"
+#include "support/string_list.h"
+
+typedef enum {
+    SURE_CONFIRMED, /* putting the word right makes the trace pass */
+    SURE_LIKELY,    /* it breaks a rule that the heap otherwise keeps, or is the damage itself */
+    SURE_UNCLEAR,
+} certainty_t;
+
+/* One write; or a read, if that is of the suspect or is the access that crashed. */
+typedef struct {
+    char *word;           /* "heap+56", or a global's name */
+    char *before, *after; /* `before` is NULL for a read */
+    char *code;
+    bool in_heap, is_suspect;
+    uint64_t offset, length; /* in the heap */
+} story_row_t;
+
+/* One call into the allocator. */
+typedef struct {
+    char *title;
+    char *outcome; /* "returns heap+16", "crashes" and so on; may be empty */
+    bool is_key;   /* the suspect was written, went wrong or was read here */
+    uint64_t heap_size;
+    story_row_t *rows;
+    size_t row_count;
+    live_block_t
+        *blocks; /* that are live afterwards, with offsets for addresses and ids for slots */
+    size_t block_count;
+} story_step_t;
+
+typedef struct {
+    certainty_t certainty;
+    char *conclusion;
+    strings_t labels, facts; /* in pairs, such as "Last written" and by whom */
+    strings_t source_lines;  /* that the facts name, as "mm.c:88  text" */
+    char *origin;            /* how the short trace was found */
+    trace_t *trace;
+    char *failure; /* the usual message, for that trace */
+    story_step_t *steps;
+    size_t step_count;
+} explanation_t;
+
+#endif

@@ -1,0 +1,18 @@
+/* Looks for a short failing trace among random ones. They are far easier to find than to cut out of
+ * a long trace. */
+#ifndef SEGFIT_FUZZ_H
+#define SEGFIT_FUZZ_H
+
+#include "driver/why/reduce.h"
+
+/* What was tried. */
+typedef struct {
+    uint64_t traces, ops, reallocs;
+    uint64_t largest_size, longest;
+    uint64_t unrepeatable; /* failures that did not come again in a process of their own */
+} fuzz_tally_t;
+
+/* The shortest failing trace that was found, reduced and with this path; or NULL. */
+trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t *tally);
+
+#endif

@@ -1,0 +1,122 @@
+#include "driver/why/story.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "support/memory.h"
+
+enum { MOST_STEPS = 40, MOST_ROWS = 200 };
+
+typedef struct {
+    narrator_t *narrator;
+    const recording_t *recording;
+    const suspect_t *suspect; /* or NULL */
+} teller_t;
+
+static char *say_old_value(const teller_t *teller, size_t index) {
+    const event_t *event = &teller->recording->events[index];
+    const size_t writer =
+        word_before(teller->recording, event->address, event->length, index).writer;
+    if (writer == NO_EVENT && is_in_heap(teller->recording, event->address))
+        return format("(unset)");
+    if (writer != NO_EVENT && teller->recording->events[writer].kind == EVENT_PAYLOAD)
+        return format("(payload)");
+    return say_value(teller->narrator, event->before);
+}
+
+static bool is_fatal(const recording_t *recording, size_t index) {
+    const event_t *event = &recording->events[index];
+    return recording->failure.kind == FAIL_CRASH && index + 1 == recording->event_count &&
+           !is_global(recording, event->address) &&
+           event->address - recording->failure.heap_start + event->length >
+               recording->failure.heap_size;
+}
+
+static story_row_t row_for(const teller_t *teller, size_t index) {
+    const recording_t *recording = teller->recording;
+    const event_t *event = &recording->events[index];
+    const suspect_t *suspect = teller->suspect;
+    const bool write = event->kind == EVENT_WRITE;
+    const bool is_word = event->length <= WIDEST_WORD;
+    return (story_row_t){
+        .word = say_address(teller->narrator, event->address),
+        .before = !write                                   ? NULL
+                  : is_word && !is_fatal(recording, index) ? say_old_value(teller, index)
+                                                           : format("%s", ""),
+        .after = is_fatal(recording, index) ? format("(crash)")
+                 : is_word                  ? say_value(teller->narrator, event->value)
+                                            : format("(%" PRIu64 " bytes)", event->length),
+        .code = say_code_briefly(teller->narrator, index),
+        .in_heap = is_in_heap(recording, event->address),
+        .is_suspect =
+            suspect != NULL && (index == suspect->write ||
+                                (index == suspect->read && suspect->fault != FAULT_OVERWRITTEN)),
+        .offset = event->address - recording->failure.heap_start,
+        .length = event->length,
+    };
+}
+
+static char *outcome_of(const teller_t *teller, const step_t *step) {
+    const recording_t *recording = teller->recording;
+    const failure_kind_t kind = recording->failure.kind;
+    if (step == &recording->steps[recording->step_count - 1] && !step->returned)
+        return format(kind == FAIL_HANG      ? "never returns"
+                      : kind == FAIL_CHECKER ? "finds the heap bad"
+                                             : "does not return");
+    if (step->call != CALL_OPERATION || recording->trace->ops[step->op].size == 0)
+        return format("%s", "");
+    char *result = say_address(teller->narrator, step->result);
+    char *outcome = format("returns %s", result);
+    free(result);
+    return outcome;
+}
+
+static bool is_key(const teller_t *teller, size_t index) {
+    const suspect_t *suspect = teller->suspect;
+    const event_t *events = teller->recording->events;
+    return index + 1 == teller->recording->step_count ||
+           (suspect != NULL &&
+            (index == suspect->step ||
+             (suspect->write != NO_EVENT && events[suspect->write].step == index) ||
+             (suspect->read != NO_EVENT && events[suspect->read].step == index)));
+}
+
+static story_step_t tell_step(const teller_t *teller, size_t index) {
+    const recording_t *recording = teller->recording;
+    const step_t *step = &recording->steps[index];
+    story_step_t told = {say_step(teller->narrator, index),
+                         outcome_of(teller, step),
+                         is_key(teller, index),
+                         step->heap_size,
+                         .rows = allocate(MOST_ROWS + 3, sizeof(story_row_t)),
+                         .blocks = live_after(recording, index)};
+    for (size_t i = step->first_event; i < step->end_event; i++) {
+        const bool marked =
+            is_fatal(recording, i) || (teller->suspect != NULL &&
+                                       (i == teller->suspect->read || i == teller->suspect->write));
+        if (recording->events[i].kind != EVENT_PAYLOAD &&
+            (marked || (recording->events[i].kind == EVENT_WRITE && told.row_count < MOST_ROWS)))
+            told.rows[told.row_count++] = row_for(teller, i);
+    }
+    for (size_t slot = 0; slot < recording->trace->slot_count; slot++) {
+        const live_block_t block = told.blocks[slot];
+        if (block.address != 0)
+            told.blocks[told.block_count++] =
+                (live_block_t){block.address - recording->failure.heap_start, block.size,
+                               (uint32_t)recording->trace->ids[slot], block.made_by};
+    }
+    return told;
+}
+
+void tell_story(explanation_t *explanation, narrator_t *narrator, const cause_t *cause) {
+    const recording_t *recording = narrator->recording;
+    const teller_t teller = {narrator, recording, cause->found ? &cause->main : NULL};
+    explanation->steps = allocate(MOST_STEPS + 4, sizeof(story_step_t));
+    for (size_t i = 0; i < recording->step_count && !recording->overflowed; i++) {
+        const step_t *step = &recording->steps[i];
+        const bool recent = i + MOST_STEPS >= recording->step_count &&
+                            step->pass == recording->failure.pass && step->call != CALL_CHECKER;
+        if (recent || is_key(&teller, i))
+            explanation->steps[explanation->step_count++] = tell_step(&teller, i);
+    }
+}

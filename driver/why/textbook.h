@@ -1,0 +1,18 @@
+/* Checks a recorded heap as a teaching assistant would: it works out where the headers are, and
+ * after each call looks for tags and links that disagree. The allocator may follow other rules, so
+ * these are suspects and never verdicts. */
+#ifndef SEGFIT_TEXTBOOK_H
+#define SEGFIT_TEXTBOOK_H
+
+#include "driver/why/suspect.h"
+
+typedef struct {
+    bool understood; /* after some call, the heap kept every rule */
+    bool has_links;
+} layout_t;
+
+/* Adds each word that broke a rule and was read while it did, in the order in which they went
+ * wrong. */
+layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects);
+
+#endif

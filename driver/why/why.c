@@ -1,0 +1,117 @@
+#include "driver/why/why.h"
+
+#include <stdlib.h>
+
+#include "driver/check/validate.h"
+#include "driver/load/build.h"
+#include "driver/why/conclusion.h"
+#include "driver/why/failure_message.h"
+#include "driver/why/fuzz.h"
+#include "driver/why/story.h"
+#include "support/clock.h"
+#include "support/memory.h"
+
+enum { READABLE_OPS = 10, FUZZ_SEED = 1 };
+
+/* Each way to a short trace gets this long. */
+static const double SEARCH_SECONDS = 2;
+
+static hunt_t hunt_for(const job_t *job, const failure_t *failure) {
+    hunt_t hunt = {job->allocator, *job->settings,
+                   failure->pass == PASS_CALLOC ? REPLAY_CALLOC : REPLAY_TWICE, .wanted = *failure,
+                   .likeness = SAME_KIND};
+    hunt.settings.quiet = true;
+    hunt.settings.break_line = 0;
+    hunt.settings.limits.in_process = false;
+    hunt.settings.limits.deadline = 0;
+    hunt.settings.checker = failure->call == CALL_CHECKER ? CHECKER_ALWAYS : CHECKER_NEVER;
+    /* A harmless write past the break would hide every other failure. */
+    hunt.unguarded = !failure->stricter && failure->kind != FAIL_PAST_BREAK;
+    return hunt;
+}
+
+/* The user's own trace is the surest to show the same bug. A random one that fails in the same way
+ * comes next, and then one that fails in any way. */
+static void find_short_trace(explanation_t *explanation, hunt_t hunt, const trace_t *original,
+                             const char *path) {
+    hunt.deadline = seconds_now() + SEARCH_SECONDS;
+    explanation->trace = reduce(&hunt, original, path);
+    explanation->origin = format("cut down from %s", original->path);
+    const likeness_t likenesses[] = {SAME_KIND, ANY_FAILURE};
+    for (size_t i = 0;
+         i < COUNT_OF(likenesses) && explanation->trace->op_count > (i + 1) * READABLE_OPS; i++) {
+        fuzz_tally_t tally;
+        hunt.likeness = likenesses[i];
+        hunt.deadline = seconds_now() + SEARCH_SECONDS;
+        trace_t *found = hunt.mode == REPLAY_TWICE ? fuzz(&hunt, FUZZ_SEED, path, &tally) : NULL;
+        const bool shorter = found != NULL && found->op_count < explanation->trace->op_count;
+        trace_destroy(shorter ? explanation->trace : found);
+        if (!shorter)
+            continue;
+        explanation->trace = found;
+        free(explanation->origin);
+        explanation->origin =
+            format("found among random traces. It fails %s %s does; if there are two bugs, it may "
+                   "show the other",
+                   i == 0 ? "in the way that" : "in another way than", original->path);
+    }
+}
+
+/* Unoptimized code tells the clearest story, but some slips show only in optimized code. */
+static const recording_t *record_failure(hunt_t hunt, const trace_t *trace, bool *built) {
+    const allocator_t *allocator = hunt.allocator;
+    const build_kind_t kinds[] = {BUILD_LITERAL, BUILD_WATCHED};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        hunt.allocator = allocator_variant(allocator, kinds[i], allocator_bits(allocator));
+        *built |= hunt.allocator != NULL;
+        const recording_t *recording = hunt.allocator != NULL ? record(&hunt, trace) : NULL;
+        if (recording != NULL && recording->failure.kind != FAIL_NONE)
+            return recording;
+    }
+    return NULL;
+}
+
+static char *excuse_for(const failure_t *failure, bool built) {
+    if (!built)
+        return format("the allocator cannot be built so that its accesses are watched");
+    if (failure->pass == PASS_TIMING)
+        return format("the failure comes only after many runs in one process, so look for a global "
+                      "that mm_init does not reset");
+    return format("the failure does not come when the allocator is watched. That points to "
+                  "undefined behaviour, such as a "
+                  "local variable that is not set, or one word used through two pointer types. Try "
+                  "mdriver-dbg, or "
+                  "CFLAGS=-fno-strict-aliasing");
+}
+
+const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path) {
+    explanation_t *explanation = allocate(1, sizeof *explanation);
+    hunt_t hunt = hunt_for(job, failure);
+    find_short_trace(explanation, hunt, job->trace, path);
+
+    hunt.settings.limits.hang_seconds = 0.5;
+    const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
+    const failure_t again = validate(&brief, hunt.mode, NULL);
+    explanation->failure =
+        again.kind != FAIL_NONE ? describe_failure(&brief, &again) : describe_failure(job, failure);
+    explanation->certainty = SURE_UNCLEAR;
+    if (again.refused > 0 && (size_t)again.refused <= again.heap_limit &&
+        explanation->trace->op_count > 2 * READABLE_OPS) {
+        explanation->conclusion =
+            format("no short trace fails, and the heap simply ran out, so no one word is to blame. "
+                   "mdriver --explain --heap-limit 2G shows where the space goes");
+        return explanation;
+    }
+    bool built = false;
+    const recording_t *recording = record_failure(hunt, explanation->trace, &built);
+    if (recording == NULL) {
+        explanation->conclusion = excuse_for(failure, built);
+        return explanation;
+    }
+    narrator_t narrator = narrator_open(recording);
+    const cause_t cause = find_cause(recording);
+    conclude(explanation, &narrator, &cause);
+    tell_story(explanation, &narrator, &cause);
+    narrator_close(&narrator);
+    return explanation;
+}
