@@ -8,6 +8,7 @@
 #include "driver/why/coverage.h"
 #include "driver/why/failure_message.h"
 #include "driver/why/next_command.h"
+#include "driver/why/reuse.h"
 #include "support/clock.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -65,6 +66,22 @@ static bool record_failure(const job_t *job, failure_t failure, result_t *result
     return result->status == FAILED;
 }
 
+/* A plain allocator can need far more heap on one of our traces than on any of its course's. That
+ * is held against it only if it also fails to use freed space again. */
+static char *stand_in_excuse(const job_t *job, const failure_t *failure) {
+    if (!job->trace->stands_in || failure->kind != FAIL_OUT_OF_HEAP ||
+        job->settings->heap_limit != 0 || job->settings->limits.in_process ||
+        (uint64_t)failure->refused > 2 * failure->largest_request + (1 << 20))
+        return NULL;
+    const leak_t leak = find_leak(job, "-");
+    trace_destroy(leak.trace);
+    return leak.finding != NULL
+               ? NULL
+               : format("the allocator needs more than %s of heap for it, but it is not one of the "
+                        "course's traces (--heap-limit gives more)",
+                        as_bytes(failure->heap_limit).text);
+}
+
 static void check_trace(const experiment_t *experiment, const job_t *job, result_t *result) {
     result->message = job_obstacle(job);
     result->status = result->message != NULL ? SKIPPED : VALID;
@@ -76,7 +93,8 @@ static void check_trace(const experiment_t *experiment, const job_t *job, result
     const double start = seconds_now();
     const failure_t failure = validate(job, REPLAY_TWICE, result->placements);
     result->check_seconds = seconds_now() - start;
-    if ((result->message = job_excuse(job, &failure)) != NULL) {
+    if ((result->message = job_excuse(job, &failure)) != NULL ||
+        (result->message = stand_in_excuse(job, &failure)) != NULL) {
         result->status = SKIPPED;
         return;
     }

@@ -100,7 +100,7 @@ static void print_step(const story_step_t *step, size_t allowed) {
     printf("%s%s%s\n", step->title, *step->outcome != '\0' ? ": " : "", step->outcome);
     size_t hidden = step->row_count - allowed;
     if (hidden > 0)
-        printf("     (%zu%s write%s not shown)\n", hidden, allowed > 0 ? " earlier" : "",
+        printf("     (%zu%s step%s not shown)\n", hidden, allowed > 0 ? " earlier" : "",
                plural(hidden));
     for (const story_row_t *row = step->rows; row < step->rows + step->row_count; row++) {
         if (hidden > 0 && !row->is_suspect) {

@@ -1,5 +1,5 @@
-/* A suspect is confirmed if the same trace passes once that one word is put right. Of the confirmed
- * ones, the cause is the one that went wrong first: later ones are its consequences. */
+/* A suspect is confirmed if the same trace passes once that one word is put right. The cause is the
+ * one that went wrong first: later ones are its consequences. */
 #include "driver/why/cause.h"
 
 #include <stdlib.h>
@@ -38,8 +38,7 @@ static void find_foreign_reads(const recording_t *recording, size_t from, suspec
          i < recording->event_count && suspects->count < before + MOST_FOREIGN_READS; i++) {
         const event_t *read = &recording->events[i];
         const bool global = is_global(recording, read->address);
-        if (read->kind != EVENT_READ || read->length > WIDEST_WORD ||
-            step_of(recording, i)->pass != recording->failure.pass ||
+        if (!is_word_read(read) || step_of(recording, i)->pass != recording->failure.pass ||
             (!global && !is_in_heap(recording, read->address)))
             continue;
         suspect_t suspect = suspect_of_read(recording, FAULT_UNWRITTEN, i);
@@ -77,6 +76,8 @@ static size_t moment_of(const recording_t *recording, const suspect_t *suspect) 
 }
 
 static void confirm(const recording_t *recording, suspect_t *suspect, int *experiments) {
+    if (suspect->read == NO_EVENT || recording->failure.kind == FAIL_NONE)
+        return;
     const event_t *read = &recording->events[suspect->read];
     live_block_t *live = live_after(recording, read->step - (read->step > 0));
     repair_t repair = {suspect->read, suspect->address, suspect->length, 0, false};
@@ -119,57 +120,117 @@ static suspect_t suspect_in_loop(const recording_t *recording, size_t length) {
     return newest;
 }
 
-/* With nothing better, the word that led straight to the failure. False if there is none. */
-static bool last_lead(const recording_t *recording, suspect_t *suspect) {
-    const failure_t *failure = &recording->failure;
-    if (recording->event_count == 0)
+/* The allocator's last write to the byte, if the program has not filled it since. */
+static bool find_overwrite(const recording_t *recording, uintptr_t byte, size_t moment,
+                           suspect_t *suspect) {
+    size_t write = word_before(recording, byte, 1, moment).writer;
+    if (write != NO_EVENT && recording->events[write].kind == EVENT_PAYLOAD)
+        write = last_touch(recording, recording->events[write].step, EVENT_WRITE, byte, 1);
+    if (write == NO_EVENT || write >= moment)
         return false;
-    const size_t last = recording->event_count - 1;
-    const event_t *event = &recording->events[last];
-    size_t read = NO_EVENT;
-    if (failure->kind == FAIL_GARBLED || failure->kind == FAIL_NOT_PRESERVED ||
-        failure->kind == FAIL_PAST_BREAK) {
-        size_t write = NO_EVENT;
-        for (size_t step = recording->step_count; write == NO_EVENT && step-- > 0;)
-            write = last_touch(recording, step, EVENT_WRITE, failure->address, 1);
-        const size_t filled = word_before(recording, failure->address, 1, last + 1).writer;
-        if (write != NO_EVENT &&
-            (filled == write || recording->events[write].step == recording->events[filled].step)) {
-            event = &recording->events[write];
-            const bool bulk = event->length > WIDEST_WORD;
-            *suspect = (suspect_t){FAULT_OVERWRITTEN,
-                                   bulk ? failure->address : event->address,
-                                   bulk ? 1 : event->length,
-                                   .step = event->step,
-                                   .write = write,
-                                   .read = source_of_address(recording, event->address, write)};
+    const event_t *event = &recording->events[write];
+    const bool whole = event->length <= WIDEST_WORD;
+    *suspect = (suspect_t){FAULT_OVERWRITTEN,
+                           whole ? event->address : byte,
+                           whole ? event->length : 1,
+                           .step = event->step,
+                           .write = write,
+                           .read = source_of_address(recording, event->address, write)};
+    return true;
+}
+
+/* Data that realloc lost may have been spoiled in the old block, before it was copied. */
+static bool lead_from_damage(const recording_t *recording, suspect_t *suspect) {
+    const failure_t *failure = &recording->failure;
+    const size_t last = recording->step_count - 1;
+    if (!find_overwrite(recording, failure->address, recording->event_count, suspect))
+        return false;
+    if (failure->kind != FAIL_NOT_PRESERVED || suspect->step != last)
+        return failure->kind != FAIL_NOT_PRESERVED ||
+               failure->block.address == block_resized_in(recording, last).address;
+    const uintptr_t original = block_resized_in(recording, last).address + failure->damage.first;
+    const size_t writer = word_before(recording, original, 1, suspect->write).writer;
+    if (recording->events[suspect->write].in_bulk && writer != NO_EVENT &&
+        recording->events[writer].kind == EVENT_WRITE)
+        find_overwrite(recording, original, suspect->write, suspect);
+    return true;
+}
+
+/* The call's last read of the header of the live block that it handed out again. */
+static bool lead_from_block_taken_twice(const recording_t *recording, suspect_t *suspect) {
+    const failure_t *failure = &recording->failure;
+    for (size_t i = recording->steps[recording->step_count - 1].first_event;
+         failure->address == failure->block.address && i < recording->event_count; i++) {
+        const event_t *event = &recording->events[i];
+        if (is_word_read(event) && event->address + event->length == failure->address &&
+            event->value & 1) {
+            *suspect = suspect_of_read(recording, FAULT_TAKEN_TWICE, i);
             return true;
         }
-        return false;
     }
-    if (failure->kind == FAIL_HANG && loop_length(recording) > 0) {
-        *suspect = suspect_in_loop(recording, loop_length(recording));
-        return suspect->read != NO_EVENT;
-    }
+    return false;
+}
+
+/* The word that a bad address was worked out from, or else the last one that was read. */
+static bool lead_from_address(const recording_t *recording, suspect_t *suspect) {
+    const failure_t *failure = &recording->failure;
+    const size_t last = recording->event_count - 1;
+    const event_t *event = &recording->events[last];
     const bool faulted = failure->kind == FAIL_CRASH &&
                          event->address - failure->heap_start >= failure->heap_size &&
                          !is_global(recording, event->address);
-    const bool misplaced = failure->kind == FAIL_OVERLAP || failure->kind == FAIL_OUTSIDE_HEAP ||
-                           failure->kind == FAIL_MISALIGNED;
+    const bool misplaced = failure->kind == FAIL_OVERLAP || failure->kind == FAIL_OUTSIDE_HEAP;
     const uintptr_t address = faulted ? event->address : failure->address;
-    if (faulted || misplaced)
-        read = source_of_address(recording, address, last + !faulted);
-    const fault_t fault = read != NO_EVENT ? FAULT_LED_TO_ADDRESS : FAULT_READ_LAST;
-    for (size_t i = last + !faulted;
-         read == NO_EVENT && !misplaced && i-- > step_of(recording, last)->first_event;)
-        read = recording->events[i].kind == EVENT_READ && recording->events[i].length <= WIDEST_WORD
-                   ? i
-                   : NO_EVENT;
-    if (read == NO_EVENT)
+    const size_t source =
+        faulted || misplaced ? source_of_address(recording, address, last + !faulted) : NO_EVENT;
+    if (source != NO_EVENT) {
+        const size_t origin = origin_of_value(recording, source);
+        *suspect = suspect_of_read(recording, FAULT_LED_TO_ADDRESS, source);
+        if (is_foreign_read(recording, origin)) {
+            *suspect = suspect_of_read(recording, FAULT_PAYLOAD, origin);
+            suspect->fault = suspect->write == NO_EVENT ? FAULT_UNWRITTEN : FAULT_PAYLOAD;
+        } else if (faulted && recording->events[source].value == 0) {
+            suspect->fault = FAULT_NULL_FOLLOWED;
+        }
+        suspect->other = address;
+        return true;
+    }
+    for (size_t i = last + !faulted; !misplaced && i-- > step_of(recording, last)->first_event;) {
+        if (is_word_read(&recording->events[i])) {
+            *suspect = suspect_of_read(recording, FAULT_READ_LAST, i);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* With nothing better, the word that led straight to the failure. False if there is none. */
+static bool last_lead(const recording_t *recording, suspect_t *suspect) {
+    switch (recording->failure.kind) {
+    case FAIL_NONE:
+    case FAIL_MISALIGNED:
+    case FAIL_CALLOC_DIRTY:
+    case FAIL_CALLOC_OVERFLOW:
+    case FAIL_REALLOC_ZERO:
         return false;
-    *suspect = suspect_of_read(recording, fault, read);
-    suspect->other = address;
-    return true;
+    case FAIL_GARBLED:
+    case FAIL_NOT_PRESERVED:
+    case FAIL_PAST_BREAK:
+        return lead_from_damage(recording, suspect);
+    case FAIL_OVERLAP:
+        return lead_from_block_taken_twice(recording, suspect) ||
+               lead_from_address(recording, suspect);
+    case FAIL_HANG:
+        *suspect = suspect_in_loop(recording, loop_length(recording));
+        return suspect->read != NO_EVENT || lead_from_address(recording, suspect);
+    default:
+        return lead_from_address(recording, suspect);
+    }
+}
+
+static void add_to_chain(cause_t *cause, const suspect_t *suspect) {
+    if (suspect != NULL && cause->count < COUNT_OF(cause->chain))
+        cause->chain[cause->count++] = *suspect;
 }
 
 cause_t find_cause(const recording_t *recording) {
@@ -186,21 +247,35 @@ cause_t find_cause(const recording_t *recording) {
     sort_by_moment(recording, &suspects);
 
     int experiments = 0;
-    const suspect_t *first_sure = NULL; /* that no correct allocator of this layout would have */
+    const suspect_t *confirmed = NULL;
+    const suspect_t *broken = NULL; /* that no correct allocator of this layout would have */
+    const suspect_t *wasteful = NULL;
     for (suspect_t *suspect = suspects.items;
-         suspect < suspects.items + suspects.count && !cause.found; suspect++) {
+         suspect < suspects.items + suspects.count && confirmed == NULL; suspect++) {
         confirm(recording, suspect, &experiments);
-        first_sure = first_sure == NULL && !suspect->doubtful ? suspect : first_sure;
-        cause.found = suspect->confirmed;
-        cause.main = *suspect;
+        const suspect_t **first = suspect->confirmed            ? &confirmed
+                                  : is_wasteful(suspect->fault) ? &wasteful
+                                                                : &broken;
+        if (*first == NULL && (suspect->confirmed || !suspect->doubtful))
+            *first = suspect;
     }
-    if (!cause.found && first_sure != NULL)
-        cause.main = *first_sure;
-    cause.has_earlier = cause.found && first_sure != NULL &&
-                        moment_of(recording, first_sure) < moment_of(recording, &cause.main);
-    if (cause.has_earlier)
-        cause.earlier = *first_sure;
-    cause.found = cause.found || first_sure != NULL || last_lead(recording, &cause.main);
+    /* A call that takes a live block rewrites its tags, which is only a consequence. */
+    suspect_t lead;
+    if (broken != NULL && broken->step + 1 == recording->step_count &&
+        recording->failure.kind == FAIL_OVERLAP && lead_from_block_taken_twice(recording, &lead))
+        broken = NULL;
+    const bool broken_earlier =
+        broken != NULL &&
+        (confirmed == NULL || moment_of(recording, broken) < moment_of(recording, confirmed));
+    add_to_chain(&cause, broken_earlier ? broken : NULL);
+    add_to_chain(&cause, confirmed);
+    /* A checker, and a test of reuse, fail on wasted space itself. */
+    const bool waste_fails =
+        recording->failure.kind == FAIL_NONE || recording->failure.kind == FAIL_CHECKER;
+    if (cause.count == 0 && !(waste_fails && wasteful != NULL) && last_lead(recording, &lead))
+        add_to_chain(&cause, &lead);
+    if (!broken_earlier)
+        add_to_chain(&cause, wasteful);
     free(suspects.items);
     return cause;
 }

@@ -5,10 +5,10 @@
 #include "driver/why/textbook.h"
 
 typedef struct {
-    bool found;
-    suspect_t main;
-    bool has_earlier;
-    suspect_t earlier; /* an unconfirmed one that went wrong before the main one */
+    /* The main suspect, and perhaps a second: a consequence that an experiment confirmed, or space
+     * that was lost on the way. */
+    suspect_t chain[2];
+    size_t count;
     layout_t layout;
 } cause_t;
 

@@ -72,10 +72,12 @@ static void add_fact(writer_t *writer, const char *label, char *fact) {
 }
 
 static uint64_t value_read(const writer_t *writer, const suspect_t *suspect) {
-    const event_t *read = &writer->recording->events[suspect->read];
+    const recording_t *recording = writer->recording;
+    const bool was_read = suspect->read != NO_EVENT;
     const word_state_t word =
-        word_before(writer->recording, suspect->address, suspect->length, suspect->read);
-    return word.known ? word.value : read->value;
+        word_before(recording, suspect->address, suspect->length,
+                    was_read ? suspect->read : recording->steps[suspect->step].end_event);
+    return word.known || !was_read ? word.value : recording->events[suspect->read].value;
 }
 
 static word_state_t other_word(const writer_t *writer, const suspect_t *suspect) {
@@ -120,10 +122,31 @@ static char *say_broken_tag(writer_t *writer, const suspect_t *suspect) {
         return format("the header at %s says %s, which is too small for a header and the %" PRIu64
                       " bytes that were asked for",
                       word, held, suspect->number);
+    case FAULT_UNALIGNED_SIZE:
+        return format("the header at %s says %s. That is not a multiple of %zu, so the next block "
+                      "is misaligned",
+                      word, held, writer->recording->hunt.allocator->edition->alignment);
+    case FAULT_MINI_BIT:
+        return format(
+            "bit %#" PRIx64 " of the %s at %s seems to say whether the block before it is a "
+            "mini-block. It is %s, but that block's header, at %s, says %s",
+            suspect->number, suspect->role, word,
+            value_read(writer, suspect) & suspect->number ? "set" : "clear", other, others);
+    case FAULT_UNLISTED:
+        return suspect->address == suspect->other
+                   ? format("the free block at %s was never put in a list", other)
+                   : format("the free block at %s is lost: no list leads to it, since the pointer "
+                            "at %s was changed to %s",
+                            other, word, value(writer, value_read(writer, suspect)));
     case FAULT_MARKED_FREE:
         return format("the header at %s says %s, but the program is still using that block", word,
                       held);
     case FAULT_FOOTER:
+        if (!written && suspect->write != NO_EVENT &&
+            writer->recording->events[suspect->write].step == suspect->step)
+            return format("the header at %s says %s, which is too small for the %" PRIu64
+                          " bytes that were asked for: the program's data covers the footer at %s",
+                          other, others, writer->recording->events[suspect->write].length, word);
         return format("the header at %s says %s, but that block's footer, at %s, holds %s", other,
                       others, word, held);
     case FAULT_PREVIOUS_BIT:
@@ -186,6 +209,13 @@ static char *say_fault(writer_t *writer, const suspect_t *suspect) {
         return format("the bad address, %s, was worked out from the word at %s, which holds %s",
                       address(writer, suspect->other), word,
                       value(writer, value_read(writer, suspect)));
+    case FAULT_NULL_FOLLOWED:
+        return format("the allocator follows a null pointer, which it read from %s. Either it "
+                      "needs a test for NULL there, or that pointer should not be NULL",
+                      word);
+    case FAULT_TAKEN_TWICE:
+        return format("the block at %s was handed out again, although its header says %s", word,
+                      tag(writer, value_read(writer, suspect)));
     case FAULT_IN_LOOP:
         return format(
             "a loop never ends, and the newest word that it reads is at %s, which holds %s", word,
@@ -194,10 +224,9 @@ static char *say_fault(writer_t *writer, const suspect_t *suspect) {
         return format("the last word that the allocator read is at %s, which holds %s", word,
                       value(writer, value_read(writer, suspect)));
     case FAULT_OVERWRITTEN:
-        return format("the allocator wrote to %s, which is %s", word,
-                      kept(writer, say_position(writer->narrator, suspect->address,
-                                                suspect->step + (suspect->step + 1 <
-                                                                 writer->recording->step_count))));
+        return format(
+            "the allocator wrote to %s, which is %s", word,
+            kept(writer, say_position(writer->narrator, suspect->address, suspect->step)));
     default:
         return suspect->fault >= FAULT_LINK_TO_USED ? say_broken_link(writer, suspect)
                                                     : say_broken_tag(writer, suspect);
@@ -226,6 +255,8 @@ static void tell_writer(writer_t *writer, const char *label, uintptr_t word, siz
 /* A call that forgot a word usually wrote that word's partner, right beside the missing line. */
 static void tell_omission(writer_t *writer, const suspect_t *suspect) {
     const recording_t *recording = writer->recording;
+    if (suspect->fault == FAULT_UNLISTED)
+        return;
     const bool wrote_it = suspect->write != NO_EVENT &&
                           recording->events[suspect->write].step == suspect->step &&
                           recording->events[suspect->write].kind == EVENT_WRITE;
@@ -287,9 +318,14 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
     const recording_t *recording = writer->recording;
     const size_t seen_in =
         suspect->read != NO_EVENT ? recording->events[suspect->read].step : suspect->step;
-    add_fact(writer, "The word",
-             format("%s: %s", address(writer, suspect->address),
-                    kept(writer, say_position(writer->narrator, suspect->address, seen_in))));
+    add_fact(
+        writer, "The word",
+        format("%s: %s%s", address(writer, suspect->address),
+               suspect->role != NULL && suspect->block != 0 && suspect->block != suspect->address
+                   ? kept(writer, format("a %s in the block at %s, ", suspect->role,
+                                         address(writer, suspect->block)))
+                   : "",
+               kept(writer, say_position(writer->narrator, suspect->address, seen_in))));
     tell_writer(writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written",
                 suspect->address, suspect->write);
     if (suspect->fault < FAULT_UNWRITTEN)
@@ -301,9 +337,11 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
                         value(writer, read->value)));
         tell_writer(writer, "That was written", read->address,
                     word_before(recording, read->address, read->length, suspect->read).writer);
-    } else if (suspect->read != NO_EVENT) {
+    } else if (suspect->read != NO_EVENT && suspect->fault != FAULT_UNLISTED) {
         add_fact(writer, "Read", format("by %s", code_and_call(writer, suspect->read)));
     }
+    if (suspect->fault == FAULT_NULL_FOLLOWED)
+        add_fact(writer, "Followed", format("by %s", code(writer, recording->event_count - 1)));
     if (suspect->fault == FAULT_UNWRITTEN || suspect->fault == FAULT_PAYLOAD)
         tell_neighbours(writer, suspect);
     if (suspect->confirmed)
@@ -340,50 +378,76 @@ static void tell_loop(writer_t *writer) {
 static char *say_missing_copy(writer_t *writer) {
     const recording_t *recording = writer->recording;
     const failure_t *failure = &recording->failure;
-    const size_t copy =
-        last_touch(recording, recording->step_count - 1, EVENT_WRITE, failure->block.address, 1);
-    if (copy == NO_EVENT)
-        return format("realloc returned a new block, and copied nothing into it");
-    add_fact(writer, "The copy", format("was made by %s", code_and_call(writer, copy)));
-    return format("realloc had to keep the block's data, but its copy ended after %" PRIu64
-                  " bytes",
-                  failure->damage.first);
+    for (size_t i = recording->steps[recording->step_count - 1].first_event;
+         i < recording->event_count; i++) {
+        const event_t *copy = &recording->events[i];
+        if (copy->kind == EVENT_WRITE && copy->in_bulk && copy->address == failure->block.address) {
+            add_fact(writer, "The copy", format("was made by %s", code_and_call(writer, i)));
+            return format("realloc had to keep %" PRIu64
+                          " bytes of the block's data, but its copy ended after %" PRIu64,
+                          min_u64(block_resized_in(recording, recording->step_count - 1).size,
+                                  recording->trace->ops[failure->op].size),
+                          failure->damage.first);
+        }
+    }
+    return format("realloc returned a new block, and did not copy the data to the start of it");
+}
+
+/* For the failures that a call's own arithmetic brings on, with no bad word to mislead it. */
+static char *say_without_suspect(writer_t *writer) {
+    const recording_t *recording = writer->recording;
+    const failure_t *failure = &recording->failure;
+    switch (recording->overflowed || recording->step_count == 0 ? FAIL_NONE : failure->kind) {
+    case FAIL_NOT_PRESERVED:
+        return say_missing_copy(writer);
+    case FAIL_MISALIGNED:
+        return format(failure->op == 0
+                          ? "the very first block is misaligned, so what lies before its payload "
+                            "(padding, prologue and header) has the wrong size"
+                          : "earlier blocks were aligned and this one is not, so a size was not "
+                            "rounded up: that of a block, or that of a request to mem_sbrk");
+    case FAIL_CALLOC_DIRTY:
+        return format("calloc did not set every byte of its block to zero");
+    case FAIL_CALLOC_OVERFLOW:
+        return format("calloc multiplies its two arguments without checking that the product fits "
+                      "in a size_t");
+    default:
+        return NULL;
+    }
+}
+
+static void tell_second_suspect(writer_t *writer, const suspect_t *second) {
+    const bool lost = is_wasteful(second->fault);
+    add_fact(writer, lost ? "Also" : "It led to this",
+             format("after %s, %s", during(writer, second->step),
+                    kept(writer, say_fault(writer, second))));
+    tell_writer(writer, "That was written", second->address, second->write);
 }
 
 void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause) {
     writer_t writer = {explanation, narrator, narrator->recording, cause, {0}};
     const recording_t *recording = narrator->recording;
-    const failure_t *failure = &recording->failure;
-    const suspect_t *main = &cause->main;
-    explanation->certainty = SURE_UNCLEAR;
-    if (cause->found) {
-        explanation->certainty =
-            main->confirmed                                                      ? SURE_CONFIRMED
-            : main->fault <= FAULT_LEFT_OVER || main->fault == FAULT_OVERWRITTEN ? SURE_LIKELY
-                                                                                 : SURE_UNCLEAR;
+    const suspect_t *main = cause->count > 0 ? &cause->chain[0] : NULL;
+    explanation->certainty =
+        main == NULL || main->fault < FAULT_LED_TO_ADDRESS ? SURE_LIKELY : SURE_UNCLEAR;
+    if (main != NULL) {
+        explanation->certainty = main->confirmed ? SURE_CONFIRMED : explanation->certainty;
         explanation->conclusion = say_fault(&writer, main);
         tell_suspect(&writer, main);
-    } else if (failure->kind == FAIL_NOT_PRESERVED && recording->step_count > 0 &&
-               !recording->overflowed) {
-        explanation->certainty = SURE_LIKELY;
-        explanation->conclusion = say_missing_copy(&writer);
-    } else {
+    } else if ((explanation->conclusion = say_without_suspect(&writer)) == NULL) {
+        explanation->certainty = SURE_UNCLEAR;
         explanation->conclusion =
             format(recording->overflowed
                        ? "the shortest failing trace that was found is too long to follow"
                        : "no word of the heap led to this failure, so look at the failing call's "
                          "own arithmetic");
     }
-    if (failure->kind == FAIL_HANG)
+    if (recording->failure.kind == FAIL_HANG)
         tell_loop(&writer);
-    if (cause->has_earlier) {
-        add_fact(&writer, "Earlier still",
-                 format("after %s, %s. That may be where it began",
-                        during(&writer, cause->earlier.step),
-                        kept(&writer, say_fault(&writer, &cause->earlier))));
-        tell_writer(&writer, "That was written", cause->earlier.address, cause->earlier.write);
-    }
-    if (cause->layout.understood && (!cause->found || main->fault > FAULT_LEFT_OVER))
+    if (cause->count > 1)
+        tell_second_suspect(&writer, &cause->chain[1]);
+    if (cause->layout.understood && cause->count < 2 && recording->failure.kind != FAIL_NONE &&
+        (main == NULL || main->fault > FAULT_LEFT_OVER))
         add_fact(&writer, "Before that",
                  format("no tag or link that the allocator read was found broken, so the slip is "
                         "probably in the last call"));

@@ -12,7 +12,7 @@ typedef enum {
     SURE_UNCLEAR,
 } certainty_t;
 
-/* One write; or a read, if that is of the suspect or is the access that crashed. */
+/* One write; or a read, if that is of the suspect or is in the call that failed. */
 typedef struct {
     char *word;           /* "heap+56", or a global's name */
     char *before, *after; /* `before` is NULL for a read */

@@ -10,10 +10,10 @@
 enum {
     MAX_OPS = 600,
     MAX_SIZES = 5,
-    SHORT_ENOUGH = 5, /* operations */
+    SHORT_ENOUGH = 6, /* operations */
     /* Another failure may reduce further than the first, so the search goes on a little. */
-    MOST_FINDS = 5,
-    TRACES_AFTER_A_FIND = 4000,
+    MOST_FINDS = 4,
+    TRACES_AFTER_A_FIND = 2000,
 };
 
 /* ---- Making traces ---- */
@@ -155,7 +155,7 @@ trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t 
             continue;
         finds++;
         campaign->last_number =
-            min_u64(campaign->last_number, 2 * campaign->tally.traces + TRACES_AFTER_A_FIND);
+            min_u64(campaign->last_number, campaign->tally.traces + TRACES_AFTER_A_FIND);
         const bool shorter = best == NULL || found->op_count < best->op_count;
         trace_destroy(shorter ? best : found);
         best = shorter ? found : best;

@@ -6,7 +6,7 @@
 #include "support/numbers.h"
 
 /* A pointer leads to its block's fields, and a size to the next block's: this far at most. */
-enum { FIELDS = 40, TAG_BITS = 7, LONGEST_LOOP = 2000 };
+enum { FIELDS = 40, TAG_BITS = 7, SMALLEST_BLOCK = 16, LONGEST_LOOP = 2000 };
 
 static bool overlaps(const event_t *event, uintptr_t address, uint64_t length) {
     return event->address < address + length && address < event->address + event->length;
@@ -37,8 +37,7 @@ size_t next_read(const recording_t *recording, uintptr_t address, uint64_t lengt
         if (i > 0 && step_of(recording, i)->pass != step_of(recording, i - 1)->pass &&
             !is_global(recording, address))
             break;
-        if (overlaps(event, address, length) &&
-            (event->kind != EVENT_READ || event->length <= WIDEST_WORD))
+        if (overlaps(event, address, length) && (event->kind != EVENT_READ || is_word_read(event)))
             return event->kind == EVENT_READ ? i : NO_EVENT;
     }
     return NO_EVENT;
@@ -76,6 +75,13 @@ live_block_t *live_after(const recording_t *recording, size_t step) {
     return blocks;
 }
 
+live_block_t block_resized_in(const recording_t *recording, size_t step) {
+    live_block_t *blocks = live_after(recording, step - 1);
+    const live_block_t block = blocks[recording->trace->ops[recording->steps[step].op].slot];
+    free(blocks);
+    return block;
+}
+
 size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t step,
                        live_block_t *block) {
     live_block_t *blocks = allocate(recording->trace->slot_count, sizeof *blocks);
@@ -103,17 +109,52 @@ size_t source_of_address(const recording_t *recording, uintptr_t address, size_t
     for (size_t i = moment; i-- > step_of(recording, moment - 1)->first_event;) {
         const event_t *read = &recording->events[i];
         const uint64_t size = read->value & ~(uint64_t)TAG_BITS;
-        if (read->kind != EVENT_READ || read->length > WIDEST_WORD || read->length < 4)
+        if (!is_word_read(read) || read->length < 4)
             continue;
         const bool narrow = allocator_bits(recording->hunt.allocator) == 32;
         const uint64_t mask = narrow ? UINT32_MAX : UINT64_MAX; /* sums wrap around */
         if (is_near((read->value - address + FIELDS) & mask, FIELDS, FIELDS) ||
-            (size > 0 && is_in_heap(recording, read->address) &&
+            (size >= SMALLEST_BLOCK && is_in_heap(recording, read->address) &&
              (is_near((read->address + size) & mask, address, 16) ||
               is_near((read->address - size) & mask, address, 16))))
             return i;
     }
     return NO_EVENT;
+}
+
+bool is_foreign_read(const recording_t *recording, size_t read) {
+    const event_t *event = &recording->events[read];
+    const size_t writer = word_before(recording, event->address, event->length, read).writer;
+    return is_in_heap(recording, event->address) &&
+           (writer == NO_EVENT || recording->events[writer].kind == EVENT_PAYLOAD);
+}
+
+/* The latest read in the same call whose value is like that of this write. */
+static size_t source_of_value(const recording_t *recording, size_t write) {
+    const event_t *written = &recording->events[write];
+    const uint64_t heap_size = step_of(recording, write)->heap_size;
+    /* Junk stays recognisable when a size is added to it, or taken from it. */
+    const bool junk = written->value > 4 * heap_size && !is_in_heap(recording, written->value);
+    for (size_t i = write; i-- > step_of(recording, write)->first_event;) {
+        const event_t *read = &recording->events[i];
+        const uint64_t negated = written->length == 4 ? (uint32_t)-read->value : -read->value;
+        if (is_word_read(read) &&
+            (junk ? read->value > heap_size && (is_near(read->value, written->value, heap_size) ||
+                                                is_near(negated, written->value, heap_size))
+                  : read->value == written->value && read->value != 0))
+            return i;
+    }
+    return NO_EVENT;
+}
+
+size_t origin_of_value(const recording_t *recording, size_t read) {
+    for (size_t earlier = read; earlier != NO_EVENT;) {
+        read = earlier;
+        const event_t *event = &recording->events[read];
+        const word_state_t word = word_before(recording, event->address, event->length, read);
+        earlier = word.known ? source_of_value(recording, word.writer) : NO_EVENT;
+    }
+    return read;
 }
 
 size_t loop_length(const recording_t *recording) {

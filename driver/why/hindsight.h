@@ -27,6 +27,9 @@ size_t last_touch(const recording_t *recording, size_t step, event_kind_t kind, 
  * frees them. */
 live_block_t *live_after(const recording_t *recording, size_t step);
 
+/* As it was before that step, which is a realloc. */
+live_block_t block_resized_in(const recording_t *recording, size_t step);
+
 /* The latest step up to this one that freed or moved a block over the address, or NO_EVENT. */
 size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t step,
                        live_block_t *block);
@@ -34,6 +37,12 @@ size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t s
 /* The read in the same call whose value led to the address, as a pointer or as a size; or NO_EVENT.
  */
 size_t source_of_address(const recording_t *recording, uintptr_t address, size_t moment);
+
+/* Whether a read was of a heap word that is unset, or holds the program's data. */
+bool is_foreign_read(const recording_t *recording, size_t read);
+
+/* Follows a value back through the words that it was copied from, to the first read of it. */
+size_t origin_of_value(const recording_t *recording, size_t read);
 
 /* How many events one turn of an endless loop makes, or 0 if the last ones do not repeat. */
 size_t loop_length(const recording_t *recording);

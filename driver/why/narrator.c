@@ -135,7 +135,7 @@ char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
     if (address >= heap_end)
         return format("%" PRIuPTR " bytes past the break", address - heap_end);
     const size_t earlier = step - (step > 0 && recording->steps[step].op != NO_OP);
-    live_block_t *live = live_after(recording, earlier);
+    live_block_t *live = live_after(recording, recording->steps[step].op == 0 ? step : earlier);
     live_block_t nearest = {0};
     uint64_t distance = UINT64_MAX;
     for (const live_block_t *block = live; block < live + recording->trace->slot_count; block++) {

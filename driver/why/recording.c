@@ -64,7 +64,8 @@ static step_t *current_step(recording_t *log) {
     return &log->steps[log->step_count++];
 }
 
-static void add_event(event_kind_t kind, uintptr_t address, size_t length, uintptr_t site) {
+static void add_event(event_kind_t kind, bool in_bulk, uintptr_t address, size_t length,
+                      uintptr_t site) {
     recording_t *log = camera.log;
     if (log == NULL && camera.events == camera.repair.event) {
         camera.displaced = peek(camera.repair.address, camera.repair.length);
@@ -76,10 +77,14 @@ static void add_event(event_kind_t kind, uintptr_t address, size_t length, uintp
         return;
     step_t *step = current_step(log);
     event_t *event = &log->events[log->event_count];
-    *event = (event_t){kind, (uint32_t)(step - log->steps), address, length,
-                       .stack = {(uint32_t)(site - camera.module.bias - 1)}};
+    *event = (event_t){kind,    in_bulk, (uint32_t)(step - log->steps),
+                       address, length,  .stack = {(uint32_t)(site - camera.module.bias - 1)}};
     for (size_t i = 1; i < STACK_DEPTH && i <= camera.depth && camera.depth <= MAX_CALL_DEPTH; i++)
         event->stack[i] = camera.callers[camera.depth - i];
+    /* Only a copy reads and writes from one site. */
+    if (kind == EVENT_WRITE && event > log->events && event[-1].kind == EVENT_READ &&
+        event[-1].stack[0] == event->stack[0])
+        event->in_bulk = event[-1].in_bulk = true;
     step->end_event = ++log->event_count;
     step->heap_size = mem_heapsize();
     if (kind != EVENT_PAYLOAD) /* last, because this may be the access that faults */
@@ -91,7 +96,7 @@ static void on_access(uintptr_t address, size_t length, bool write, uintptr_t si
                           (address < camera.module.start || address >= camera.module.end);
     const bool constant =
         !write && address >= camera.module.start && address < camera.module.data_start;
-    if (on_stack || constant || length == 0)
+    if (on_stack || constant || (length == 0 && !write))
         return;
     if (++camera.in_this_call > ACCESSES_PER_CALL + ACCESSES_PER_OP * camera.trace->op_count) {
         camera.where->kind = FAIL_HANG;
@@ -102,9 +107,11 @@ static void on_access(uintptr_t address, size_t length, bool write, uintptr_t si
     if (write || length <= WIDEST_WORD)
         settle_writes();
     const size_t piece = length <= SPLIT_UP_TO ? WIDEST_WORD : length;
-    for (size_t done = 0; done < length; done += piece)
-        add_event(write ? EVENT_WRITE : EVENT_READ, address + done, min_u64(piece, length - done),
-                  site);
+    size_t done = 0;
+    do /* a copy of nothing is recorded too */
+        add_event(write ? EVENT_WRITE : EVENT_READ, length > WIDEST_WORD || length == 0,
+                  address + done, min_u64(piece, length - done), site);
+    while ((done += piece) < length);
 }
 
 static void on_enter(uintptr_t call_site) {
@@ -134,7 +141,7 @@ static void on_return(void *context, uintptr_t result) {
     }
     const size_t op = camera.where->op;
     if (op != NO_OP && camera.trace->ops[op].size != 0 && result != 0)
-        add_event(EVENT_PAYLOAD, result, camera.trace->ops[op].size, 0);
+        add_event(EVENT_PAYLOAD, true, result, camera.trace->ops[op].size, 0);
 }
 
 static void on_start(void *context, const connection_t *allocator, failure_t *where) {

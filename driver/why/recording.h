@@ -16,6 +16,7 @@ typedef enum {
 
 typedef struct {
     event_kind_t kind;
+    bool in_bulk; /* part of a copy, so its value decided nothing */
     uint32_t step;
     uintptr_t address;
     uint64_t length;
@@ -57,6 +58,11 @@ typedef struct {
 
 /* Whether the recorded trace passes with that one change. */
 bool passes_if_repaired(const recording_t *recording, repair_t repair);
+
+/* Whether the allocator read one word, to use its value. */
+static inline bool is_word_read(const event_t *event) {
+    return event->kind == EVENT_READ && !event->in_bulk;
+}
 
 static inline bool is_in_heap(const recording_t *recording, uintptr_t address) {
     return address - recording->failure.heap_start < recording->failure.heap_limit;

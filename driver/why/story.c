@@ -5,7 +5,7 @@
 
 #include "support/memory.h"
 
-enum { MOST_STEPS = 40, MOST_ROWS = 200 };
+enum { MOST_STEPS = 40, MOST_ROWS = 200, LAST_EVENTS = 80 };
 
 typedef struct {
     narrator_t *narrator;
@@ -81,6 +81,28 @@ static bool is_key(const teller_t *teller, size_t index) {
              (suspect->read != NO_EVENT && events[suspect->read].step == index)));
 }
 
+/* Writes that change nothing are left out. Reads are shown only in the failing call, and only if no
+ * experiment has settled the cause: they are what that call went by. */
+static bool is_worth_telling(const teller_t *teller, size_t index) {
+    const recording_t *recording = teller->recording;
+    const event_t *event = &recording->events[index];
+    if (event->kind == EVENT_WRITE)
+        return event->length > WIDEST_WORD || event->before != event->value ||
+               (is_in_heap(recording, event->address) &&
+                !word_before(recording, event->address, event->length, index).known);
+    if (!is_word_read(event) || event->step + 1 != recording->step_count ||
+        index + LAST_EVENTS < recording->event_count ||
+        (teller->suspect != NULL && teller->suspect->confirmed))
+        return false;
+    for (size_t i = index; i-- > step_of(recording, index)->first_event;)
+        if ((recording->events[i].address == event->address ||
+             (recording->events[i].stack[0] == event->stack[0] &&
+              recording->events[i].value == event->value)) &&
+            i + LAST_EVENTS >= recording->event_count)
+            return false; /* that has just been shown */
+    return true;
+}
+
 static story_step_t tell_step(const teller_t *teller, size_t index) {
     const recording_t *recording = teller->recording;
     const step_t *step = &recording->steps[index];
@@ -95,7 +117,7 @@ static story_step_t tell_step(const teller_t *teller, size_t index) {
             is_fatal(recording, i) || (teller->suspect != NULL &&
                                        (i == teller->suspect->read || i == teller->suspect->write));
         if (recording->events[i].kind != EVENT_PAYLOAD &&
-            (marked || (recording->events[i].kind == EVENT_WRITE && told.row_count < MOST_ROWS)))
+            (marked || (told.row_count < MOST_ROWS && is_worth_telling(teller, i))))
             told.rows[told.row_count++] = row_for(teller, i);
     }
     for (size_t slot = 0; slot < recording->trace->slot_count; slot++) {
@@ -110,7 +132,7 @@ static story_step_t tell_step(const teller_t *teller, size_t index) {
 
 void tell_story(explanation_t *explanation, narrator_t *narrator, const cause_t *cause) {
     const recording_t *recording = narrator->recording;
-    const teller_t teller = {narrator, recording, cause->found ? &cause->main : NULL};
+    const teller_t teller = {narrator, recording, cause->count > 0 ? &cause->chain[0] : NULL};
     explanation->steps = allocate(MOST_STEPS + 4, sizeof(story_step_t));
     for (size_t i = 0; i < recording->step_count && !recording->overflowed; i++) {
         const step_t *step = &recording->steps[i];

@@ -15,9 +15,12 @@ typedef enum {
     FAULT_IMPOSSIBLE_SIZE,
     FAULT_COVERS_LIVE, /* `other` is the live block's header */
     FAULT_TOO_SMALL,   /* `number` is the size that was asked for */
+    FAULT_UNALIGNED_SIZE,
     FAULT_MARKED_FREE,
     FAULT_FOOTER,         /* `other` is the header */
     FAULT_PREVIOUS_BIT,   /* `other` is the previous header, and `number` the bit */
+    FAULT_MINI_BIT,       /* the same, for the bit that says the previous block is a mini-block */
+    FAULT_UNLISTED,       /* the word last led to the free block at `other`, or is its header */
     FAULT_NOT_MERGED,     /* `other` is the previous header */
     FAULT_LINK_TO_USED,   /* `other` is the target's header */
     FAULT_LINK_TO_INSIDE, /* `other` is the header of the block around the target */
@@ -28,11 +31,14 @@ typedef enum {
     FAULT_UNWRITTEN,
     FAULT_PAYLOAD,
     FAULT_LEFT_OVER, /* a global, from before the last mm_init */
+    /* The word shows the failure itself. */
+    FAULT_OVERWRITTEN,
+    FAULT_NULL_FOLLOWED,
+    FAULT_TAKEN_TWICE, /* it is the header of a live block that was handed out again */
     /* The word is only the last thing that led to the failure. */
     FAULT_LED_TO_ADDRESS, /* `other` is that address */
     FAULT_IN_LOOP,
     FAULT_READ_LAST,
-    FAULT_OVERWRITTEN, /* the word is the damage itself */
 } fault_t;
 
 typedef struct {
@@ -55,6 +61,11 @@ typedef struct {
     suspect_t *items;
     size_t count;
 } suspects_t;
+
+/* These lose space, and may be the allocator's design. They seldom make it fail. */
+static inline bool is_wasteful(fault_t fault) {
+    return fault == FAULT_UNLISTED || fault == FAULT_NOT_MERGED;
+}
 
 static inline void suspects_add(suspects_t *suspects, suspect_t suspect) {
     suspects->items = resize(suspects->items, suspects->count + 1, sizeof suspect);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "support/memory.h"
+#include "support/numbers.h"
 
 enum {
     ALLOCATED = 1,
@@ -16,6 +17,7 @@ typedef struct {
     uintptr_t header;
     uint64_t tag, size;
     const live_block_t *live; /* or NULL */
+    bool listed;
 } block_t;
 
 typedef struct {
@@ -29,6 +31,8 @@ typedef struct {
     uintptr_t first_header;
     uint64_t link_width; /* 0 if free blocks hold no links */
     bool doubly_linked;
+    bool null_ended;       /* so its lists are not rings */
+    bool lists_understood; /* a link to a free block has been seen */
 
     /* The heap after one step. */
     size_t step, moment;
@@ -52,7 +56,7 @@ static word_state_t word_at(const survey_t *survey, uintptr_t address, uint64_t 
 }
 
 static void report(survey_t *survey, suspect_t suspect) {
-    survey->faults += !suspect.doubtful;
+    survey->faults += !suspect.doubtful && !is_wasteful(suspect.fault);
     suspect.length = suspect.length != 0 ? suspect.length : survey->width;
     suspect.step = survey->step;
     suspect.write = word_at(survey, suspect.address, suspect.length).writer;
@@ -63,7 +67,8 @@ static void report(survey_t *survey, suspect_t suspect) {
         if (old->address == suspect.address && old->write == suspect.write &&
             old->fault == suspect.fault)
             return;
-    if (suspect.read != NO_EVENT)
+    if (suspect.read != NO_EVENT || is_wasteful(suspect.fault) ||
+        suspect.fault == FAULT_TOO_SMALL || suspect.fault == FAULT_UNALIGNED_SIZE)
         suspects_add(survey->suspects, suspect);
 }
 
@@ -123,6 +128,7 @@ static void find_links(survey_t *survey) {
                 continue;
             survey->link_width = event->length;
             survey->doubly_linked |= field == 1;
+            survey->null_ended |= event->value == 0;
         }
     }
 }
@@ -197,6 +203,10 @@ static bool check_header(survey_t *survey, const block_t *block) {
     } else if (block->live != NULL && block->size < survey->offset + block->live->size) {
         suspect.fault = FAULT_TOO_SMALL;
         suspect.number = block->live->size;
+    } else if (survey->recording->failure.kind == FAIL_MISALIGNED && block->live != NULL &&
+               block->size % survey->recording->hunt.allocator->edition->alignment != 0) {
+        suspect.fault = FAULT_UNALIGNED_SIZE;
+        suspect.cure_count = 0;
     } else {
         suspect.fault = FAULT_MARKED_FREE;
         suspect.cures[0] = block->tag | ALLOCATED;
@@ -232,9 +242,20 @@ static void check_neighbours(survey_t *survey, const block_t *before, uintptr_t 
                          .cure_count = 1};
     if (survey->previous_bit != 0 && is_free(before) == ((tag & survey->previous_bit) != 0))
         report(survey, suspect);
+    /* The other spare bit may mean anything, so only an experiment can blame it. */
+    suspect_t mini = suspect;
+    mini.fault = FAULT_MINI_BIT;
+    mini.number = survey->previous_bit ^ (TAG_BITS - ALLOCATED);
+    mini.cures[0] = tag ^ mini.number;
+    mini.doubtful = true;
+    if (survey->previous_bit != 0 && survey->width == 8 &&
+        (before->size == MINI_BLOCK) != ((tag & mini.number) != 0))
+        report(survey, mini);
     suspect.fault = FAULT_NOT_MERGED;
     suspect.cure_count = 0;
-    if (survey->recording->failure.call == CALL_CHECKER && is_free(before) && !(tag & ALLOCATED))
+    const failure_t *failure = &survey->recording->failure;
+    if ((failure->call == CALL_CHECKER || failure->kind == FAIL_NONE) && is_free(before) &&
+        !(tag & ALLOCATED))
         report(survey, suspect);
 }
 
@@ -258,7 +279,8 @@ static bool walk(survey_t *survey) {
         const live_block_t *live = next_live(survey, header);
         block_t *block = &survey->blocks[survey->block_count++];
         *block = (block_t){header, word.value, size_in(word.value),
-                           live != NULL && live->address == header + survey->offset ? live : NULL};
+                           .live = live != NULL && live->address == header + survey->offset ? live
+                                                                                            : NULL};
         if (!check_header(survey, block))
             return false;
         check_footer(survey, block);
@@ -293,6 +315,14 @@ static link_t link_at(const survey_t *survey, uintptr_t address, uint64_t length
         link.target += survey->recording->failure.heap_start;
     link.block = word.known && word.value != 0 ? block_around(survey, link.target) : NULL;
     return link;
+}
+
+/* That a free block holds. A mini-block has room for one. */
+static uint64_t link_count(const survey_t *survey, const block_t *block) {
+    return survey->link_width == 0
+               ? 0
+               : min_u64(1 + survey->doubly_linked,
+                         (block->size - min_u64(survey->offset, block->size)) / survey->link_width);
 }
 
 static bool leads_to_start(const survey_t *survey, const link_t *link) {
@@ -368,14 +398,15 @@ static void check_link(survey_t *survey, uintptr_t address, uint64_t length) {
         suspect.doubtful = !once_led_to_free_block(survey, &link);
     } else if (!is_free(link.block)) {
         suspect.fault = FAULT_LINK_TO_USED;
-        suspect.doubtful =
-            !in_free_block && (survey->link_width == 0 || !once_led_to_free_block(survey, &link));
+        if (!in_free_block && (survey->link_width == 0 || !once_led_to_free_block(survey, &link)))
+            return; /* such as next fit's rover */
     } else if (link.block != link.home) {
-        if (in_free_block && survey->doubly_linked)
+        if (in_free_block && link_count(survey, link.home) == 2 &&
+            link_count(survey, link.block) == 2)
             check_link_back(survey, &link);
         return;
     } else {
-        suspect.doubtful = true; /* a ring of one */
+        suspect.doubtful = !survey->null_ended; /* a ring of one */
     }
     report(survey, suspect);
 }
@@ -384,11 +415,9 @@ static void check_links(survey_t *survey) {
     const recording_t *recording = survey->recording;
     for (const block_t *block = survey->blocks; block < survey->blocks + survey->block_count;
          block++)
-        for (uint64_t field = 0;
-             is_free(block) && survey->link_width != 0 && field <= survey->doubly_linked; field++)
-            if (survey->offset + (field + 1) * survey->link_width <= block->size)
-                check_link(survey, block->header + survey->offset + field * survey->link_width,
-                           survey->link_width);
+        for (uint64_t field = 0; is_free(block) && field < link_count(survey, block); field++)
+            check_link(survey, block->header + survey->offset + field * survey->link_width,
+                       survey->link_width);
     /* The lists' heads are globals, or lie before the first block, or in one that the allocator
      * keeps. */
     for (size_t i = 0; i < survey->moment; i++) {
@@ -407,6 +436,81 @@ static void check_links(survey_t *survey) {
     }
 }
 
+/* The free block that a write made its word lead to, or NULL. */
+static const block_t *linked_by(const survey_t *survey, size_t write) {
+    const recording_t *recording = survey->recording;
+    const event_t *event = &recording->events[write];
+    const uintptr_t target =
+        event->value + (is_in_heap(recording, event->value) ? 0 : recording->failure.heap_start);
+    if (event->kind != EVENT_WRITE || event->length != survey->link_width ||
+        step_of(recording, write)->pass != recording->steps[survey->step].pass)
+        return NULL;
+    const block_t *block = block_around(survey, target);
+    return block != NULL && is_free(block) && target - block->header <= survey->offset ? block
+                                                                                       : NULL;
+}
+
+/* A pointer that outlasted the program's use of its block is no list's link. */
+static bool was_in_use_since(const survey_t *survey, const block_t *block, size_t write) {
+    const event_t *events = survey->recording->events;
+    for (size_t i = write; i < survey->moment; i++)
+        if (events[i].kind == EVENT_PAYLOAD && events[i].address == block->header + survey->offset)
+            return true;
+    return false;
+}
+
+/* Marks the free blocks that can be reached from a list's head. */
+static void mark_listed(survey_t *survey) {
+    for (bool marked_more = true; marked_more;) {
+        marked_more = false;
+        for (size_t i = 0; i < survey->moment; i++) {
+            const event_t *event = &survey->recording->events[i];
+            const block_t *block = linked_by(survey, i);
+            if (block == NULL || block->listed || was_in_use_since(survey, block, i) ||
+                word_at(survey, event->address, event->length).writer != i)
+                continue;
+            const block_t *home = block_around(survey, event->address);
+            if (home == NULL || (is_free(home) ? home->listed : home->live == NULL))
+                survey->blocks[block - survey->blocks].listed = survey->lists_understood =
+                    marked_more = true;
+        }
+    }
+}
+
+/* For a free block that no list leads to, the word to blame is the last one that was turned away
+ * from it. */
+static void report_unlisted(survey_t *survey, const block_t *block) {
+    const event_t *events = survey->recording->events;
+    const size_t made = word_at(survey, block->header, survey->width).writer;
+    for (size_t i = 0; i < survey->suspects->count; i++)
+        if (survey->suspects->items[i].fault == FAULT_UNLISTED &&
+            survey->suspects->items[i].step >= events[made].step)
+            return;
+    suspect_t suspect = {FAULT_UNLISTED, block->header, .role = "header", .block = block->header,
+                         .other = block->header};
+    size_t latest = made;
+    for (size_t i = step_of(survey->recording, made)->first_event; i < survey->moment; i++) {
+        const size_t changed = linked_by(survey, i) == block
+                                   ? word_at(survey, events[i].address, events[i].length).writer
+                                   : i;
+        if (changed != i && changed > latest && events[changed].kind == EVENT_WRITE) {
+            latest = changed;
+            suspect = (suspect_t){FAULT_UNLISTED, events[i].address, events[i].length,
+                                  .other = block->header};
+        }
+    }
+    report(survey, suspect);
+}
+
+static void check_all_listed(survey_t *survey) {
+    mark_listed(survey);
+    for (const block_t *block = survey->blocks; block < survey->blocks + survey->block_count;
+         block++)
+        if (survey->lists_understood && is_free(block) && !block->listed &&
+            link_count(survey, block) > 0)
+            report_unlisted(survey, block);
+}
+
 layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
     survey_t *survey = allocate(1, sizeof *survey);
     *survey = (survey_t){.recording = recording, .suspects = suspects};
@@ -422,14 +526,17 @@ layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
         survey->heap_end = recording->failure.heap_start + recording->steps[step].heap_size;
         survey->live = live_after(recording, step);
         survey->faults = 0;
-        if (walk(survey))
+        if (walk(survey)) {
             check_links(survey);
+            check_all_listed(survey);
+        }
         ever_sound |= survey->faults == 0 && survey->block_count > 0;
         free(survey->live);
     }
     /* A heap that never kept these rules may well have others of its own. */
     for (size_t i = before; i < suspects->count; i++)
-        suspects->items[i].doubtful |= !ever_sound;
+        suspects->items[i].doubtful |= !ever_sound && suspects->items[i].fault != FAULT_TOO_SMALL &&
+                                       suspects->items[i].fault != FAULT_UNALIGNED_SIZE;
     const layout_t layout = {ever_sound, survey->link_width != 0};
     free(survey);
     return layout;

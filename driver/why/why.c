@@ -7,11 +7,12 @@
 #include "driver/why/conclusion.h"
 #include "driver/why/failure_message.h"
 #include "driver/why/fuzz.h"
+#include "driver/why/reuse.h"
 #include "driver/why/story.h"
 #include "support/clock.h"
 #include "support/memory.h"
 
-enum { READABLE_OPS = 10, FUZZ_SEED = 1 };
+enum { READABLE_OPS = 10, SHORT_OPS = 5, FUZZ_SEED = 1 };
 
 /* Each way to a short trace gets this long. */
 static const double SEARCH_SECONDS = 2;
@@ -38,11 +39,13 @@ static void find_short_trace(explanation_t *explanation, hunt_t hunt, const trac
     explanation->trace = reduce(&hunt, original, path);
     explanation->origin = format("cut down from %s", original->path);
     const likeness_t likenesses[] = {SAME_KIND, ANY_FAILURE};
-    for (size_t i = 0;
-         i < COUNT_OF(likenesses) && explanation->trace->op_count > (i + 1) * READABLE_OPS; i++) {
+    const size_t long_enough[] = {SHORT_OPS, READABLE_OPS};
+    for (size_t i = 0; i < COUNT_OF(likenesses) && explanation->trace->op_count > long_enough[i];
+         i++) {
         fuzz_tally_t tally;
         hunt.likeness = likenesses[i];
-        hunt.deadline = seconds_now() + SEARCH_SECONDS;
+        hunt.deadline =
+            seconds_now() + SEARCH_SECONDS / (explanation->trace->op_count > READABLE_OPS ? 1 : 4);
         trace_t *found = hunt.mode == REPLAY_TWICE ? fuzz(&hunt, FUZZ_SEED, path, &tally) : NULL;
         const bool shorter = found != NULL && found->op_count < explanation->trace->op_count;
         trace_destroy(shorter ? explanation->trace : found);
@@ -84,34 +87,67 @@ static char *excuse_for(const failure_t *failure, bool built) {
                   "CFLAGS=-fno-strict-aliasing");
 }
 
-const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path) {
-    explanation_t *explanation = allocate(1, sizeof *explanation);
-    hunt_t hunt = hunt_for(job, failure);
-    find_short_trace(explanation, hunt, job->trace, path);
-
-    hunt.settings.limits.hang_seconds = 0.5;
-    const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
-    const failure_t again = validate(&brief, hunt.mode, NULL);
-    explanation->failure =
-        again.kind != FAIL_NONE ? describe_failure(&brief, &again) : describe_failure(job, failure);
-    explanation->certainty = SURE_UNCLEAR;
-    if (again.refused > 0 && (size_t)again.refused <= again.heap_limit &&
-        explanation->trace->op_count > 2 * READABLE_OPS) {
-        explanation->conclusion =
-            format("no short trace fails, and the heap simply ran out, so no one word is to blame. "
-                   "mdriver --explain --heap-limit 2G shows where the space goes");
-        return explanation;
-    }
-    bool built = false;
-    const recording_t *recording = record_failure(hunt, explanation->trace, &built);
-    if (recording == NULL) {
-        explanation->conclusion = excuse_for(failure, built);
-        return explanation;
-    }
+static void narrate(explanation_t *explanation, const recording_t *recording) {
     narrator_t narrator = narrator_open(recording);
     const cause_t cause = find_cause(recording);
     conclude(explanation, &narrator, &cause);
     tell_story(explanation, &narrator, &cause);
     narrator_close(&narrator);
+}
+
+/* A leak comes first in the conclusion, and the word behind it, if there is one, after it. */
+static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak) {
+    explanation->trace = leak.trace;
+    explanation->origin = format("made to test reuse. It passes, but its last request makes the "
+                                 "heap grow though there is room");
+    hunt.mode = REPLAY_ONCE;
+    hunt.allocator =
+        allocator_variant(hunt.allocator, BUILD_LITERAL, allocator_bits(hunt.allocator));
+    if (hunt.allocator != NULL)
+        narrate(explanation, record(&hunt, leak.trace));
+    char *detail = explanation->conclusion;
+    const bool has_detail = explanation->facts.count > 0;
+    explanation->conclusion = format("%s, so in the end the heap runs out%s%s", leak.finding,
+                                     has_detail ? ". Here, " : "", has_detail ? detail : "");
+    explanation->certainty = SURE_LIKELY;
+    free(detail);
+}
+
+static bool heap_ran_out(const failure_t *failure) {
+    return failure->refused > 0 && (size_t)failure->refused <= failure->heap_limit;
+}
+
+const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path) {
+    explanation_t *explanation = allocate(1, sizeof *explanation);
+    explanation->certainty = SURE_UNCLEAR;
+    hunt_t hunt = hunt_for(job, failure);
+    hunt.settings.limits.hang_seconds = 0.5;
+    const leak_t leak = heap_ran_out(failure)
+                            ? find_leak(&(job_t){job->allocator, job->trace, &hunt.settings}, path)
+                            : (leak_t){0};
+    if (leak.trace != NULL) {
+        explanation->failure = describe_failure(job, failure);
+        explain_leak(explanation, hunt, leak);
+        return explanation;
+    }
+    find_short_trace(explanation, hunt, job->trace, path);
+    const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
+    const failure_t again = validate(&brief, hunt.mode, NULL);
+    explanation->failure =
+        again.kind != FAIL_NONE ? describe_failure(&brief, &again) : describe_failure(job, failure);
+    if (heap_ran_out(&again) && explanation->trace->op_count > 2 * READABLE_OPS) {
+        explanation->conclusion =
+            format("the heap ran out, but simple tests show that freed blocks are merged, split "
+                   "and used again. So no one word is to blame, and the waste comes from a policy, "
+                   "such as a realloc that always moves its block. mdriver --explain --heap-limit "
+                   "2G shows where the space goes");
+        return explanation;
+    }
+    bool built = false;
+    const recording_t *recording = record_failure(hunt, explanation->trace, &built);
+    if (recording != NULL)
+        narrate(explanation, recording);
+    else
+        explanation->conclusion = excuse_for(failure, built);
     return explanation;
 }

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "driver/check/validate.h"
+#include "driver/why/reuse.h"
 #include "support/clock.h"
 #include "support/messages.h"
 #include "support/numbers.h"
@@ -59,6 +60,11 @@ int fuzz_main(int argc, char **argv) {
            with_commas(tally.traces).text, with_commas(tally.ops).text,
            with_commas(tally.reallocs).text, with_commas(tally.longest).text,
            as_bytes(tally.largest_size).text);
+    const leak_t leak =
+        find_leak(&(job_t){options.hunt.allocator, NULL, &options.hunt.settings}, "-");
+    if (leak.trace != NULL)
+        printf("A long trace may still run out of heap, because %s.\n", leak.finding);
+    trace_destroy(leak.trace);
     if (tally.unrepeatable > 0)
         printf("%s of them failed after other traces but not alone, so look for state that mm_init "
                "does not reset.\n",
