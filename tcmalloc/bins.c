@@ -12,12 +12,10 @@ enum {
     FIRST_BIN_BYTES = 2 * KIB,
     FIRST_BIN_OBJECTS = 32,
     MAX_BIN_BYTES = 256 * KIB,
-    MAX_BIN_OBJECTS = 1024,
+    MAX_BIN_OBJECTS = MAX_SMALL / SLOT - 1, /* so that the array is a small object */
     MIN_BIN_OBJECTS = 1,
     DENIALS_PER_COLLECTION = 1024,
 };
-
-_Static_assert((MAX_BIN_OBJECTS + 1) * SLOT <= MAX_SMALL, "a bin's array is a small object");
 
 /* ---- One bin ---- */
 

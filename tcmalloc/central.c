@@ -77,7 +77,7 @@ size_t tc_central_fetch(size_t size_class, void **objects, size_t count) {
     return count - missing;
 }
 
-/* These two make the checks that are too dear for free's fast path. */
+/* This and index_in make the checks that are too dear for free's fast path. */
 TC_FAST span_t *home_of(const void *object, size_t size_class) {
     span_t *span = map_span(page_of(object));
     if (span == NULL || span->state != SPAN_SMALL || span->size_class != size_class)
@@ -85,11 +85,38 @@ TC_FAST span_t *home_of(const void *object, size_t size_class) {
     return span;
 }
 
-TC_FAST size_t index_in(const span_t *span, const void *object, size_t size) {
-    const size_t index = span_object_index(span, object);
-    if (index >= span->capacity || span_start(span) + index * size != object)
+/* What turns an address into an index, copied so that it can stay in registers. */
+typedef struct {
+    uintptr_t start;
+    size_t size, capacity;
+    uint64_t reciprocal;
+} layout_t;
+
+TC_FAST layout_t layout_of(const span_t *span, size_t size) {
+    return (layout_t){(uintptr_t)span_start(span), size, span->capacity, span->reciprocal};
+}
+
+TC_FAST size_t index_in(layout_t span, const void *object) {
+    const size_t offset = (uintptr_t)object - span.start;
+    const size_t index = divide_exactly(offset, span.reciprocal);
+    if (index >= span.capacity || index * span.size != offset)
         tc_abort_invalid_pointer(object);
     return index;
+}
+
+/* Marks the first object as free in its span, and those after it for as long as they are of the
+ * same span, as they often are. Returns how many it marked. */
+TC_FAST size_t mark_free(span_t *span, size_t size, void *const *objects, size_t count) {
+    const layout_t layout = layout_of(span, size);
+    const size_t bytes = extent_bytes(span->pages);
+    size_t marked = 0;
+    do {
+        const size_t index = index_in(layout, objects[marked]);
+        if (span_object_is_free(span, index))
+            tc_abort_double_free(objects[marked]);
+        span->free_objects[index / WORD_BITS] |= bit_of(index);
+    } while (++marked < count && (uintptr_t)objects[marked] - layout.start < bytes);
+    return marked;
 }
 
 void tc_central_return(size_t size_class, void *const *objects, size_t count) {
@@ -97,20 +124,19 @@ void tc_central_return(size_t size_class, void *const *objects, size_t count) {
     const size_t size = class_bytes(size_class);
     span_t *emptied = NULL;
     lock_acquire(&list->lock);
-    for (size_t i = 0; i < count; i++) {
-        span_t *span = home_of(objects[i], size_class);
-        const size_t index = index_in(span, objects[i], size);
-        if (span_object_is_free(span, index))
-            tc_abort_double_free(objects[i]);
-        span->free_objects[index / WORD_BITS] |= bit_of(index);
-        span->is_trimmed = false;
-        if (span->free_count++ == 0)
+    for (size_t done = 0; done < count;) {
+        span_t *span = home_of(objects[done], size_class);
+        if (span->free_count == 0)
             span_push(&list->spans, span);
+        const size_t marked = mark_free(span, size, objects + done, count - done);
+        span->free_count = (uint16_t)(span->free_count + marked);
+        span->is_trimmed = false;
         if (span->free_count == span->capacity) {
             span_unlink(&list->spans, span);
             list->pages -= extent_length(span->pages);
             span_push(&emptied, span);
         }
+        done += marked;
     }
     list->objects_out -= count;
     lock_release(&list->lock);
@@ -120,7 +146,8 @@ void tc_central_return(size_t size_class, void *const *objects, size_t count) {
 bool tc_central_is_out(size_t size_class, const void *object) {
     lock_acquire(&tc_central[size_class].lock);
     const span_t *span = home_of(object, size_class);
-    const bool is_free = span_object_is_free(span, index_in(span, object, class_bytes(size_class)));
+    const size_t index = index_in(layout_of(span, class_bytes(size_class)), object);
+    const bool is_free = span_object_is_free(span, index);
     lock_release(&tc_central[size_class].lock);
     return !is_free;
 }

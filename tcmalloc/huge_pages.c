@@ -15,6 +15,7 @@ static const size_t MAX_CREDIT[PURPOSE_COUNT] = {
 typedef struct {
     size_t grown;
     char *samples[2]; /* the latest regions with small pages; the newer may still be filling */
+    bool is_dense;    /* by the latest verdict */
     size_t credit;    /* bytes that may get huge pages before the next sample */
 } evidence_t;
 
@@ -45,9 +46,12 @@ void tc_choose_page_size_locked(region_t *region, purpose_t purpose) {
     if (has_dense_sample(evidence)) {
         evidence->credit = min_size(CREDIT_FACTOR * evidence->grown, MAX_CREDIT[purpose]);
         evidence->samples[0] = evidence->samples[1] = NULL;
+        evidence->is_dense = true;
+    } else if (evidence->samples[1] != NULL) {
+        evidence->is_dense = false;
     }
     evidence->grown += region->bytes;
-    region->follows_dense = evidence->credit > 0;
+    region->follows_dense = evidence->is_dense;
     if (region->bytes <= evidence->credit) {
         evidence->credit -= region->bytes;
         fault_in_huge_pages(region);

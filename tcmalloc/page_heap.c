@@ -10,9 +10,9 @@
 #include "tcmalloc/scavenger.h"
 #include "tcmalloc/source.h"
 
-enum {
-    CACHEABLE_STEP = MIB_PAGES
-}; /* rounding keeps the advice's cache line from changing often */
+enum { DENSE_CACHEABLE = 8 * MIB_PAGES, SPARSE_CACHEABLE = 64 * MIB_PAGES };
+
+_Alignas(CACHE_LINE) atomic_size_t tc_cacheable_pages;
 
 typedef struct {
     size_t length, alignment, size_class;
@@ -29,13 +29,15 @@ static size_t run_length_at_locked(page_t page) {
     return run == NULL ? 0 : extent_length(run->pages);
 }
 
-/* Cached runs count as used, so they can grow to match the blocks that really are. */
+/* A run that is barely touched costs little to keep, so such runs may match the blocks in use; they
+ * count as used themselves. Rounding keeps the figure's cache line from changing often. */
 static void advise_caches_locked(void) {
     const size_t used = used_pages_locked();
-    const size_t pages = min_size(RETENTION_FLOOR + used / 2, tc_heap.retention.ceiling / 2);
-    const size_t advice = round_down(pages, CACHEABLE_STEP);
-    if (advice != atomic_load_explicit(&tc_advice.cacheable_pages, memory_order_relaxed))
-        atomic_store_explicit(&tc_advice.cacheable_pages, advice, memory_order_relaxed);
+    const size_t share =
+        tc_heap.is_dense ? DENSE_CACHEABLE + used / 16 : SPARSE_CACHEABLE + used / 2;
+    const size_t pages = round_down(min_size(share, tc_heap.retention.ceiling / 2), MIB_PAGES);
+    if (pages != atomic_load_explicit(&tc_cacheable_pages, memory_order_relaxed))
+        atomic_store_explicit(&tc_cacheable_pages, pages, memory_order_relaxed);
 }
 
 /* Ends a change to the heap, and then deals with any glut that it has left. */
@@ -50,7 +52,7 @@ static void unlock_and_scavenge(void) {
 
 /* ---- Growing, under the source's lock ---- */
 
-static bool add_region_locked(region_t region, size_t capacity) {
+static bool add_region_locked(region_t region, purpose_t purpose, size_t capacity) {
     const extent_t pages = {page_of(region.start), page_of(region.start + region.bytes)};
     if (!tc_map_reserve_locked(pages.first) || !tc_map_reserve_locked(pages.end - 1))
         return false;
@@ -60,8 +62,8 @@ static bool add_region_locked(region_t region, size_t capacity) {
     tc_heap.total_pages += extent_length(pages);
     tc_heap.end = pages.end;
     tc_heap.retention.ceiling = retention_ceiling_for(capacity);
-    if (region.follows_dense)
-        tc_advice.dense_growths++;
+    if (purpose == FOR_LARGE_BLOCKS)
+        tc_heap.is_dense = region.follows_dense;
     tc_run_merge_locked(span);
     return true;
 }
@@ -76,7 +78,7 @@ static bool grow_heap(request_t *request) {
     const size_t capacity = tc_source_capacity();
     do {
         lock_acquire(&tc_heap_lock);
-        const bool added = add_region_locked(region, capacity);
+        const bool added = add_region_locked(region, purpose, capacity);
         lock_release(&tc_heap_lock);
         if (added)
             return true;

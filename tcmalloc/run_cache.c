@@ -1,9 +1,13 @@
 #include "tcmalloc/run_cache.h"
 
+#include "tcmalloc/os.h"
 #include "tcmalloc/page_heap.h"
-#include "tcmalloc/runs.h"
 
-/* The sum of all threads' budgets, which is kept near the page heap's cacheable_pages. */
+/* A size that is asked for less often than this gains nothing from a cache that anyone would
+ * notice. */
+enum { REGRET_MS = 10 };
+
+/* The sum of all threads' budgets, which is kept near tc_cacheable_pages. */
 static atomic_size_t all_budgets;
 
 static void set_budget(run_cache_t *cache, size_t budget) {
@@ -12,12 +16,17 @@ static void set_budget(run_cache_t *cache, size_t budget) {
     cache->budget = budget;
 }
 
-void tc_run_cache_note_miss(run_cache_t *cache, size_t length) {
-    if (cache->evicted == 0)
+static bool evicted_lately(const run_stack_t *stack, uint32_t now) {
+    return stack->evicted > 0 && now - stack->evicted_at <= REGRET_MS;
+}
+
+void tc_run_cache_note_miss(run_cache_t *cache, const span_t *span) {
+    run_stack_t *stack = &cache->stacks[span->run_class];
+    if (!evicted_lately(stack, (uint32_t)tc_os_milliseconds()))
         return;
-    cache->evicted = excess_over(cache->evicted, length);
-    const size_t unclaimed = excess_over(tc_advice.cacheable_pages, all_budgets);
-    set_budget(cache, cache->budget + min_size(2 * length, unclaimed));
+    stack->evicted--;
+    const size_t unclaimed = excess_over(tc_cacheable_pages, all_budgets);
+    set_budget(cache, cache->budget + min_size(2 * extent_length(span->pages), unclaimed));
 }
 
 /* Moves a class's newest run, if it has one, to a chain for the page heap. Returns its length. */
@@ -30,24 +39,23 @@ static size_t give_up_run(run_cache_t *cache, size_t run_class, span_t **chain) 
 }
 
 void tc_run_cache_evict(run_cache_t *cache) {
+    const uint32_t now = (uint32_t)tc_os_milliseconds();
     span_t *chain = NULL;
     while (run_cache_pages(cache) > cache->budget) {
         cache->next_victim = cache->next_victim + 1 < RUN_CLASS_COUNT ? cache->next_victim + 1 : 1;
-        cache->evicted += give_up_run(cache, cache->next_victim, &chain);
+        run_stack_t *stack = &cache->stacks[cache->next_victim];
+        if (give_up_run(cache, cache->next_victim, &chain) > 0) {
+            stack->evicted = evicted_lately(stack, now) ? stack->evicted + 1 : 1;
+            stack->evicted_at = now;
+        }
     }
     tc_heap_free_chain(chain);
 }
 
-/* Runs that are barely touched cost little to keep. If the heap is growing while the program does
- * touch its pages, the runs are better spent than kept. */
 void tc_run_cache_heed_heap(run_cache_t *cache) {
-    size_t budget = excess_over(cache->budget, excess_over(all_budgets, tc_advice.cacheable_pages));
-    const unsigned dense_growths = tc_advice.dense_growths;
-    if (cache->dense_growths != dense_growths)
-        budget = min_size(budget, run_cache_pages(cache) / 2);
-    cache->dense_growths = dense_growths;
-    set_budget(cache, budget);
-    tc_run_cache_evict(cache);
+    set_budget(cache, excess_over(cache->budget, excess_over(all_budgets, tc_cacheable_pages)));
+    if (run_cache_pages(cache) > cache->budget)
+        tc_run_cache_evict(cache);
 }
 
 void tc_run_cache_decay(run_cache_t *cache) {
@@ -62,12 +70,10 @@ void tc_run_cache_decay(run_cache_t *cache) {
     /* Budget that lies unused goes back too, for other threads to claim. */
     const size_t unused = cache->budget - idle - run_cache_pages(cache);
     set_budget(cache, cache->budget - idle - unused / 4);
-    cache->evicted /= 2;
     tc_heap_free_chain(chain);
 }
 
 void tc_run_cache_flush(run_cache_t *cache) {
     set_budget(cache, 0);
     tc_run_cache_evict(cache);
-    cache->evicted = 0;
 }

@@ -2,8 +2,8 @@
  *
  * A hit saves the page heap's lock. It also keeps blocks where they are, so a program that touches
  * little of each block touches the same pages again, where splitting and merging would in time make
- * it touch them all. The budget starts at nothing, and grows when the thread asks for pages after
- * having had to give some up. All amounts are in pages. All zeros is an empty cache. */
+ * it touch them all. The budget starts at nothing, and grows when the thread asks for a run like
+ * one that it has just had to give up. All amounts are in pages. All zeros is an empty cache. */
 #ifndef SEGFIT_TC_RUN_CACHE_H
 #define SEGFIT_TC_RUN_CACHE_H
 
@@ -15,20 +15,20 @@
 typedef struct {
     span_t *newest;
     uint32_t count;
-    uint32_t low_water; /* the fewest in this period: so many were never needed */
+    uint32_t low_water;  /* the fewest in this period: so many were never needed */
+    uint32_t evicted;    /* and not asked for again so far */
+    uint32_t evicted_at; /* the time of the latest, in milliseconds */
 } run_stack_t;
 
 typedef struct {
     atomic_size_t pages; /* one writer at a time; atomic so that any thread may add up statistics */
     size_t budget;
-    size_t evicted;         /* and not asked for again so far */
-    size_t next_victim;     /* the classes take turns to give up a run */
-    unsigned dense_growths; /* of the page heap, when this cache last looked */
+    size_t next_victim; /* the classes take turns to give up a run */
     run_stack_t stacks[RUN_CLASS_COUNT];
 } run_cache_t;
 
-/* Notes that a request for `length` pages found nothing here. */
-void tc_run_cache_note_miss(run_cache_t *cache, size_t length);
+/* Notes that this span had to come from the page heap. */
+void tc_run_cache_note_miss(run_cache_t *cache, const span_t *span);
 
 /* Gives up runs until the rest are within the budget. */
 void tc_run_cache_evict(run_cache_t *cache);

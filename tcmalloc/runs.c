@@ -4,7 +4,6 @@
 #include "tcmalloc/page_map.h"
 
 page_heap_t tc_heap;
-advice_t tc_advice;
 
 span_t *tc_span_new_locked(extent_t pages, extent_t dirty) {
     assert_held(&tc_heap_lock);

@@ -12,18 +12,12 @@ typedef struct {
     size_t total_pages;
     page_t end;     /* of the latest region, where the next is likely to start */
     span_t *spares; /* descriptors to use again */
+    bool is_dense;  /* the program touches most pages of its large blocks */
     retention_t retention;
     run_index_t free;
 } page_heap_t;
 
-/* For the threads' caches of runs, which read it without the lock. */
-typedef struct {
-    _Alignas(CACHE_LINE) atomic_size_t cacheable_pages; /* for all of them together */
-    atomic_uint dense_growths; /* times that the heap grew although its pages were being touched */
-} advice_t;
-
 extern TC_INTERNAL page_heap_t tc_heap;
-extern TC_INTERNAL advice_t tc_advice;
 
 span_t *tc_span_new_locked(extent_t pages, extent_t dirty);
 void tc_span_retire_locked(span_t *span);

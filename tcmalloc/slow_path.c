@@ -108,7 +108,7 @@ static TC_SLOW span_t *new_cacheable_span(size_t size) {
     if (cache != NULL) {
         span->run_class = (uint8_t)run_class_of(size);
         cache_enter(cache);
-        tc_run_cache_note_miss(&cache->runs, extent_length(span->pages));
+        tc_run_cache_note_miss(&cache->runs, span);
         cache_leave(cache);
     }
     return span;

@@ -21,7 +21,7 @@ typedef struct {
     char *start;
     size_t bytes;
     bool zeroed;
-    bool follows_dense; /* the program has touched most of what it got before */
+    bool follows_dense; /* the program has touched most of what it last got for this purpose */
 } region_t;
 
 typedef enum { FOR_SMALL_OBJECTS, FOR_LARGE_BLOCKS, PURPOSE_COUNT } purpose_t;

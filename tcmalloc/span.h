@@ -75,9 +75,12 @@ static inline char *span_start(const span_t *span) {
 }
 
 /* Divides by multiplying, which is exact wherever an object starts. */
+static inline size_t divide_exactly(size_t offset, uint64_t reciprocal) {
+    return (size_t)(offset * reciprocal >> 32);
+}
+
 static inline size_t span_object_index(const span_t *span, const void *object) {
-    const uint64_t offset = (uintptr_t)object - (uintptr_t)span_start(span);
-    return (size_t)(offset * span->reciprocal >> 32);
+    return divide_exactly((uintptr_t)object - (uintptr_t)span_start(span), span->reciprocal);
 }
 
 static inline bool span_object_is_free(const span_t *span, size_t index) {

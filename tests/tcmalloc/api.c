@@ -213,12 +213,15 @@ static void cached_runs_are_bounded(void) {
     CHECK(tc_stats().cached_bytes < 140 * MIB && tc_check(__LINE__));
 }
 
-static void cached_runs_are_spent_before_a_touched_heap_grows_far(void) {
-    cycle_buffers(3);
-    CHECK(tc_stats().cached_bytes > 10 * MIB);
-    for (size_t bytes = 0; bytes < 32 * MIB; bytes += KIB)
-        memset(tc_malloc(KIB), 1, KIB);
-    CHECK(tc_stats().cached_bytes < MIB);
+static void runs_that_are_touched_all_over_are_cached_sparingly(void) {
+    void *buffers[BUFFERS];
+    for (int round = 0; round < 4; round++) {
+        for (size_t i = 0; i < BUFFERS; i++)
+            buffers[i] = memset(allocate(MIB / 2, FIT_ROOMY), 1, MIB / 2);
+        for (size_t i = 0; i < BUFFERS; i++)
+            tc_free(buffers[i]);
+    }
+    CHECK(tc_stats().cached_bytes > 4 * MIB && tc_stats().cached_bytes < 12 * MIB);
 }
 
 /* ---- Misuse ---- */
@@ -340,7 +343,7 @@ int main(void) {
     RUN(buffers_that_are_freed_once_are_not_cached);
     RUN(buffers_that_are_cycled_stay_off_the_lock);
     RUN(cached_runs_are_bounded);
-    RUN(cached_runs_are_spent_before_a_touched_heap_grows_far);
+    RUN(runs_that_are_touched_all_over_are_cached_sparingly);
     RUN(a_cached_run_cannot_be_freed_again);
     RUN(double_free_aborts_however_full_the_bin);
     RUN(foreign_pointers_abort);
