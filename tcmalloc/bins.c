@@ -49,7 +49,7 @@ static void resize_bin(bins_t *bins, size_t size_class, size_t capacity) {
     const size_t array_bytes = (capacity + 1) * SLOT;
     void **array = capacity == 0 ? NULL : old_array;
     if (capacity > 0 && array_bytes > class_bytes(old_storage)) {
-        if ((array = central_fetch_one(class_of(array_bytes, FIT_TIGHT))) == NULL)
+        if ((array = central_fetch_one(class_of(array_bytes, FIT_TIGHT), bins->lane)) == NULL)
             return;
         array[0] = NULL;
     }
@@ -99,10 +99,11 @@ void *tc_bins_refill_and_pop(bins_t *bins, size_t size_class, size_t budget) {
     bin_t *bin = &bins->by_class[size_class];
     adapt_to_miss(bins, size_class, budget);
     if (bin->array == NULL)
-        return central_fetch_one(size_class);
+        return central_fetch_one(size_class, bins->lane);
     if (bin_count(bin) == 0) {
         const size_t batch = (bin_capacity(bin) + 1) / 2;
-        set_contents(bin, bin->array + 1, tc_central_fetch(size_class, bin->array + 1, batch));
+        set_contents(bin, bin->array + 1,
+                     tc_central_fetch(size_class, bins->lane, bin->array + 1, batch));
     }
     void *object = NULL;
     bin_pop(bin, &object);

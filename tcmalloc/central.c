@@ -6,7 +6,12 @@
 #include "tcmalloc/page_heap.h"
 #include "tcmalloc/page_map.h"
 
-enum { MAX_SPAN_TARGET = 64 * KIB };
+enum {
+    MAX_SPAN_TARGET = 64 * KIB,
+    MAX_LANED_SIZE = KIB,   /* larger objects share few cache lines, and are dear to keep apart */
+    SLACK_BYTES = 32 * KIB, /* lanes may leave this much of a class unused, */
+    SLACK_SHARE = 8,        /* and this part of it besides */
+};
 
 central_list_t tc_central[CLASS_COUNT];
 
@@ -20,8 +25,26 @@ static size_t next_span_length(const central_list_t *list, size_t size, size_t o
     return length;
 }
 
+static void enter_lane(central_list_t *list, span_t *span, size_t lane) {
+    span->lane = (uint8_t)lane;
+    span_push(&list->lanes[lane], span);
+}
+
+/* Moves a span here from another lane. False if none has any. */
+static bool adopt_span_locked(central_list_t *list, size_t lane) {
+    for (size_t other = 0; other < TC_LANES; other++) {
+        span_t *span = list->lanes[other];
+        if (span != NULL) {
+            span_unlink(&list->lanes[other], span);
+            enter_lane(list, span, lane);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Drops the lock meanwhile, because the page heap may have to wait for the OS. */
-static bool add_span_locked(size_t size_class, size_t objects_wanted) {
+static bool add_span_locked(size_t size_class, size_t lane, size_t objects_wanted) {
     central_list_t *list = &tc_central[size_class];
     const size_t size = class_bytes(size_class);
     const size_t length = next_span_length(list, size, objects_wanted);
@@ -38,9 +61,18 @@ static bool add_span_locked(size_t size_class, size_t objects_wanted) {
         const size_t bits = capacity - min_size(capacity, word * WORD_BITS);
         span->free_objects[word] = bits >= WORD_BITS ? UINT64_MAX : bit_of(bits) - 1;
     }
-    span_push(&list->spans, span);
+    enter_lane(list, span, lane);
     list->pages += length;
     return true;
+}
+
+/* Sees to it that the lane has a span. False if memory has run out. */
+static bool stock_lane_locked(size_t size_class, size_t lane, size_t objects_wanted) {
+    central_list_t *list = &tc_central[size_class];
+    const size_t slack = SLACK_BYTES + list->pages * PAGE_BYTES / SLACK_SHARE;
+    return list->lanes[lane] != NULL ||
+           (central_free_bytes_locked(size_class) > slack && adopt_span_locked(list, lane)) ||
+           add_span_locked(size_class, lane, objects_wanted) || adopt_span_locked(list, lane);
 }
 
 /* Takes the span's `count` lowest free objects and stores them from `top` downward. A bin is
@@ -58,19 +90,20 @@ static void take_objects(span_t *span, size_t size, void **top, size_t count) {
     }
 }
 
-size_t tc_central_fetch(size_t size_class, void **objects, size_t count) {
+size_t tc_central_fetch(size_t size_class, size_t lane, void **objects, size_t count) {
     central_list_t *list = &tc_central[size_class];
+    lane = class_bytes(size_class) <= MAX_LANED_SIZE ? lane : FIRST_LANE;
     size_t missing = count;
     lock_acquire(&list->lock);
-    while (missing > 0 && (list->spans != NULL || add_span_locked(size_class, missing))) {
-        span_t *span = list->spans;
+    while (missing > 0 && stock_lane_locked(size_class, lane, missing)) {
+        span_t *span = list->lanes[lane];
         const size_t taken = min_size(missing, span->free_count);
         take_objects(span, class_bytes(size_class), objects + missing, taken);
         missing -= taken;
+        list->objects_out += taken;
         if (span->free_count == 0)
-            span_unlink(&list->spans, span);
+            span_unlink(&list->lanes[span->lane], span);
     }
-    list->objects_out += count - missing;
     lock_release(&list->lock);
     if (missing > 0)
         memmove(objects, objects + missing, (count - missing) * sizeof *objects);
@@ -127,12 +160,12 @@ void tc_central_return(size_t size_class, void *const *objects, size_t count) {
     for (size_t done = 0; done < count;) {
         span_t *span = home_of(objects[done], size_class);
         if (span->free_count == 0)
-            span_push(&list->spans, span);
+            span_push(&list->lanes[span->lane], span);
         const size_t marked = mark_free(span, size, objects + done, count - done);
         span->free_count = (uint16_t)(span->free_count + marked);
         span->is_trimmed = false;
         if (span->free_count == span->capacity) {
-            span_unlink(&list->spans, span);
+            span_unlink(&list->lanes[span->lane], span);
             list->pages -= extent_length(span->pages);
             span_push(&emptied, span);
         }

@@ -150,14 +150,17 @@ static problem_t check_page_heap(const survey_t *survey) {
 static problem_t check_central_list(size_t size_class, const survey_t *survey) {
     const central_list_t *list = &tc_central[size_class];
     size_t spans = 0;
-    const span_t *previous = NULL;
-    for (const span_t *span = list->spans; span != NULL; previous = span, span = span->next) {
-        if (span->previous != previous)
-            return "a central list is linked wrongly";
-        if (!is_entered(span) || map_class(span->pages.first) != size_class ||
-            span->free_count == 0)
-            return "a span is on the wrong central list";
-        spans++;
+    for (size_t lane = 0; lane < TC_LANES; lane++) {
+        const span_t *previous = NULL;
+        for (const span_t *span = list->lanes[lane]; span != NULL;
+             previous = span, span = span->next) {
+            if (span->previous != previous)
+                return "a central list is linked wrongly";
+            if (!is_entered(span) || map_class(span->pages.first) != size_class ||
+                span->free_count == 0 || span->lane != lane)
+                return "a span is on the wrong central list";
+            spans++;
+        }
     }
     if (spans != survey->classes[size_class].partial_spans)
         return "a span with free objects is on no central list";

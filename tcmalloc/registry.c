@@ -14,6 +14,7 @@ static struct {
     thread_cache_t *next_to_check;
     atomic_size_t count; /* may be read without the lock */
     unsigned generation; /* counts forks */
+    size_t in_lane[TC_LANES];
     pthread_key_t exit_key;
     bool has_exit_key;
 } registry;
@@ -21,6 +22,14 @@ static struct {
 static TC_THREAD_LOCAL bool exiting;
 
 /* ---- The list ---- */
+
+static size_t emptiest_lane_locked(void) {
+    size_t emptiest = FIRST_LANE;
+    for (size_t lane = 0; lane < TC_LANES; lane++)
+        if (registry.in_lane[lane] < registry.in_lane[emptiest])
+            emptiest = lane;
+    return emptiest;
+}
 
 static void enrol_locked(thread_cache_t *cache) {
     assert_held(&tc_registry_lock);
@@ -30,6 +39,8 @@ static void enrol_locked(thread_cache_t *cache) {
         cache->next->previous = cache;
     registry.first = cache;
     registry.count++;
+    cache->bins.lane = emptiest_lane_locked();
+    registry.in_lane[cache->bins.lane]++;
 }
 
 static void strike_off_locked(thread_cache_t *cache) {
@@ -40,6 +51,7 @@ static void strike_off_locked(thread_cache_t *cache) {
         cache->next->previous = cache->previous;
     *(cache->previous != NULL ? &cache->previous->next : &registry.first) = cache->next;
     registry.count--;
+    registry.in_lane[cache->bins.lane]--;
 }
 
 /* ---- A cache's life ---- */
@@ -95,7 +107,7 @@ void tc_registry_init(void) {
 thread_cache_t *tc_registry_join(void) {
     if (CHECKS_EVERY_CALL || exiting || !registry.has_exit_key)
         return NULL;
-    thread_cache_t *cache = central_fetch_one(class_of_caches());
+    thread_cache_t *cache = central_fetch_one(class_of_caches(), FIRST_LANE);
     if (cache == NULL)
         return NULL;
     memset(cache, 0, sizeof *cache);
@@ -125,6 +137,7 @@ void tc_registry_forget(void) {
     tc_thread.cache = &tc_no_cache;
     registry.first = registry.next_to_check = NULL;
     registry.count = 0;
+    memset(registry.in_lane, 0, sizeof registry.in_lane);
 }
 
 /* ---- Other threads' caches ---- */

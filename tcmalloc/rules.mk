@@ -17,8 +17,8 @@ TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base span os source source_pages 
     fast_path)
 TC_DRIVER_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c source_memlib.c \
     source_contiguous.c reset.c check.c)
-# The driver's heaps are small, and are charged for the page map's tables.
-TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256 -DTC_WINDOW_PAGES=4096
+# The driver has one thread, and its small heaps are charged for the allocator's tables.
+TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256 -DTC_WINDOW_PAGES=4096 -DTC_LANES=1
 
 # ---- Libraries ----
 

@@ -94,7 +94,7 @@ span_t *tc_run_carve_locked(span_t *run, extent_t wanted, span_state_t state) {
         list_run_locked(run);
     if (above != NULL)
         list_run_locked(above);
-    span->state = state;
+    span->state = (uint8_t)state;
     tc_map_set_ends_locked(span);
     return span;
 }

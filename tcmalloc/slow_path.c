@@ -45,7 +45,7 @@ thread_cache_t *tc_own_cache(void) {
 static void *fetch_object(size_t size, fit_t fit) {
     thread_cache_t *cache = tc_own_cache();
     if (cache == NULL)
-        return central_fetch_one(class_of(size, fit));
+        return central_fetch_one(class_of(size, fit), FIRST_LANE);
     cache_enter(cache);
     void *object =
         tc_bins_refill_and_pop(&cache->bins, class_of(size, fit), tc_registry_bin_budget());

@@ -24,13 +24,14 @@ typedef struct span {
     /* These change only under the page heap's lock. */
     extent_t pages;
     extent_t dirty; /* all other pages of a free or just allocated span are zeros, not resident */
-    span_state_t state;
+    uint8_t state;  /* a span_state_t */
 
     /* The rest belongs to whichever tier has the span. */
     uint8_t size_class; /* of a small span's objects */
     uint8_t run_class;  /* of a large block that a thread may cache */
     bool is_cached;     /* a large block that is free, in a thread's cache */
     bool is_trimmed;    /* a small span whose free pages are not resident */
+    uint8_t lane;       /* of a small span, in its central list */
 
     uint32_t reciprocal; /* 2^32 / the object size, rounded up */
     uint16_t capacity;

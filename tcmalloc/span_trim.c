@@ -34,9 +34,10 @@ static size_t trim_class_locked(size_t size_class) {
     const int saved_errno = errno;
     central_list_t *list = &tc_central[size_class];
     size_t released = 0;
-    for (span_t *span = list->spans; span != NULL && tc_source_can_release; span = span->next)
-        if (!span->is_trimmed && span->free_count * class_bytes(size_class) >= PAGE_BYTES)
-            released += trim_span(span);
+    for (size_t lane = 0; lane < TC_LANES && tc_source_can_release; lane++)
+        for (span_t *span = list->lanes[lane]; span != NULL; span = span->next)
+            if (!span->is_trimmed && span->free_count * class_bytes(size_class) >= PAGE_BYTES)
+                released += trim_span(span);
     list->free_when_cut = central_free_bytes_locked(size_class);
     errno = saved_errno;
     return released;
