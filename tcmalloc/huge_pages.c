@@ -5,18 +5,16 @@
 #include "tcmalloc/lock.h"
 #include "tcmalloc/source_pages.h"
 
-enum { CREDIT_FACTOR = 4 }; /* a dense sample earns this many times the growth so far */
-
 /* The most that is wasted if the program stops touching what it gets. Large blocks are often left
  * untouched; small objects seldom are. */
-static const size_t MAX_CREDIT[PURPOSE_COUNT] = {
+static const size_t CREDIT[PURPOSE_COUNT] = {
     [FOR_SMALL_OBJECTS] = 16 * MIB, [FOR_LARGE_BLOCKS] = 8 * MIB};
 
+/* A young heap starts with full credit, since a short run would be over before any verdict. */
 typedef struct {
-    size_t grown;
     char *samples[2]; /* the latest regions with small pages; the newer may still be filling */
     bool is_dense;    /* by the latest verdict */
-    size_t credit;    /* bytes that may get huge pages before the next sample */
+    size_t spent;     /* of the credit that the last dense sample earned */
 } evidence_t;
 
 static evidence_t evidence_for[PURPOSE_COUNT];
@@ -43,20 +41,22 @@ void tc_choose_page_size_locked(region_t *region, purpose_t purpose) {
     evidence_t *evidence = &evidence_for[purpose];
     /* This also merges the region into the heap's mapping, which keeps the mappings few. */
     madvise(region->start, region->bytes, MADV_NOHUGEPAGE);
+    if (region->bytes < CHUNK_BYTES)
+        return;
     if (has_dense_sample(evidence)) {
-        evidence->credit = min_size(CREDIT_FACTOR * evidence->grown, MAX_CREDIT[purpose]);
+        evidence->spent = 0;
         evidence->samples[0] = evidence->samples[1] = NULL;
         evidence->is_dense = true;
     } else if (evidence->samples[1] != NULL) {
         evidence->is_dense = false;
     }
-    evidence->grown += region->bytes;
     region->follows_dense = evidence->is_dense;
-    if (region->bytes <= evidence->credit) {
-        evidence->credit -= region->bytes;
+    const size_t most = evidence->is_dense ? CREDIT[purpose] : CHUNK_BYTES;
+    if (region->bytes <= min_size(most, CREDIT[purpose] - evidence->spent)) {
+        evidence->spent += region->bytes;
         fault_in_huge_pages(region);
     } else {
-        evidence->credit = 0;
+        evidence->spent = CREDIT[purpose];
         evidence->samples[1] = evidence->samples[0];
         evidence->samples[0] = region->start;
     }

@@ -6,7 +6,10 @@
 #include "tcmalloc/lock.h"
 #include "tcmalloc/source.h"
 
-enum { STRETCH_CHUNKS = 128 * 1024 }; /* 256 GiB */
+enum {
+    STRETCH_CHUNKS = 128 * 1024, /* 256 GiB */
+    OPENING_BYTES = 512 * KIB,
+};
 
 const bool tc_source_can_map = true;
 
@@ -61,11 +64,14 @@ static void mark_chunks(uintptr_t start, size_t bytes, bool taken) {
 
 region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
     assert_held(&tc_source_lock);
-    bytes = round_up(bytes, CHUNK_BYTES);
-    const uintptr_t hint = find_vacancy(bytes / CHUNK_BYTES);
-    region_t region = {.start = map_near(hint, bytes), .bytes = bytes, .zeroed = true};
+    const size_t room = round_up(bytes, CHUNK_BYTES);
+    const uintptr_t vacancy = find_vacancy(room / CHUNK_BYTES);
+    /* The heap opens with just the top of a chunk, so a tiny program never gets a huge page. */
+    bytes = vacancy == stretch.start && bytes <= OPENING_BYTES ? OPENING_BYTES : room;
+    region_t region = {
+        .start = map_near(vacancy + room - bytes, bytes), .bytes = bytes, .zeroed = true};
     if (region.start != NULL) {
-        mark_chunks(hint, bytes, true);
+        mark_chunks(vacancy, room, true);
         tc_choose_page_size_locked(&region, purpose);
     }
     return region;
