@@ -104,6 +104,7 @@ size_t tc_central_fetch(size_t size_class, size_t lane, void **objects, size_t c
         if (span->free_count == 0)
             span_unlink(&list->lanes[span->lane], span);
     }
+    list->low_water = min_size(list->low_water, central_free_bytes_locked(size_class));
     lock_release(&list->lock);
     if (missing > 0)
         memmove(objects, objects + missing, (count - missing) * sizeof *objects);

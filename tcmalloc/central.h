@@ -20,7 +20,7 @@ typedef struct {
     _Alignas(CACHE_LINE) lock_t lock;
     size_t pages;            /* in all spans of the class */
     size_t objects_out;      /* in use or in thread caches */
-    size_t free_before;      /* bytes, when the last period ended */
+    size_t low_water;        /* the fewest free bytes in this period */
     size_t free_when_cut;    /* bytes, when free pages were last released */
     span_t *lanes[TC_LANES]; /* spans with objects both free and out; full ones are on no list */
 } central_list_t;

@@ -2,9 +2,22 @@
 
 atomic_size_t tc_retention_minimum;
 
+/* A few idle pages are cheap to keep and dear to fault in again, so they get a longer term. */
+enum { FEW_PAGES = 16 * MIB_PAGES, TERM_PERIODS = 4 };
+
+/* The pages that have lain idle for a whole term, if one ends with this period. */
+static size_t overdue_pages(retention_t *retention) {
+    const size_t idle = retention->low_water;
+    retention->term_idle = retention->term_age == 0 ? idle : min_size(retention->term_idle, idle);
+    retention->term_age = retention->term_idle == 0 ? 0 : (retention->term_age + 1) % TERM_PERIODS;
+    return retention->term_age == 0 ? retention->term_idle : 0;
+}
+
 /* Pages that lay idle for a whole period go, and the swing is that much smaller than we thought. */
 static size_t idle_pages(retention_t *retention, size_t dirty) {
-    const size_t idle = min_size(retention->low_water, excess_over(dirty, tc_retention_minimum));
+    const size_t due =
+        max_size(excess_over(retention->low_water, FEW_PAGES), overdue_pages(retention));
+    const size_t idle = min_size(due, excess_over(dirty, tc_retention_minimum));
     retention->low_water = dirty - idle;
     retention->allowance = excess_over(retention->allowance, idle);
     retention->released /= 2;

@@ -18,6 +18,8 @@ typedef struct {
     size_t low_water; /* the fewest dirty pages in this period: so many were never needed */
     size_t released;  /* lately, and not asked for again so far */
     size_t allowance; /* released and then asked for again: the program's swing */
+    size_t term_idle; /* like low_water, for the periods of this term that are over */
+    size_t term_age;  /* the number of those periods */
 } retention_t;
 
 /* So many dirty pages stay, whatever happens, until the program asks. mallopt sets it. */

@@ -58,8 +58,8 @@ size_t tc_trim_all_spans(void) {
 static bool deserves_trim_locked(size_t size_class) {
     central_list_t *list = &tc_central[size_class];
     const size_t free_now = central_free_bytes_locked(size_class);
-    const size_t idle = min_size(free_now, list->free_before);
-    list->free_before = free_now;
+    const size_t idle = min_size(free_now, list->low_water);
+    list->low_water = free_now;
     list->free_when_cut = min_size(list->free_when_cut, free_now);
     const size_t worthwhile = max_size(MIN_IDLE_BYTES, list->pages * PAGE_BYTES / 4);
     return idle > list->free_when_cut + worthwhile && idle / PAGE_BYTES > tc_retention_minimum;

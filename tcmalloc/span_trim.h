@@ -9,7 +9,7 @@
 /* Trims every span, and returns the number of pages. */
 size_t tc_trim_all_spans(void);
 
-/* Trims the classes that have had much lying free since the last period ended. */
+/* Trims the classes that have had much lying free all through the period that has just ended. */
 void tc_trim_idle_spans(void);
 
 #endif
