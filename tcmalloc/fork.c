@@ -2,14 +2,9 @@
 
 #include <pthread.h>
 
+#include "support/fork_order.h"
 #include "tcmalloc/central.h"
 #include "tcmalloc/registry.h"
-
-/* These are glibc's, and absent from other C libraries. */
-extern char __libc_single_threaded __attribute__((weak));
-void _IO_list_lock(void) __attribute__((weak));
-void _IO_list_unlock(void) __attribute__((weak));
-void _IO_list_resetlock(void) __attribute__((weak));
 
 static void for_each_lock(void (*action)(lock_t *)) {
     action(&tc_registry_lock);
@@ -21,34 +16,29 @@ static void for_each_lock(void (*action)(lock_t *)) {
 }
 
 static void before_fork(void) {
-    /* A lone thread needs no lock. It may well hold one, if it is forking in a signal handler. */
-    if (&__libc_single_threaded != NULL && __libc_single_threaded)
+    if (!fork_needs_locks())
         return;
-    /* fork locks the list of streams after all handlers, and stdio allocates with streams locked.
-     * That lock is recursive, so it can be taken ahead of ours. */
-    if (_IO_list_lock != NULL)
-        _IO_list_lock();
+    fork_lock_streams();
     for_each_lock(lock_acquire);
     tc_holds_all_locks = true;
 }
 
-static void unlock_after_fork(void (*unlock_streams)(void)) {
+static void after_fork(bool in_child) {
+    if (!tc_holds_all_locks)
+        return;
+    if (in_child)
+        tc_registry_note_fork_locked();
     tc_holds_all_locks = false;
     for_each_lock(lock_release);
-    if (unlock_streams != NULL)
-        unlock_streams();
+    fork_unlock_streams(in_child);
 }
 
 static void after_fork_in_parent(void) {
-    if (tc_holds_all_locks)
-        unlock_after_fork(_IO_list_unlock);
+    after_fork(false);
 }
 
 static void after_fork_in_child(void) {
-    if (tc_holds_all_locks) {
-        tc_registry_note_fork_locked();
-        unlock_after_fork(_IO_list_resetlock);
-    }
+    after_fork(true);
 }
 
 /* Not pthread_once: in the drop-in, pthread_atfork comes back here. */

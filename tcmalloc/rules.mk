@@ -4,7 +4,7 @@
 TC_MODULES := misuse lock size_class metadata page_map run_index retention runs scavenger \
     page_heap huge central span_trim bins run_cache thread_cache registry upkeep fork slow_path \
     realloc census
-TC_HEADERS := $(wildcard tcmalloc/*.h)
+TC_HEADERS := $(wildcard tcmalloc/*.h support/fork_*.h)
 TC_TIERS := $(TC_MODULES:%=tcmalloc/%.c) tcmalloc/tc_malloc.c
 
 TC_LIBRARY_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_futex.c os_linux.c source_pages.c \
@@ -14,7 +14,7 @@ TC_DROP_IN_SOURCES := $(TC_LIBRARY_SOURCES) $(addprefix tcmalloc/, libc.c libc_c
 TC_HANDIN_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c os_linux.c source_pages.c \
     source_sbrk.c source_contiguous.c)
 TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base span os source source_pages $(TC_MODULES) \
-    fast_path)
+    fast_path) support/fork_order.h
 TC_DRIVER_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c source_memlib.c \
     source_contiguous.c reset.c check.c)
 # The driver has one thread, and its small heaps are charged for the allocator's tables.
@@ -89,7 +89,7 @@ $(addprefix $(TC_TEST)/, drop_in memory fork): $(TC_TEST)/%: tests/tcmalloc/%.c 
     $(BUILD)/libsegfit.so $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) -fno-builtin -ldl $(TC_RPATH)
 
-$(TC_TEST)/fork: $(TC_TEST)/libguarded.so tests/tcmalloc/guarded.h
+$(TC_TEST)/fork: $(TC_TEST)/libguarded.so tests/tcmalloc/guarded.h tests/tcmalloc/forks.h
 $(TC_TEST)/libguarded.so: tests/tcmalloc/guarded.c tests/tcmalloc/guarded.h
 	$(TC_LINK_TEST) -shared -fPIC -Wl,-soname,$(@F),-z,initfirst
 

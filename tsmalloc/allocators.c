@@ -22,7 +22,7 @@ void ts_bad_pointer(const char *function, const void *ptr) {
 void *ts_reallocate(const char *function, void *ptr, size_t size, void *(*allocate)(size_t),
                     refit_t *refit, void (*release)(void *)) {
     if (ptr == NULL)
-        return size == 0 ? NULL : allocate(size);
+        return allocate(size);
     block_t *old = take_back(function, ptr);
     if (size == 0) {
         release(ptr);

@@ -3,9 +3,12 @@
 #ifndef SEGFIT_TS_ALLOCATORS_H
 #define SEGFIT_TS_ALLOCATORS_H
 
+#include <pthread.h>
+
 #include "tsmalloc/heap.h"
 
 extern heap_t ts_first_fit_heap, ts_best_fit_heap, ts_locked_heap;
+extern pthread_mutex_t ts_heap_mutex; /* guards ts_locked_heap */
 
 /* Has the calling thread drop its heap, with the blocks in it, for ts_reset. */
 void ts_forget_own_heap(void);

@@ -105,6 +105,16 @@ static bool check_address_tree(audit_t *audit, const block_t *node, const void *
            check_address_tree(audit, node->higher, node, high, node->size);
 }
 
+static bool check_first_fit(audit_t *audit, const first_fit_t *index) {
+    if (!check_address_tree(audit, index->root, audit->lowest, ts_segment.fence, SIZE_LIMIT))
+        return false;
+    const block_t *lowest = index->root;
+    while (lowest != NULL && lowest->lower != NULL)
+        lowest = lowest->lower;
+    return require(audit, index->lowest == lowest, "a wrong lowest block", index) &&
+           (index->newest == NULL || check_member(audit, index->newest));
+}
+
 static bool check_heap(audit_t *audit, const heap_t *heap) {
     const size_t before = audit->unaccounted;
     const best_fit_t *index = &heap->by_size;
@@ -115,8 +125,7 @@ static bool check_heap(audit_t *audit, const heap_t *heap) {
             (marked && !check_size_tree(audit, &index->bins[bin], bin, 0, 0)))
             return false;
     }
-    return check_address_tree(audit, heap->by_address.root, audit->lowest, ts_segment.fence,
-                              SIZE_LIMIT) &&
+    return check_first_fit(audit, &heap->by_address) &&
            require(audit, before - audit->unaccounted == heap_free_bytes(heap),
                    "a wrong count of free bytes", heap);
 }

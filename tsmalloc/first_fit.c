@@ -15,7 +15,9 @@ static block_t **toward(block_t *node, const block_t *block) {
     return block < node ? &node->lower : &node->higher;
 }
 
-void ts_first_fit_insert(first_fit_t *index, block_t *block) {
+static void tree_insert(first_fit_t *index, block_t *block) {
+    if (index->lowest == NULL || block < index->lowest)
+        index->lowest = block;
     block_t **link = &index->root;
     while (*link != NULL && outranks(*link, block))
         link = toward(*link, block);
@@ -36,10 +38,16 @@ void ts_first_fit_insert(first_fit_t *index, block_t *block) {
     *link = block;
 }
 
-void ts_first_fit_remove(first_fit_t *index, block_t *block) {
+static void tree_remove(first_fit_t *index, block_t *block) {
     block_t **link = &index->root;
-    while (*link != block)
-        link = toward(*link, block);
+    block_t *parent = NULL;
+    for (; *link != block; link = toward(parent, block))
+        parent = *link;
+    if (block == index->lowest) {
+        index->lowest = parent;
+        for (block_t *node = block->higher; node != NULL; node = node->lower)
+            index->lowest = node;
+    }
 
     /* Zip its two subtrees together. */
     block_t *lower = block->lower;
@@ -58,10 +66,31 @@ void ts_first_fit_remove(first_fit_t *index, block_t *block) {
     *link = lower != NULL ? lower : higher;
 }
 
-block_t *ts_first_fit_find(const first_fit_t *index, size_t size) {
+static block_t *tree_find(const first_fit_t *index, size_t size) {
+    if (index->lowest != NULL && index->lowest->size >= size)
+        return index->lowest;
     /* A node is the largest of its subtree: if it is too small, so is everything under it. */
     block_t *fit = NULL;
     for (block_t *node = index->root; node != NULL && node->size >= size; node = node->lower)
         fit = node;
     return fit;
+}
+
+void ts_first_fit_insert(first_fit_t *index, block_t *block) {
+    if (index->newest != NULL)
+        tree_insert(index, index->newest);
+    index->newest = block;
+}
+
+void ts_first_fit_remove(first_fit_t *index, block_t *block) {
+    if (block == index->newest)
+        index->newest = NULL;
+    else
+        tree_remove(index, block);
+}
+
+block_t *ts_first_fit_find(const first_fit_t *index, size_t size) {
+    block_t *newest = index->newest;
+    block_t *fit = tree_find(index, size);
+    return newest != NULL && newest->size >= size && (fit == NULL || newest < fit) ? newest : fit;
 }

@@ -7,17 +7,17 @@ heap_t ts_locked_heap = {.id = LOCKED_HEAP};
 
 /* It is held for nanoseconds, so a waiter does better to spin a little before it sleeps. */
 #ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
-static pthread_mutex_t heap_mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+pthread_mutex_t ts_heap_mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 #else
-static pthread_mutex_t heap_mutex = PTHREAD_MUTEX_INITIALIZER;
+pthread_mutex_t ts_heap_mutex = PTHREAD_MUTEX_INITIALIZER;
 #endif
 
 /* Drops the mutex while it can: page faults take far longer than anything else here. */
 static block_t *grow_locked(size_t size, block_t *outgrown) {
     if (outgrown == NULL) {
-        pthread_mutex_unlock(&heap_mutex);
+        pthread_mutex_unlock(&ts_heap_mutex);
         block_t *fresh = ts_segment_take_step(size);
-        pthread_mutex_lock(&heap_mutex);
+        pthread_mutex_lock(&ts_heap_mutex);
         if (fresh != NULL)
             heap_put(&ts_locked_heap, fresh);
     }
@@ -31,44 +31,28 @@ static inline block_t *take_locked(size_t size, block_t *outgrown) {
 }
 
 void *ts_malloc_lock(size_t size) {
-    pthread_mutex_lock(&heap_mutex);
+    pthread_mutex_lock(&ts_heap_mutex);
     block_t *block = take_locked(block_size_for(size), NULL);
-    pthread_mutex_unlock(&heap_mutex);
+    pthread_mutex_unlock(&ts_heap_mutex);
     return hand_out(block);
 }
 
 void ts_free_lock(void *ptr) {
     if (ptr == NULL)
         return;
-    pthread_mutex_lock(&heap_mutex);
+    pthread_mutex_lock(&ts_heap_mutex);
     heap_put(&ts_locked_heap, take_back(__func__, ptr));
-    pthread_mutex_unlock(&heap_mutex);
+    pthread_mutex_unlock(&ts_heap_mutex);
 }
 
 static block_t *refit(block_t *block, size_t size) {
-    pthread_mutex_lock(&heap_mutex);
+    pthread_mutex_lock(&ts_heap_mutex);
     if (!ts_heap_resize(&ts_locked_heap, block, size))
         block = take_locked(size, block);
-    pthread_mutex_unlock(&heap_mutex);
+    pthread_mutex_unlock(&ts_heap_mutex);
     return block;
 }
 
 void *ts_realloc_lock(void *ptr, size_t size) {
     return ts_reallocate(__func__, ptr, size, ts_malloc_lock, refit, ts_free_lock);
-}
-
-/* ---- fork: the child must not inherit a lock from a thread that it does not have ---- */
-
-static void lock_all(void) {
-    pthread_mutex_lock(&heap_mutex);
-    pthread_mutex_lock(&ts_sbrk_mutex);
-}
-
-static void unlock_all(void) {
-    pthread_mutex_unlock(&ts_sbrk_mutex);
-    pthread_mutex_unlock(&heap_mutex);
-}
-
-__attribute__((constructor)) static void watch_forks(void) {
-    pthread_atfork(lock_all, unlock_all, unlock_all);
 }

@@ -25,7 +25,8 @@ void ts_free_lock(void *ptr);
 void *ts_malloc_nolock(size_t size);
 void ts_free_nolock(void *ptr);
 
-/* As realloc. Size 0 frees the block and gives NULL; a failure leaves the block as it was. */
+/* As realloc. With NULL for `ptr`, these are their *_malloc. Otherwise size 0 frees the block and
+ * gives NULL, and a failure leaves the block as it was. */
 void *ts_realloc_lock(void *ptr, size_t size);
 void *ts_realloc_nolock(void *ptr, size_t size);
 

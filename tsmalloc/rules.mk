@@ -1,10 +1,10 @@
 # The thread-safe best-fit allocators: their library, tests and benchmark.
 
-TS_HEADERS := $(wildcard tsmalloc/*.h)
+TS_HEADERS := $(wildcard tsmalloc/*.h support/fork_*.h)
 TS_CORE := $(addprefix tsmalloc/, best_fit.c first_fit.c heap.c segment.c pool.c allocators.c \
     serial.c locked.c per_thread.c)
 
-TS_LIBRARY_SOURCES := $(TS_CORE) tsmalloc/source_sbrk.c
+TS_LIBRARY_SOURCES := $(TS_CORE) tsmalloc/fork.c tsmalloc/source_sbrk.c
 TS_DRIVER_SOURCES := $(TS_CORE) tsmalloc/source_memlib.c tsmalloc/check.c
 
 # ---- The library, with its header beside it: the course's Makefiles take one folder for both ----
@@ -12,9 +12,11 @@ TS_DRIVER_SOURCES := $(TS_CORE) tsmalloc/source_memlib.c tsmalloc/check.c
 PRODUCTS += $(BUILD)/libmymalloc.so $(BUILD)/my_malloc.h
 
 # nodelete: the thread-exit destructor outlives dlclose.
-$(BUILD)/libmymalloc.so: $(TS_LIBRARY_SOURCES) $(TS_HEADERS) | $(BUILD)/my_malloc.h
+# initfirst: our fork handlers must be registered before other libraries'.
+$(BUILD)/libmymalloc.so: $(TS_LIBRARY_SOURCES) tsmalloc/libc_atfork.c $(TS_HEADERS) \
+    | $(BUILD)/my_malloc.h
 	$(COMPILE) -fPIC -fvisibility=hidden -shared -Wl,-soname,libmymalloc.so,-z,nodelete,-z,now \
-	    $(LDFLAGS) $(TS_LIBRARY_SOURCES) -o $@
+	    -Wl,-z,initfirst $(LDFLAGS) $(filter %.c,$^) -ldl -o $@
 
 $(BUILD)/my_malloc.h: tsmalloc/my_malloc.h
 	@mkdir -p $(@D)
@@ -27,7 +29,7 @@ TS_TEST_HEADERS := $(TS_HEADERS) tests/tsmalloc/support.h tests/check.h support/
 TS_LINK = mkdir -p $(@D) && $(COMPILE) $(TS_SANITIZE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 TS_RPATH := -Wl,-rpath,'$$ORIGIN/../..'
 
-TESTS += $(addprefix $(TS_TEST)/, heaps threads library)
+TESTS += $(addprefix $(TS_TEST)/, heaps threads library fork)
 SANITIZER_TESTS += $(TS_TEST)/heaps-asan $(TS_TEST)/threads-tsan
 
 $(TS_TEST)/heaps-asan: TS_SANITIZE := $(ASAN_FLAGS)
@@ -42,6 +44,10 @@ $(TS_TEST)/threads $(TS_TEST)/threads-tsan: tests/tsmalloc/threads.c tsmalloc/ch
 
 $(TS_TEST)/library: tests/tsmalloc/library.c $(BUILD)/libmymalloc.so $(TS_TEST_HEADERS)
 	$(TS_LINK) $(TS_RPATH)
+
+$(TS_TEST)/fork: tests/tsmalloc/fork.c $(BUILD)/libmymalloc.so $(TC_TEST)/libguarded.so \
+    tests/tcmalloc/forks.h $(TS_TEST_HEADERS)
+	$(TS_LINK) $(TS_RPATH) -Wl,-rpath,'$$ORIGIN/../tcmalloc'
 
 # ---- The benchmark: make bench-ts [RUNS=5] [WORKLOAD=name] ----
 

@@ -130,8 +130,6 @@ static inline bool succeeds_in_child(void (*body)(void)) {
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-static inline void do_nothing(void) {}
-
 typedef struct {
     size_t mapped, resident;
 } footprint_t;

@@ -236,6 +236,7 @@ static void small_blocks_do_not_chase_a_growing_one(void) {
 
 static void realloc_has_the_standard_edges(void) {
     start(MIB);
+    CHECK(pair->realloc(NULL, 0) != NULL);
     char *ptr = pair->realloc(NULL, 50);
     CHECK(ptr != NULL);
     memset(ptr, 9, 50);

@@ -154,29 +154,6 @@ static void destructors_may_allocate(void) {
     CHECK(late_calls == 2 && used_bytes() < 4 * KIB);
 }
 
-static atomic_bool forks_done;
-
-static void *fork_or_allocate(void *index) {
-    meet();
-    while (index != NULL && !forks_done)
-        pair->free(must_allocate(MIB)); /* too much to keep, so every call takes a lock */
-    for (int i = 0; index == NULL && i < 30; i++) {
-        const pid_t child = fork();
-        if (child == 0) {
-            alarm(10);
-            _exit(pair->malloc(2 * MIB) == NULL);
-        }
-        int status = -1;
-        CHECK(waitpid(child, &status, 0) == child && status == 0);
-    }
-    forks_done = true;
-    return NULL;
-}
-
-static void a_forked_child_can_allocate(void) {
-    run_threads(2, fork_or_allocate);
-}
-
 static void *fork_or_hold_the_lock(void *index) {
     if (index != NULL) {
         pthread_mutex_lock(&ts_sbrk_mutex);
@@ -206,7 +183,6 @@ int main(void) {
     RUN_ON(LOCK, NOLOCK, idle_threads_do_not_hoard);
     RUN_ON(LOCK, NOLOCK, threads_come_and_go);
     RUN_ON(LOCK, NOLOCK, destructors_may_allocate);
-    RUN_ON(LOCK, NOLOCK, a_forked_child_can_allocate);
     RUN(fork_waits_for_the_holder_of_a_lock);
     return check_status();
 }
