@@ -43,13 +43,14 @@ static bool adopt_span_locked(central_list_t *list, size_t lane) {
     return false;
 }
 
-/* Drops the lock meanwhile, because the page heap may have to wait for the OS. */
+/* Every object is aligned to the largest power of two that divides its size. Drops the lock
+ * meanwhile, because the page heap may have to wait for the OS. */
 static bool add_span_locked(size_t size_class, size_t lane, size_t objects_wanted) {
     central_list_t *list = &tc_central[size_class];
     const size_t size = class_bytes(size_class);
     const size_t length = next_span_length(list, size, objects_wanted);
     lock_release(&list->lock);
-    span_t *span = tc_heap_allocate(length, 1, size_class);
+    span_t *span = tc_heap_allocate(length, pages_for(size & -size), size_class);
     lock_acquire(&list->lock);
     if (span == NULL)
         return false;

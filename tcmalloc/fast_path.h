@@ -55,9 +55,9 @@ TC_FAST void *allocate_aligned(size_t alignment, size_t size, fit_t fit) {
     if (TC_UNLIKELY(!is_power_of_two(alignment)))
         return fail_with(EINVAL);
     size = max_size(size, 1);
-    if (TC_UNLIKELY(alignment > PAGE_BYTES))
+    if (TC_UNLIKELY(alignment > PAGE_BYTES && max_size(size, alignment) > MAX_SMALL))
         return tc_allocate_large_aligned(size, alignment);
-    /* Spans start on a page, and this size's class is a multiple of the alignment. */
+    /* A large block starts on a page, and a small size gets a class that is a multiple too. */
     return allocate(size > MAX_SMALL ? size : round_up(size, alignment), fit);
 }
 

@@ -125,7 +125,7 @@ static size_t evict(size_t wanted) {
             oldest = oldest->next;
         if (oldest != NULL)
             evicted += extent_length(uncache_locked(oldest)->pages);
-        retention_note_use(&huge.retention, 0, huge.totals.cached_pages);
+        retention_note_dirty(&huge.retention, huge.totals.cached_pages);
         lock_release(&tc_huge_lock);
         if (oldest == NULL)
             break;

@@ -42,6 +42,7 @@ static void advise_caches_locked(void) {
 
 /* Ends a change to the heap, and then deals with any glut that it has left. */
 static void unlock_and_scavenge(void) {
+    retention_note_dirty(&tc_heap.retention, tc_heap.free.dirty_pages);
     const bool is_glutted =
         tc_heap.free.dirty_pages > retention_limit(&tc_heap.retention, used_pages_locked());
     advise_caches_locked();
@@ -124,9 +125,16 @@ static span_t *take_pages_locked(span_t *run, extent_t wanted, span_state_t stat
     return span;
 }
 
+static bool holds_aligned(const span_t *run, const request_t *request) {
+    return round_up(run->pages.first, request->alignment) + request->length <= run->pages.end;
+}
+
 static bool allocate_locked(request_t *request) {
+    /* A run with this much room is sure to do, but one that was freed just now may do without. */
     const size_t room = request->length + request->alignment - 1;
-    span_t *run = tc_index_find(&tc_heap.free, room);
+    span_t *run = tc_index_find(&tc_heap.free, request->length);
+    if (run != NULL && !holds_aligned(run, request))
+        run = tc_index_find(&tc_heap.free, room);
     if (run == NULL) {
         /* Asking for just what the last run lacks fails to help if the region lands elsewhere. */
         request->lacking = room - (request->has_grown ? 0 : run_length_at_locked(tc_heap.end - 1));

@@ -1,6 +1,7 @@
 #include "tcmalloc/retention.h"
 
 atomic_size_t tc_retention_minimum;
+atomic_int tc_retention_heavy_tiers;
 
 /* A few idle pages are cheap to keep and dear to fault in again, so they get a longer term. */
 enum { FEW_PAGES = 16 * MIB_PAGES, TERM_PERIODS = 4 };
@@ -36,6 +37,6 @@ size_t tc_retention_excess(retention_t *retention, size_t dirty, size_t used, bo
     size_t excess = period_is_over ? idle_pages(retention, dirty) : 0;
     excess += glut(retention, dirty - excess, used);
     retention->released += excess;
-    retention->low_water = min_size(retention->low_water, dirty - excess);
+    retention_note_dirty(retention, dirty - excess);
     return excess;
 }

@@ -20,10 +20,14 @@ typedef struct {
     size_t allowance; /* released and then asked for again: the program's swing */
     size_t term_idle; /* like low_water, for the periods of this term that are over */
     size_t term_age;  /* the number of those periods */
+    bool is_heavy;    /* more than RETENTION_FLOOR pages are dirty */
 } retention_t;
 
 /* So many dirty pages stay, whatever happens, until the program asks. mallopt sets it. */
 extern TC_INTERNAL atomic_size_t tc_retention_minimum;
+
+/* How many tiers are heavy. While any is, the threads watch the clock closely. */
+extern TC_INTERNAL atomic_int tc_retention_heavy_tiers;
 
 /* How many of `dirty` pages to release now, when `used` are allocated. */
 size_t tc_retention_excess(retention_t *retention, size_t dirty, size_t used, bool period_is_over);
@@ -39,12 +43,21 @@ static inline size_t retention_limit(const retention_t *retention, size_t used) 
     return max_size(limit, atomic_load_explicit(&tc_retention_minimum, memory_order_relaxed));
 }
 
+/* Notes any change in the number of dirty pages. */
+static inline void retention_note_dirty(retention_t *retention, size_t dirty) {
+    retention->low_water = min_size(retention->low_water, dirty);
+    if (retention->is_heavy != (dirty > RETENTION_FLOOR)) {
+        retention->is_heavy = !retention->is_heavy;
+        tc_retention_heavy_tiers += retention->is_heavy ? 1 : -1;
+    }
+}
+
 /* Notes an allocation that found `faults` of its pages not resident, and left `dirty` behind. */
 static inline void retention_note_use(retention_t *retention, size_t faults, size_t dirty) {
     const size_t regretted = min_size(faults, retention->released);
     retention->released -= regretted;
     retention->allowance += regretted;
-    retention->low_water = min_size(retention->low_water, dirty);
+    retention_note_dirty(retention, dirty);
 }
 
 #endif

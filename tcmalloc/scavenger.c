@@ -87,7 +87,7 @@ size_t tc_scavenge_down_to(size_t keep) {
         return 0;
     const int saved_errno = start_scavenging();
     const size_t released = release_pages_locked(excess_over(tc_heap.free.dirty_pages, keep));
-    retention_note_use(&tc_heap.retention, 0, tc_heap.free.dirty_pages);
+    retention_note_dirty(&tc_heap.retention, tc_heap.free.dirty_pages);
     stop_scavenging(saved_errno);
     return released;
 }

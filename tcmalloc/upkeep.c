@@ -7,20 +7,22 @@
 #include "tcmalloc/span_trim.h"
 
 enum {
-    MIN_INTERVAL = 8, /* frees between looks at the clock */
-    MAX_INTERVAL = 256,
+    MAX_INTERVAL = 256, /* frees between looks at the clock */
+    MAX_HEAVY_INTERVAL = 24,
     SLOW_INTERVAL_MS = 50,
 };
 
 static _Atomic uint64_t period_start; /* 0 until the first look at the clock */
 static atomic_uint current_period;
 
-/* A busy thread seldom looks at the clock, and one that has slowed down looks often. */
+/* A busy thread seldom looks at the clock, and one that has slowed down looks often. It only finds
+ * out at the next look, so that must not be far off while there is much to give back. */
 static void restart_countdown(uint64_t now) {
     static TC_THREAD_LOCAL uint64_t last_look;
     static TC_THREAD_LOCAL size_t interval;
     const bool is_slow = now - last_look >= SLOW_INTERVAL_MS;
-    interval = clamp_size(is_slow ? 0 : 2 * interval, MIN_INTERVAL, MAX_INTERVAL);
+    const size_t most = tc_retention_heavy_tiers > 0 ? MAX_HEAVY_INTERVAL : MAX_INTERVAL;
+    interval = is_slow ? 0 : min_size(2 * interval + 1, most);
     last_look = now;
     tc_thread.countdown = (int)interval;
 }

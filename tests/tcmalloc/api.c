@@ -111,15 +111,21 @@ static void calloc_leaves_fresh_pages_untouched(void) {
     CHECK(resident_bytes() < before + 8 * MIB);
 }
 
-static void barely_touched_blocks_get_no_huge_pages(void) {
-    const size_t before = resident_bytes();
-    char *first = tc_malloc(MIB);
-    *first = 1;
-    if (resident_bytes() >= before + MIB)
-        check_skip("this kernel gives huge pages unasked");
-    for (int i = 0; i < 200; i++)
-        *(char *)tc_malloc(MIB) = 1;
-    CHECK(resident_bytes() < before + 20 * MIB);
+static void small_blocks_with_wide_alignments_come_from_bins(void) {
+    for (size_t alignment = 2 * PAGE_BYTES; alignment <= MAX_SMALL; alignment *= 2) {
+        for (size_t size = 1; size <= MAX_SMALL; size += 1000) {
+            const void *block = allocate_aligned(alignment, size, (fit_t)(size / 1000 % FIT_COUNT));
+            CHECK(is_aligned(block, alignment) && map_class(page_of(block)) != NO_CLASS);
+        }
+    }
+}
+
+static void an_aligned_block_fits_the_hole_that_its_like_left(void) {
+    void *blocks[3];
+    for (size_t i = 0; i < 3; i++)
+        blocks[i] = tc_aligned_alloc(MIB, MIB);
+    tc_free(blocks[1]);
+    CHECK(tc_aligned_alloc(MIB, MIB) == blocks[1]);
 }
 
 static void random_small_requests(void) {
@@ -335,7 +341,8 @@ int main(void) {
     RUN(garbage_collection_bounds_the_cache_and_favours_busy_bins);
     RUN(statistics_follow_the_blocks);
     RUN(calloc_leaves_fresh_pages_untouched);
-    RUN(barely_touched_blocks_get_no_huge_pages);
+    RUN(small_blocks_with_wide_alignments_come_from_bins);
+    RUN(an_aligned_block_fits_the_hole_that_its_like_left);
     RUN(random_small_requests);
     RUN(random_requests_of_all_sizes);
     RUN(the_index_finds_what_an_exhaustive_search_finds);

@@ -161,6 +161,21 @@ static void huge_alignments_leave_nothing_behind(void) {
 
 /* ---- Touching little ---- */
 
+static void a_tiny_heap_gets_no_huge_page(void) {
+    skip_if_huge_pages_come_unasked();
+    const size_t before = resident_bytes();
+    for (int i = 0; i < 100; i++)
+        memset(malloc(KIB), 1, KIB);
+    CHECK(resident_bytes() < before + 3 * MIB / 2);
+}
+
+static void barely_touched_blocks_soon_get_no_huge_pages(void) {
+    const size_t before = resident_bytes();
+    for (int i = 0; i < 200; i++)
+        *(char *)malloc(MIB) = 1;
+    CHECK(resident_bytes() < before + 12 * MIB);
+}
+
 static void sparse_buffers_cost_little_after_dense_use(void) {
     for (size_t dense = KIB; dense <= MIB; dense *= 1024) {
         for (size_t total = 0; total < 48 * MIB; total += dense)
@@ -229,6 +244,8 @@ int main(void) {
     RUN(realloc_moves_a_huge_block_without_copying);
     RUN(a_block_keeps_its_bytes_through_every_tier);
     RUN(huge_alignments_leave_nothing_behind);
+    RUN(a_tiny_heap_gets_no_huge_page);
+    RUN(barely_touched_blocks_soon_get_no_huge_pages);
     RUN(sparse_buffers_cost_little_after_dense_use);
     RUN(trim_takes_back_what_a_sleeping_thread_pins);
     RUN(trim_releases_the_pages_between_survivors);

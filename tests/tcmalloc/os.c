@@ -159,6 +159,8 @@ static void idle_pages_go_back_from_every_tier(void) {
             tc_free(tc_malloc(100));
         CHECK(bytes_kept() >= 30 * MIB);
         trickle_for(11);
+        CHECK(bytes_kept() <= 17 * MIB);
+        trickle_for(10);
         CHECK(bytes_kept() <= 256 * KIB && tc_stats().heap_bytes <= 8 * MIB);
     }
 }
@@ -182,9 +184,31 @@ static void a_big_swing_is_learnt_and_then_forgotten(void) {
         for (int i = 0; i < 20; i++)
             swing(256 * MIB, size, FIT_TIGHT);
         CHECK(os.releases + os.unmappings == calls);
-        trickle_for(11);
+        trickle_for(20);
         CHECK(bytes_kept() <= 256 * KIB);
     }
+}
+
+static void much_goes_back_soon_even_if_a_busy_thread_nearly_stops(void) {
+    if (tc_source_capacity() / 8 < (size_t)1024 * MIB)
+        check_skip("this machine is too small to keep such a swing");
+    for (size_t size = 8 * MIB; size <= 256 * MIB; size *= 32) {
+        swing(256 * MIB, size, FIT_TIGHT);
+        swing(256 * MIB, size, FIT_TIGHT);
+        for (int i = 0; i < 10000 || tc_thread.countdown < 20; i++)
+            tc_free(tc_malloc(100));
+        CHECK(bytes_kept() >= 200 * MIB);
+        for (const time_t end = os.seconds + 10; os.seconds < end; os.seconds++)
+            for (int i = 0; i < 5; i++)
+                tc_free(tc_malloc(100));
+        CHECK(bytes_kept() <= 17 * MIB);
+    }
+}
+
+static void a_few_pages_outlast_a_pause_between_bursts(void) {
+    for (os.seconds = 0; os.seconds < 100; trickle_for(5))
+        swing(8 * MIB, MIB, FIT_TIGHT);
+    CHECK(os.releases == 0 && os.unmappings == 0);
 }
 
 static void the_cache_of_huge_blocks_is_bounded(void) {
@@ -235,7 +259,7 @@ static void a_sleeping_threads_cache_goes_back(void) {
     start_thread(cache_and_sleep, NULL);
     pthread_barrier_wait(&asleep);
     CHECK(tc_stats().allocated_bytes > 8 * MIB);
-    trickle_for(11);
+    trickle_for(20);
     CHECK(tc_stats().allocated_bytes < 32 * KIB && bytes_kept() <= 256 * KIB);
 }
 
@@ -290,6 +314,8 @@ int main(void) {
     RUN(idle_pages_go_back_from_every_tier);
     RUN(pages_in_steady_use_stay);
     RUN(a_big_swing_is_learnt_and_then_forgotten);
+    RUN(much_goes_back_soon_even_if_a_busy_thread_nearly_stops);
+    RUN(a_few_pages_outlast_a_pause_between_bursts);
     RUN(the_cache_of_huge_blocks_is_bounded);
     RUN(a_minimum_is_kept_until_it_is_asked_for);
     RUN(free_pages_between_survivors_go_back);

@@ -70,6 +70,47 @@ static void sixty_four_threads_on_one_core(void) {
     run_swappers(64, 2000);
 }
 
+/* ---- Neighbours ---- */
+
+enum { NEIGHBOURS = 3000 };
+
+static void *neighbours[2][NEIGHBOURS];
+static pthread_barrier_t turn;
+
+static void *allocate_in_step(void *number) {
+    for (size_t i = 0; i < NEIGHBOURS; i++) {
+        neighbours[(size_t)number][i] = tc_malloc(16);
+        if (i % 100 == 0)
+            pthread_barrier_wait(&turn);
+    }
+    pthread_barrier_wait(&turn);
+    return NULL;
+}
+
+static void two_threads_get_objects_on_pages_of_their_own(void) {
+    pthread_barrier_init(&turn, NULL, 2);
+    run_threads(2, allocate_in_step);
+    for (size_t i = 0; i < NEIGHBOURS; i += 7)
+        for (size_t j = 0; j < NEIGHBOURS; j += 7)
+            CHECK(page_of(neighbours[0][i]) != page_of(neighbours[1][j]));
+}
+
+static void *allocate_as_many(void *number) {
+    for (size_t i = 0; i < NEIGHBOURS; i++)
+        neighbours[(size_t)number][i] = tc_malloc(KIB);
+    return NULL;
+}
+
+static void a_thread_uses_the_holes_in_another_lane_before_it_grows(void) {
+    allocate_as_many((void *)1);
+    allocate_as_many((void *)0);
+    for (size_t i = 0; i < 2 * NEIGHBOURS; i += 2)
+        tc_free(neighbours[i / NEIGHBOURS][i % NEIGHBOURS]);
+    const size_t holes = tc_stats().central_bytes;
+    run_threads(1, allocate_as_many);
+    CHECK(holes > 2 * MIB && tc_stats().central_bytes < holes / 2);
+}
+
 /* ---- Robbing a thread that is awake ---- */
 
 static atomic_bool robbery_is_over;
@@ -340,6 +381,8 @@ static void a_debug_build_notices_a_missing_lock(void) {
 int main(void) {
     RUN(threads_swap_blocks);
     RUN(sixty_four_threads_on_one_core);
+    RUN(two_threads_get_objects_on_pages_of_their_own);
+    RUN(a_thread_uses_the_holes_in_another_lane_before_it_grows);
     RUN(a_thief_never_takes_what_the_owner_takes);
     RUN(a_thousand_threads_share_the_budget);
     RUN(ten_thousand_short_lived_threads_leave_nothing);
