@@ -7,6 +7,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "driver/class/submission.h"
+#include "driver/command/autograder.h"
+#include "driver/command/class_command.h"
 #include "driver/command/options.h"
 #include "driver/command/why_command.h"
 #include "driver/measure/peers.h"
@@ -47,17 +50,7 @@ static suite_t load_suite(const allocator_t *const *allocators) {
     const allocator_t *leader = allocators[0];
     for (size_t i = options.allocators.count; i-- > 0;)
         leader = allocators[i]->library != NULL ? allocators[i] : leader;
-    suite_t suite =
-        suite_open(&options.files, &options.folders, leader->edition, options.settings.emulate);
-    if (suite.traces[0]->stands_in && leader->library != NULL)
-        notice(
-            "Segfit's own traces stand in for the course's, so the utilization and the index are "
-            "not what the course would give (-t names a folder of traces)");
-    if (options.vary_sizes)
-        suite_vary_sizes(&suite);
-    if (options.settings.break_line != 0)
-        suite_require_line(&suite, options.settings.break_line);
-    return suite;
+    return suite_for(&options, leader->edition, leader->library != NULL);
 }
 
 static void add_allocator(experiment_t *experiment, const allocator_t *allocator) {
@@ -72,7 +65,7 @@ static void add_allocator(experiment_t *experiment, const allocator_t *allocator
     free(team);
     run_t *run = experiment_add(experiment, allocator);
     /* A built-in has to be compiled again to see its globals, so that is done only on demand. */
-    const bool shown = options.style.autograder || options.style.json;
+    const bool shown = options.style.autograder || options.style.json || options.gradescope != NULL;
     rules_t rules;
     if (shown && (allocator->library != NULL || strcmp(allocator->name, "mm") == 0) &&
         rules_check(allocator, &rules))
@@ -94,11 +87,12 @@ static void announce(const run_t *run, const trace_t *trace, const result_t *res
 static experiment_t prepare_experiment(void) {
     const allocator_t **allocators = allocate(options.allocators.count, sizeof(allocator_t *));
     for (size_t i = 0; i < options.allocators.count; i++)
-        allocators[i] = allocator_open(options.allocators.items[i], &options.choices);
+        allocators[i] = open_to_grade(&options, options.allocators.items[i]);
     experiment_t experiment = {
         .suite = load_suite(allocators),
         .settings = options.settings,
         .rounds = options.rounds,
+        .extra_rounds = options.extra_rounds,
         .explain = options.style.explain || options.report != NULL,
         .profile = options.style.profile || options.style.explain || options.report != NULL,
         .coverage = options.style.profile,
@@ -106,6 +100,9 @@ static experiment_t prepare_experiment(void) {
         .announce = announce,
     };
     output_reserve(options.report);
+    output_reserve(options.gradescope);
+    if (options.choices.contained)
+        contain_runs(&experiment.settings);
     for (size_t i = 0; i < options.allocators.count; i++)
         add_allocator(&experiment, allocators[i]);
     add_peers(&experiment);
@@ -158,12 +155,16 @@ int main(int argc, char **argv) {
     options = parse_options(argc, argv);
     if (options.rules)
         return check_rules();
+    if (options.class_folder != NULL)
+        return grade_class(&options);
+    promise_autolab_line(&options);
     output_t output = {.stream = options.style.json ? set_stdout_aside() : stdout,
                        .path = "standard output"};
     experiment_t experiment = prepare_experiment();
     const outcome_t outcome = run_with_reference(&experiment, options.checkpoint);
-    const bool saved = (options.style.why || options.report != NULL) &&
-                       explain_failures(&experiment, options.style.why);
+    const bool saved =
+        (options.style.why || options.report != NULL || options.gradescope != NULL) &&
+        explain_failures(&experiment, options.style.why);
 
     if (options.style.json)
         write_json(output.stream, &outcome);
@@ -174,5 +175,7 @@ int main(int argc, char **argv) {
     output_close(&output);
     if (options.report != NULL)
         write_report(options.report, &outcome);
-    return exit_status(&experiment);
+    const int status = exit_status(&experiment);
+    report_to_graders(&options, &outcome);
+    return status;
 }

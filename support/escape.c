@@ -66,7 +66,7 @@ void put_xml(FILE *out, const char *text) {
 void put_csv(FILE *out, const char *text) {
     fputc('"', out);
     if (*text != '\0' && strchr("=+-@\t\r", *text) != NULL)
-        fputc(' ', out);
+        fputc('\'', out);
     for (; *text != '\0'; text++) {
         if (*text == '"')
             fputc('"', out);

@@ -81,6 +81,13 @@ void output_reserve(const char *path) {
     strings_take(&reserved, target);
 }
 
+bool output_is_replaceable(const char *path) {
+    char *target = is_standard_output(path) ? NULL : target_of(path);
+    const bool replaceable = target != NULL;
+    free(target);
+    return replaceable;
+}
+
 output_t output_open(const char *path) {
     if (is_standard_output(path))
         return (output_t){.stream = stdout, .path = "standard output"};

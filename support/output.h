@@ -2,6 +2,7 @@
 #ifndef SEGFIT_OUTPUT_H
 #define SEGFIT_OUTPUT_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 /* An output replaces the file at its path only when it is complete, and keeps that file's mode. It
@@ -19,6 +20,9 @@ void output_close(output_t *output);
 /* Dies now if output_open would, or if another output has this path. Call it once the inputs have
  * been read, and before long work is spent on the contents. */
 void output_reserve(const char *path);
+
+/* Whether the path is a file that can be written again, unlike a pipe or standard output. */
+bool output_is_replaceable(const char *path);
 
 /* Makes the program exit with EXIT_BAD_INPUT if what it prints cannot be written. */
 void output_check_at_exit(void);

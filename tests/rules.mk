@@ -5,7 +5,7 @@ BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_F
 UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring)
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
-    safety.sh tools.sh) \
+    safety.sh tools.sh why.sh class.sh) \
     tests/layers.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee

@@ -202,6 +202,8 @@ static _Noreturn void run_child(errand_t *errand) {
                                   SIGABRT, SIGTRAP, SIGALRM, SIGXFSZ};
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     caps_apply(errand->limits.caps);
+    if (errand->limits.folder != NULL && chdir(errand->limits.folder) != 0)
+        die("cannot enter %s: %s", errand->limits.folder, strerror(errno));
     const struct sigaction action = {.sa_sigaction = on_signal,
                                      .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(signals); i++)

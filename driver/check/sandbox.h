@@ -11,6 +11,7 @@ typedef struct {
     bool in_process;     /* no child and no handlers, for a debugger */
     bool low_stack;      /* below 2 GiB, for 32-bit code */
     caps_t caps;
+    const char *folder; /* to work in, so that the files it writes replace nobody's; may be NULL */
 } limits_t;
 
 /* Calls task(argument, failure) and returns what it left in *failure, or how it died. Other

@@ -6,10 +6,11 @@
 #include <string.h>
 
 #include "config.h"
+#include "support/files.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
-enum { DEFAULT_ROUNDS = 5 };
+enum { DEFAULT_ROUNDS = 5, CLASS_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 
 /* The user has seen the endless loop already, and need not wait for it as long again. */
 static const double WHY_TIME_LIMIT = 2;
@@ -57,11 +58,17 @@ static const char USAGE[] =
     "Output:\n"
     "  -v LEVEL, -V       0: the summary; 1: the table (default); 2: each trace too. -V adds 1\n"
     "  -T                 separate the table's columns with tabs\n"
-    "  -A, -g             add the autograder's lines\n"
-    "  -C, -p             score as the checkpoint\n"
     "  --report FILE      write a self-contained HTML page\n"
     "  --json             print one JSON document and nothing else\n"
     "  -h, --help         print this; --version prints the version\n"
+    "\n"
+    "Grading:\n"
+    "  --class DIR        grade each folder or .c file in DIR, by the rules of this folder\n"
+    "  --csv FILE         with --class, write the grades for a spreadsheet\n"
+    "  --gradescope FILE  write Gradescope's results.json for one submission\n"
+    "  -A                 end with the line that Autolab reads\n"
+    "  -g                 print the lines that the edition's own autograder reads\n"
+    "  -C, -p             score by the easier rules of the checkpoint, the first deadline\n"
     "\n"
     "In the classic and vt editions -v takes no level and -a skips the team; in vt, -s runs each\n"
     "trace at 0.75, 1 and 1.25 times its sizes.\n"
@@ -86,6 +93,9 @@ enum long_option {
     PROFILE,
     REPORT,
     JSON,
+    CLASS,
+    CSV,
+    GRADESCOPE,
     VERSION,
 };
 
@@ -108,6 +118,9 @@ static const struct option long_options[] = {
     {"profile", no_argument, NULL, PROFILE},
     {"report", required_argument, NULL, REPORT},
     {"json", no_argument, NULL, JSON},
+    {"class", required_argument, NULL, CLASS},
+    {"csv", required_argument, NULL, CSV},
+    {"gradescope", required_argument, NULL, GRADESCOPE},
     {"version", no_argument, NULL, VERSION},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -174,6 +187,7 @@ static void apply_short_option(options_t *options, int option) {
         break;
     case 'A':
     case 'g':
+        options->style.autolab |= option == 'A';
         options->style.autograder = true;
         break;
     case 'C':
@@ -237,6 +251,7 @@ static void apply_option(options_t *options, int option) {
         break;
     case ROUNDS:
         options->rounds = (int)parse_count("--rounds", optarg, 0, 1000);
+        options->extra_rounds = 0;
         break;
     case EXPLAIN:
         options->style.explain = true;
@@ -253,6 +268,15 @@ static void apply_option(options_t *options, int option) {
     case JSON:
         options->style.json = true;
         break;
+    case CLASS:
+        options->class_folder = optarg;
+        break;
+    case CSV:
+        options->csv = optarg;
+        break;
+    case GRADESCOPE:
+        options->gradescope = optarg;
+        break;
     case VERSION:
         puts("mdriver (Segfit) " SEGFIT_VERSION);
         exit(EXIT_SUCCESS);
@@ -261,8 +285,63 @@ static void apply_option(options_t *options, int option) {
     }
 }
 
+static void refuse_conflicts(const options_t *options) {
+    const style_t *style = &options->style;
+    const bool for_one = style->why || style->explain || style->profile || style->autograder ||
+                         options->rules || options->peers || options->settings.limits.in_process;
+    if (options->csv != NULL && options->class_folder == NULL)
+        die("--csv writes a class's grades, so it needs --class (for one allocator, try -T or "
+            "--json)");
+    if (options->class_folder != NULL &&
+        (for_one || options->allocators.count > 0 || options->gradescope != NULL))
+        die("--class does not go with options for one allocator: --allocator, --why, --explain, "
+            "--profile, --rules, --peers, --gradescope, --in-process, -A and -g");
+    if (options->gradescope != NULL &&
+        (options->allocators.count > 1 || options->rules || style->why || style->correctness_only ||
+         options->settings.limits.in_process))
+        die("--gradescope scores one submission, so it does not go with a second --allocator, "
+            "--rules, --why, --in-process or -c");
+}
+
+static void choose_allocators(options_t *options, bool with_libc) {
+    const bool mm_c_is_owed = options->gradescope != NULL ||
+                              (options->style.autolab && is_handout(".") && !is_file("mm.c"));
+    if (options->allocators.count == 0 && mm_c_is_owed) {
+        strings_add(&options->allocators, "mm.c"); /* if it is missing, ours must not be graded */
+    } else if (options->allocators.count == 0 && options->class_folder == NULL) {
+        announce_default();
+        strings_add(&options->allocators, allocator_default());
+    }
+    if ((with_libc || options->peers) && !strings_contain(&options->allocators, "libc"))
+        strings_add(&options->allocators, "libc");
+    options->style.several = options->allocators.count > 1;
+}
+
+/* What some options imply for others. */
+static void settle(options_t *options) {
+    settings_t *settings = &options->settings;
+    style_t *style = &options->style;
+    if (!settings->limits.in_process && under_debugger()) {
+        notice(
+            "a debugger is attached, so the allocator runs in this process, as with --in-process");
+        settings->limits.in_process = true;
+    }
+    options->choices.with_checker = settings->checker != CHECKER_NEVER;
+    if (options->class_folder != NULL && options->extra_rounds != 0 && options->rounds != 0)
+        options->rounds = CLASS_ROUNDS;
+    if (style->correctness_only || settings->emulate || style->why)
+        options->rounds = 0;
+    if (style->why && settings->limits.hang_seconds == OP_TIME_LIMIT)
+        settings->limits.hang_seconds = WHY_TIME_LIMIT;
+    settings->quiet = style->why;
+    style->autolab &= !style->json && !options->rules;
+    options->choices.contained =
+        style->autolab || options->gradescope != NULL || options->class_folder != NULL;
+}
+
 options_t parse_options(int argc, char **argv) {
-    options_t options = {.settings = settings_default(), .rounds = DEFAULT_ROUNDS};
+    options_t options = {
+        .settings = settings_default(), .rounds = DEFAULT_ROUNDS, .extra_rounds = EXTRA_ROUNDS};
 #ifdef DEBUG
     options.rounds = 0; /* a sanitized build's speed means nothing */
 #endif
@@ -284,23 +363,21 @@ options_t parse_options(int argc, char **argv) {
     if (optind < argc)
         die("unexpected argument '%s': traces go after -f, allocators after --allocator",
             argv[optind]);
-    if (options.allocators.count == 0) {
-        announce_default();
-        strings_add(&options.allocators, allocator_default());
-    }
-    if (!options.settings.limits.in_process && under_debugger()) {
-        notice(
-            "a debugger is attached, so the allocator runs in this process, as with --in-process");
-        options.settings.limits.in_process = true;
-    }
-    options.choices.with_checker = options.settings.checker != CHECKER_NEVER;
-    if ((with_libc || options.peers) && !strings_contain(&options.allocators, "libc"))
-        strings_add(&options.allocators, "libc");
-    if (options.style.correctness_only || options.settings.emulate || options.style.why)
-        options.rounds = 0;
-    if (options.style.why && options.settings.limits.hang_seconds == OP_TIME_LIMIT)
-        options.settings.limits.hang_seconds = WHY_TIME_LIMIT;
-    options.settings.quiet = options.style.why;
-    options.style.several = options.allocators.count > 1;
+    refuse_conflicts(&options);
+    choose_allocators(&options, with_libc);
+    settle(&options);
     return options;
+}
+
+suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users) {
+    suite_t suite =
+        suite_open(&options->files, &options->folders, edition, options->settings.emulate);
+    if (suite.traces[0]->stands_in && for_users)
+        notice("Segfit's own traces stand in for the course's, so the utilization and the index "
+               "are not what the course would give (-t names a folder of traces)");
+    if (options->vary_sizes)
+        suite_vary_sizes(&suite);
+    if (options->settings.break_line != 0)
+        suite_require_line(&suite, options->settings.break_line);
+    return suite;
 }

@@ -4,6 +4,7 @@
 
 #include "driver/check/job.h"
 #include "driver/load/loader.h"
+#include "driver/measure/suite.h"
 #include "driver/output/style.h"
 #include "support/string_list.h"
 
@@ -14,13 +15,16 @@ typedef struct {
     strings_t files, folders;
     settings_t settings;
     style_t style;
-    int rounds;
+    int rounds, extra_rounds;
     double timeout;
-    const char *report;
+    const char *report, *class_folder, *csv, *gradescope;
     bool peers, vary_sizes, skip_team, rules, checkpoint;
 } options_t;
 
 /* Exits on -h, on --version and on bad usage. */
 options_t parse_options(int argc, char **argv);
+
+/* The traces that the options ask for. `for_users` is whether a user's allocator will run them. */
+suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users);
 
 #endif

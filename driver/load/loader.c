@@ -25,6 +25,8 @@ static const build_kind_t OWN_KIND = BUILD_PLAIN;
 enum { WARNINGS_SHOWN = 5 };
 
 static const double BUILD_SECONDS = 300;
+static const double CONTAINED_BUILD_SECONDS = 20;
+static const caps_t CONTAINED_BUILD_CAPS = {.memory = (uint64_t)1 << 30, .file_size = 64 << 20};
 static const choices_t NO_CHOICES = {0};
 
 /* The mm.c that was there when this program was built, and the flags that make was given. */
@@ -155,6 +157,10 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
         recipe.handout = folder;
         recipe.makefile = makefile_read(folder);
     }
+    if (choices->contained) {
+        recipe.seconds = CONTAINED_BUILD_SECONDS;
+        recipe.caps = CONTAINED_BUILD_CAPS;
+    }
     recipe.kind = OWN_KIND;
     recipe.with_checker = choices->with_checker;
     recipe.bits_chosen = choices->bits != 0;
@@ -195,6 +201,15 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
     free(home);
     note_input(source);
     return recipe;
+}
+
+bool is_handout(const char *folder) {
+    char *header = join_path(folder, "mm.h");
+    char *config = join_path(folder, "config.h");
+    const bool found = (is_file(header) || is_file(config)) && !is_our_folder(folder);
+    free(header);
+    free(config);
+    return found;
 }
 
 recipe_t handout_recipe(const char *folder, const choices_t *choices) {

@@ -11,6 +11,7 @@ typedef struct {
     int bits;
     const char *config;
     bool with_checker;
+    bool contained;     /* it is being graded, so its build and its runs are capped */
     bool fixed_address; /* Virginia Tech's -n */
 } choices_t;
 
@@ -30,6 +31,9 @@ const edition_t *allocator_edition(const char *name);
 /* The recipe for a file or a folder, or for the mm.c that a built-in was made from. Says what it
  * took from the folder, and dies if there is no source. `choices` may be NULL. */
 recipe_t allocator_recipe(const char *name, const choices_t *choices);
+
+/* Whether a folder holds a course's files. Segfit's own folder does not. */
+bool is_handout(const char *folder);
 
 /* A recipe with no source, for building others' files by the rules of a handout folder. */
 recipe_t handout_recipe(const char *folder, const choices_t *choices);

@@ -15,8 +15,9 @@
 #include "support/messages.h"
 #include "support/numbers.h"
 
-/* Once an allocator has hung, later traces do not each wait the full time to see it again. */
-static const double SECONDS_AFTER_A_HANG = 2;
+/* After each hang the limit falls, so that later traces do not each wait the full time. */
+static const double HANG_LIMIT_FACTOR = 0.2;
+static const double LEAST_HANG_SECONDS = 0.4;
 
 /* A run this long is steady enough with one round in SLOW_ROUNDS. */
 static const double LONG_RUN_SECONDS = 0.02;
@@ -182,7 +183,9 @@ static void check_run(const experiment_t *experiment, run_t *run) {
         progress("Checking %s on %s", run->allocator->name, base_name(job.trace->path));
         check_trace(experiment, &job, result);
         if (result->failure.kind == FAIL_HANG)
-            settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, SECONDS_AFTER_A_HANG);
+            settings.limits.hang_seconds =
+                fmin(settings.limits.hang_seconds,
+                     fmax(settings.limits.hang_seconds * HANG_LIMIT_FACTOR, LEAST_HANG_SECONDS));
         if (result->status == FAILED && count_results(experiment, run, FAILED) == 1 &&
             switch_to_32_bits(experiment, run, &job)) {
             for (size_t done = 0; done <= i; done++)
@@ -197,10 +200,24 @@ static void check_run(const experiment_t *experiment, run_t *run) {
     }
 }
 
+static bool is_due(const experiment_t *experiment, const result_t *result, int round) {
+    if (round >= experiment->rounds)
+        return spread_of(result) > NOISY_SPREAD;
+    return result->seconds <= LONG_RUN_SECONDS || round % SLOW_ROUNDS == 0 ||
+           (round + 1 == experiment->rounds && result->runner_up == 0);
+}
+
+static void add_time(result_t *result, double seconds) {
+    const double slower = fmax(result->seconds, seconds);
+    if (result->seconds != 0 && (result->runner_up == 0 || slower < result->runner_up))
+        result->runner_up = slower;
+    if (result->seconds == 0 || seconds < result->seconds)
+        result->seconds = seconds;
+}
+
 static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
     result_t *result = &run->results[index];
-    if (result->status != VALID || timed_out(experiment) ||
-        (result->seconds > LONG_RUN_SECONDS && round % SLOW_ROUNDS != 0))
+    if (result->status != VALID || timed_out(experiment) || !is_due(experiment, result, round))
         return;
     /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
     settings_t settings = experiment->settings;
@@ -223,36 +240,47 @@ static void time_result(const experiment_t *experiment, const run_t *run, size_t
     }
     if (result->status != VALID)
         announce(experiment, run, &job, result);
-    else if (result->seconds == 0 || seconds < result->seconds)
-        result->seconds = seconds;
+    else
+        add_time(result, seconds);
 }
 
-static void profile_run(const experiment_t *experiment, run_t *run) {
+profile_t *profile_passed(const experiment_t *experiment, const run_t *run,
+                          const settings_t *settings) {
     const size_t count = experiment->suite.count;
     trace_t **passed = allocate(count, sizeof(trace_t *));
     for (size_t i = 0; i < count; i++)
         passed[i] = run->results[i].status == VALID ? experiment->suite.traces[i] : NULL;
-    run->profile = profile_take(run->allocator, passed, count, &experiment->settings);
-    if (run->profile != NULL && experiment->coverage)
-        run->profile->never_ran =
-            lines_never_run(run->allocator, passed, count, &experiment->settings);
+    profile_t *profile = profile_take(run->allocator, passed, count, settings);
+    if (profile != NULL && experiment->coverage)
+        profile->never_ran = lines_never_run(run->allocator, passed, count, settings);
     free(passed);
+    return profile;
 }
 
-void experiment_run(experiment_t *experiment) {
+void experiment_check(experiment_t *experiment) {
     for (size_t i = 0; i < experiment->run_count; i++)
         check_run(experiment, &experiment->runs[i]);
-    for (int round = 0; round < experiment->rounds; round++) {
+}
+
+void experiment_time(experiment_t *experiment) {
+    for (int round = 0; round < experiment->rounds + experiment->extra_rounds; round++) {
         for (size_t trace = 0; trace < experiment->suite.count; trace++) {
-            progress("Timing, round %d of %d: %s", round + 1, experiment->rounds,
+            progress("Timing, round %d of %d: %s", round + 1,
+                     round < experiment->rounds ? experiment->rounds : round + 1,
                      base_name(experiment->suite.traces[trace]->path));
             for (size_t i = 0; i < experiment->run_count; i++)
                 time_result(experiment, &experiment->runs[i], trace, round);
         }
     }
     progress_clear();
+}
+
+void experiment_run(experiment_t *experiment) {
+    experiment_check(experiment);
+    experiment_time(experiment);
     for (size_t i = 0; experiment->profile && i < experiment->run_count; i++)
-        profile_run(experiment, &experiment->runs[i]);
+        experiment->runs[i].profile =
+            profile_passed(experiment, &experiment->runs[i], &experiment->settings);
 }
 
 void experiment_clear(experiment_t *experiment) {

@@ -19,7 +19,8 @@ typedef struct {
     char *shrink, *why; /* commands to try next, or NULL */
     uint64_t heap_size;
     double utilization; /* 0 if the allocator is not on memlib */
-    double seconds;     /* 0 if it was not timed */
+    double seconds;     /* the best round's; 0 if it was not timed */
+    double runner_up;   /* the next best round's; 0 if there was only one */
     double check_seconds;
     placement_t *placements; /* these three only if they were asked for */
     waste_t waste;
@@ -44,6 +45,7 @@ typedef struct {
     size_t run_count;
     settings_t settings;
     int rounds;             /* of timing; 0 for none */
+    int extra_rounds;       /* at most, for as long as a speed is noisy */
     bool explain;           /* keep placements, split the waste and measure latencies */
     bool profile, coverage; /* count accesses; and find the lines that never ran */
     bool until_failure;     /* check no more traces once one has failed */
@@ -56,6 +58,22 @@ run_t *experiment_add(experiment_t *experiment, const allocator_t *allocator);
 /* Validates everything. Then each round times every allocator in turn on each trace, and the best
  * time is kept: a noisy moment then hits them all alike, and no one of them for long. */
 void experiment_run(experiment_t *experiment);
+
+/* Its two halves. Only the second needs the machine to itself. */
+void experiment_check(experiment_t *experiment);
+void experiment_time(experiment_t *experiment);
+
+/* Counts accesses on the traces that the run has passed. NULL if the allocator has no source. */
+profile_t *profile_passed(const experiment_t *experiment, const run_t *run,
+                          const settings_t *settings);
+
+/* A speed is noisy if its next best rounds are this much slower than its best. */
+static const double NOISY_SPREAD = 0.05;
+
+/* That fraction, for one trace; 0 if it was timed once. */
+static inline double spread_of(const result_t *result) {
+    return result->runner_up > 0 ? 1 - result->seconds / result->runner_up : 0;
+}
 
 /* Frees the runs. The suite and the allocators are the caller's. */
 void experiment_clear(experiment_t *experiment);

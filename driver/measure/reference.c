@@ -60,6 +60,12 @@ double reference_from_file(const edition_t *edition, bool checkpoint) {
     return kops;
 }
 
+static reference_t reference_from_libc(const experiment_t *experiment, const run_t *libc,
+                                       const edition_t *edition) {
+    const summary_t summary = summarize(experiment, libc, edition->speed_mean);
+    return (reference_t){REFERENCE_PER_LIBC * summary.kops, .spread = summary.spread};
+}
+
 outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
     const edition_t *relative = NULL;
     size_t libc = experiment->run_count;
@@ -71,14 +77,27 @@ outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
             relative = allocator->edition;
     }
     const bool needed = relative != NULL && experiment->rounds > 0;
-    reference_t reference = {needed ? reference_from_file(relative, checkpoint) : 0, false};
+    reference_t reference = {.kops = needed ? reference_from_file(relative, checkpoint) : 0};
     reference.from_file = reference.kops > 0;
     const bool from_libc = needed && !reference.from_file;
     if (from_libc && libc == experiment->run_count)
         experiment_add(experiment, allocator_builtin("libc"))->hidden = true;
     experiment_run(experiment);
     if (from_libc)
-        reference.kops = REFERENCE_PER_LIBC *
-                         summarize(experiment, &experiment->runs[libc], relative->speed_mean).kops;
+        reference = reference_from_libc(experiment, &experiment->runs[libc], relative);
     return (outcome_t){experiment, reference, checkpoint};
+}
+
+reference_t measure_reference(experiment_t experiment, const edition_t *edition, bool checkpoint) {
+    if (!edition->scoring.relative || experiment.rounds == 0)
+        return (reference_t){0};
+    reference_t reference = {reference_from_file(edition, checkpoint), .from_file = true};
+    if (reference.kops > 0)
+        return reference;
+    experiment_add(&experiment, allocator_builtin("libc"))->hidden = true;
+    experiment_check(&experiment);
+    experiment_time(&experiment);
+    reference = reference_from_libc(&experiment, experiment.runs, edition);
+    experiment_clear(&experiment);
+    return reference;
 }

@@ -11,4 +11,7 @@ double reference_from_file(const edition_t *edition, bool checkpoint);
  * CPU, libc is timed along with the others. */
 outcome_t run_with_reference(experiment_t *experiment, bool checkpoint);
 
+/* The reference alone, for many later runs to share. The experiment has no runs yet. */
+reference_t measure_reference(experiment_t experiment, const edition_t *edition, bool checkpoint);
+
 #endif

@@ -21,10 +21,30 @@ weight_t effective_weight(const experiment_t *experiment, size_t trace) {
                        : (speed ? WEIGHT_SPEED : WEIGHT_NONE);
 }
 
+/* What the three kinds of mean are made from. */
+typedef struct {
+    double count, ops, seconds, log_kops, inverse_kops;
+} speeds_t;
+
+static void add_speed(speeds_t *sums, const trace_t *trace, double seconds) {
+    const double kops = (double)trace->op_count / seconds / 1000;
+    sums->count++;
+    sums->ops += (double)trace->op_count;
+    sums->seconds += seconds;
+    sums->log_kops += log(kops);
+    sums->inverse_kops += 1 / kops;
+}
+
+static double mean_speed(const speeds_t *sums, mean_t mean) {
+    return mean == MEAN_HARMONIC    ? sums->count / sums->inverse_kops
+           : mean == MEAN_GEOMETRIC ? exp(sums->log_kops / sums->count)
+                                    : sums->ops / sums->seconds / 1000;
+}
+
 summary_t summarize(const experiment_t *experiment, const run_t *run, mean_t mean) {
     summary_t summary = {.errors = count_results(experiment, run, FAILED)};
-    double log_sum = 0;
-    double inverse_sum = 0;
+    speeds_t best = {0};
+    speeds_t next_best = {0};
     for (size_t i = 0; i < experiment->suite.count; i++) {
         const trace_t *trace = experiment->suite.traces[i];
         const result_t *result = &run->results[i];
@@ -38,16 +58,15 @@ summary_t summarize(const experiment_t *experiment, const run_t *run, mean_t mea
             summary.speed_count++;
             summary.ops += trace->op_count;
             summary.seconds += result->seconds;
-            log_sum += log(kops_of(trace, result));
-            inverse_sum += 1 / kops_of(trace, result);
+            add_speed(&best, trace, result->seconds);
+            add_speed(&next_best, trace, fmax(result->runner_up, result->seconds));
         }
     }
     summary.utilization /= (double)max_u64(summary.utilization_count, 1);
-    const double count = (double)summary.speed_count;
-    if (summary.speed_count > 0)
-        summary.kops = mean == MEAN_HARMONIC    ? count / inverse_sum
-                       : mean == MEAN_GEOMETRIC ? exp(log_sum / count)
-                                                : (double)summary.ops / summary.seconds / 1000;
+    if (summary.speed_count > 0) {
+        summary.kops = mean_speed(&best, mean);
+        summary.spread = 1 - mean_speed(&next_best, mean) / summary.kops;
+    }
     return summary;
 }
 
@@ -75,6 +94,16 @@ index_t performance_index(const scoring_t *scoring, const summary_t *summary, do
     return index;
 }
 
+/* Noise does not matter to an allocator that is well clear of both ends of the ramp. */
+static bool rests_on_noise(const scoring_t *scoring, summary_t summary, reference_t reference) {
+    const double spread = fmax(summary.spread, scoring->relative ? reference.spread : 0);
+    summary_t slower = summary;
+    slower.kops *= 1 - spread;
+    summary.kops *= 1 + spread;
+    return spread > NOISY_SPREAD && performance_index(scoring, &slower, reference.kops).total <
+                                        performance_index(scoring, &summary, reference.kops).total;
+}
+
 bool index_of(const outcome_t *outcome, const run_t *run, index_t *index) {
     const edition_t *edition = run->allocator->edition;
     const scoring_t *scoring = scoring_for(edition, outcome->checkpoint);
@@ -83,6 +112,7 @@ bool index_of(const outcome_t *outcome, const run_t *run, index_t *index) {
         summary.speed_count > 0 && (!scoring->relative || outcome->reference.kops > 0);
     *index =
         measured ? performance_index(scoring, &summary, outcome->reference.kops) : (index_t){0};
+    index->noisy = measured && rests_on_noise(scoring, summary, outcome->reference);
     index->deduction = fmin(run->deduction, index->total);
     index->score = edition->family == FAMILY_2012 && index->total < PASS_MARK_2012
                        ? 0

@@ -9,7 +9,8 @@ typedef struct {
     size_t utilization_count, speed_count; /* the traces that count */
     double utilization;
     double kops;
-    uint64_t ops; /* in the traces that count for speed */
+    double spread; /* the fraction by which each trace's next best round would lower that */
+    uint64_t ops;  /* in the traces that count for speed */
     double seconds;
 } summary_t;
 
@@ -26,11 +27,13 @@ static inline double kops_of(const trace_t *trace, const result_t *result) {
 typedef struct {
     double kops; /* 0 if there is none */
     bool from_file;
+    double spread;
 } reference_t;
 
 typedef struct {
     double utilization_points, speed_points, total;
     double deduction, score; /* what the autograder takes off for globals, and what it awards */
+    bool noisy;              /* the points for speed rest on a speed whose spread is wide */
 } index_t;
 
 /* The edition's scoring, or its checkpoint's if it has one and that is asked for. */

@@ -66,7 +66,7 @@ static strings_t find_courses_traces(const edition_t *edition) {
         where = better ? folders[i] : where;
     }
     if (best.count == names.count)
-        notice("%s: its %zu traces, found in %s", course->config, names.count,
+        notice("%s: its %zu trace%s, found in %s", course->config, names.count, plural(names.count),
                *where != '\0' ? where : ".");
     else if (best.count > 0)
         notice("%s: only %zu of its %zu traces are here, so the means and the index are not the "

@@ -20,6 +20,10 @@ static const double SAMPLE_SECONDS = 200e-6;
  * bring no real gain, or until patience ends. */
 static const double REAL_GAIN = 0.99;
 static const double PATIENCE_SECONDS = 0.3;
+static const double BRIEF_PATIENCE_SECONDS = 0.008;
+
+/* A run this long gains next to nothing from a warm heap, and is not repeated. */
+static const double VERY_LONG_SECONDS = 2;
 
 static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
     if (op->kind == OP_MALLOC)
@@ -97,8 +101,9 @@ static double sample(const job_t *job, void **blocks, size_t runs, failure_t *fa
 double time_trace_here(const job_t *job, failure_t *failure) {
     void **blocks = allocate(job->trace->slot_count, sizeof(void *));
     double best = sample(job, blocks, 1, failure); /* this one warms the heap */
-    const double stop = job->settings->clock() + PATIENCE_SECONDS;
-    for (int steady = 0; steady < STEADY_SAMPLES; steady++) {
+    const double stop =
+        job->settings->clock() + (job->settings->brief ? BRIEF_PATIENCE_SECONDS : PATIENCE_SECONDS);
+    for (int steady = 0; steady < STEADY_SAMPLES && best < VERY_LONG_SECONDS; steady++) {
         const double time =
             sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
         steady = time < best * REAL_GAIN ? -1 : steady;

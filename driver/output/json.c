@@ -10,8 +10,6 @@
 #include "driver/why/failure_message.h"
 #include "support/escape.h"
 
-enum { JSON_FORMAT = 1 };
-
 static void put_result(FILE *out, const trace_t *trace, const result_t *result, bool on_memlib,
                        cost_t cost) {
     static const char *const statuses[] = {
@@ -32,6 +30,7 @@ static void put_result(FILE *out, const trace_t *trace, const result_t *result, 
     put_real(out, "utilization", valid && on_memlib, result->utilization);
     put_real(out, "seconds", valid && result->seconds > 0, result->seconds);
     put_real(out, "kops", valid && result->seconds > 0, kops_of(trace, result));
+    put_real(out, "spread", valid && result->runner_up > 0, spread_of(result));
     put_real(out, "accesses_per_op", cost.ops > 0, accesses_per_op(cost));
     put_text(out, "message", result->message);
     if (result->failure.kind != FAIL_NONE) {
@@ -63,6 +62,9 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
     put_text(out, "past_break_error", stricter != NULL ? stricter->message : NULL);
     put_real(out, "utilization", good && summary.utilization_count > 0, summary.utilization);
     put_real(out, "kops", good && summary.speed_count > 0, summary.kops);
+    put_real(out, "spread", good && summary.speed_count > 0 && experiment->rounds > 1,
+             summary.spread);
+    put_truth(out, "noisy", index.noisy);
     put_real(out, "index", scored, index.total);
     put_real(out, "index_utilization", scored, index.utilization_points);
     put_real(out, "index_throughput", scored, index.speed_points);
@@ -79,11 +81,6 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
                    run->profile != NULL ? run->profile->by_trace[i] : (cost_t){0});
     }
     fputs("]}", out);
-}
-
-static void open_document(FILE *out) {
-    fprintf(out, "{\"format\": %d", JSON_FORMAT);
-    put_text(out, "version", SEGFIT_VERSION);
 }
 
 void write_json(FILE *out, const outcome_t *outcome) {

@@ -3,7 +3,15 @@
 #include <inttypes.h>
 #include <stddef.h>
 
+#include "config.h"
 #include "support/escape.h"
+
+enum { JSON_FORMAT = 1 };
+
+void open_document(FILE *out) {
+    fprintf(out, "{\"format\": %d", JSON_FORMAT);
+    put_text(out, "version", SEGFIT_VERSION);
+}
 
 void put_text(FILE *out, const char *name, const char *text) {
     fprintf(out, ", \"%s\": ", name);

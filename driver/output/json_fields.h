@@ -9,6 +9,9 @@
 
 #include "support/string_list.h"
 
+/* Writes the first members of a document: its format and the program's version. */
+void open_document(FILE *out);
+
 void put_text(FILE *out, const char *name, const char *text); /* null for NULL */
 void put_real(FILE *out, const char *name, bool known, double value);
 void put_count(FILE *out, const char *name, uint64_t value);

@@ -37,23 +37,36 @@ static void print_psu_score(const outcome_t *outcome, const run_t *run, const su
            ceil(performance_index(&edition->scoring, summary, reference).total));
 }
 
-static void print_autograder(const outcome_t *outcome, const run_t *run, summary_t summary,
-                             index_t index) {
-    const family_t family = run->allocator->edition->family;
-    if (summary.errors > 0)
-        summary.kops = summary.utilization = 0;
-    if (is_of_2002(run->allocator->edition))
-        printf("correct:%zu\nperfidx:%.0f\n", count_results(outcome->experiment, run, VALID),
-               index.total);
-    else if (family == FAMILY_2012)
+static void print_autolab(family_t family, index_t index, double kops, double utilization) {
+    if (family == FAMILY_2012)
         printf("{\"scores\": {\"Autograded Score\": %.0f}, \"scoreboard\": [%.0f, %.0f, %.0f, "
                "%.0f]}\n",
-               index.score, index.score, index.total, summary.kops, 100 * summary.utilization);
-    else if (family == FAMILY_2016)
+               index.score, index.score, index.total, kops, 100 * utilization);
+    else
         printf("{\"scores\": {\"Autograded Score\": %.1f}, \"scoreboard\": [%.1f, %.0f, %.0f, "
                "%.1f]}\n",
-               index.score, index.total, 0 - index.deduction, summary.kops,
-               100 * summary.utilization);
+               index.score, index.total, 0 - index.deduction, kops, 100 * utilization);
+}
+
+void print_autolab_zero(const edition_t *edition) {
+    print_autolab(edition->family, (index_t){0}, 0, 0);
+}
+
+void print_autograder(const style_t *style, const outcome_t *outcome, const run_t *run) {
+    const edition_t *edition = run->allocator->edition;
+    const summary_t summary = summarize(outcome->experiment, run, edition->speed_mean);
+    const bool good = summary.errors == 0;
+    index_t index;
+    const bool scored = index_of(outcome, run, &index);
+    if (!scored && style->autolab)
+        printf("Nothing was timed, so there is no index, and the score below is 0.\n");
+    if (scored && is_of_2002(edition))
+        printf("correct:%zu\nperfidx:%.0f\n", count_results(outcome->experiment, run, VALID),
+               index.total);
+    if (style->autolab ||
+        (scored && (edition->family == FAMILY_2012 || edition->family == FAMILY_2016)))
+        print_autolab(edition->family, index, good ? summary.kops : 0,
+                      good ? summary.utilization : 0);
 }
 
 void print_stricter_checks(const experiment_t *experiment, const run_t *run) {
@@ -79,14 +92,18 @@ void print_summary(const style_t *style, const outcome_t *outcome, const run_t *
             printf("Average utilization = %.1f%%.\n", 100 * summary.utilization);
         if (summary.speed_count > 0)
             printf("Average throughput (Kops/sec) = %.0f.\n", summary.kops);
+        if (summary.speed_count > 0 && outcome->experiment->rounds > 1 &&
+            (style->verbosity >= 2 || index.noisy))
+            printf("The next best rounds were %.1f%% slower.%s\n", 100 * summary.spread,
+                   index.noisy ? " The timing was noisy, so the points for speed are uncertain: "
+                                 "run it again on a quiet machine."
+                               : "");
         if (scored)
             print_index(outcome, edition, index);
     }
     print_stricter_checks(outcome->experiment, run);
     if (scored && edition->family == FAMILY_PSU)
         print_psu_score(outcome, run, &summary);
-    if (scored && style->autograder)
-        print_autograder(outcome, run, summary, index);
 }
 
 /* A number right-aligned after a blank, or dashes if there is none. */

@@ -35,10 +35,8 @@ static void print_paragraph(char *text) {
 }
 
 static void print_conclusion(const explanation_t *explanation) {
-    static const char *const openings[] = {[SURE_CONFIRMED] = "The cause:",
-                                           [SURE_LIKELY] = "The likely cause:",
-                                           [SURE_UNCLEAR] = "The cause is unclear. What is known:"};
-    print_paragraph(format("%s %s.", openings[explanation->certainty], explanation->conclusion));
+    print_paragraph(
+        format("%s %s.", certainty_opening(explanation->certainty), explanation->conclusion));
     lines_printed += explanation->facts.count > 0 && putchar('\n');
     for (size_t i = 0; i < explanation->facts.count; i++) {
         printf("  %-*s", LABEL_WIDTH - 2, explanation->labels.items[i]);

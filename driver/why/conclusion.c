@@ -252,6 +252,22 @@ static void tell_writer(writer_t *writer, const char *label, uintptr_t word, siz
     }
 }
 
+/* A footer that is missing may have been written in the wrong place. */
+static void tell_near_miss(writer_t *writer, const suspect_t *suspect) {
+    const step_t *step = &writer->recording->steps[suspect->step];
+    for (size_t i = step->end_event; i-- > step->first_event;) {
+        const event_t *event = &writer->recording->events[i];
+        if (event->kind == EVENT_WRITE && event->value == other_word(writer, suspect).value &&
+            event->address != suspect->other) {
+            add_fact(writer, "That call",
+                     format("also wrote %s to %s, which is not the footer, in %s",
+                            value(writer, event->value), address(writer, event->address),
+                            code(writer, i)));
+            return;
+        }
+    }
+}
+
 /* A call that forgot a word usually wrote that word's partner, right beside the missing line. */
 static void tell_omission(writer_t *writer, const suspect_t *suspect) {
     const recording_t *recording = writer->recording;
@@ -270,6 +286,8 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
         add_fact(writer, "That call",
                  format("wrote %s to %s in %s", value(writer, recording->events[partner].value),
                         address(writer, suspect->other), code(writer, partner)));
+    if (suspect->fault == FAULT_FOOTER && !wrote_it)
+        tell_near_miss(writer, suspect);
     if (suspect->fault != FAULT_LINK_TO_USED && suspect->fault != FAULT_LINK_TO_INSIDE)
         return;
     /* Taking a block out of a list means reading its links, and writing its neighbours'. */
@@ -449,7 +467,7 @@ void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *c
     if (cause->layout.understood && cause->count < 2 && recording->failure.kind != FAIL_NONE &&
         (main == NULL || main->fault > FAULT_LEFT_OVER))
         add_fact(&writer, "Before that",
-                 format("no tag or link that the allocator read was found broken, so the slip is "
-                        "probably in the last call"));
+                 format("the tags and links agreed with each other, so look for a wrong size or a "
+                        "wrong choice of block in the story below"));
     strings_free(&writer.scraps);
 }

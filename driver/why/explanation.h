@@ -12,6 +12,13 @@ typedef enum {
     SURE_UNCLEAR,
 } certainty_t;
 
+/* The words that go before a conclusion. */
+static inline const char *certainty_opening(certainty_t certainty) {
+    return certainty == SURE_CONFIRMED ? "The cause:"
+           : certainty == SURE_LIKELY  ? "The likely cause:"
+                                       : "The cause is unclear. What is known:";
+}
+
 /* One write; or a read, if that is of the suspect or is in the call that failed. */
 typedef struct {
     char *word;           /* "heap+56", or a global's name */

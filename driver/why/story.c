@@ -81,13 +81,15 @@ static bool is_key(const teller_t *teller, size_t index) {
              (suspect->read != NO_EVENT && events[suspect->read].step == index)));
 }
 
-/* Writes that change nothing are left out. Reads are shown only in the failing call, and only if no
- * experiment has settled the cause: they are what that call went by. */
+/* Writes that change nothing are left out, except in the calls that matter most. Reads are shown
+ * only in the failing call, and only if no experiment has settled the cause: they are what that
+ * call went by. */
 static bool is_worth_telling(const teller_t *teller, size_t index) {
     const recording_t *recording = teller->recording;
     const event_t *event = &recording->events[index];
     if (event->kind == EVENT_WRITE)
-        return event->length > WIDEST_WORD || event->before != event->value ||
+        return (is_key(teller, event->step) && step_of(recording, index)->call != CALL_INIT) ||
+               event->length > WIDEST_WORD || event->before != event->value ||
                (is_in_heap(recording, event->address) &&
                 !word_before(recording, event->address, event->length, index).known);
     if (!is_word_read(event) || event->step + 1 != recording->step_count ||

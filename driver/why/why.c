@@ -91,6 +91,11 @@ static void narrate(explanation_t *explanation, const recording_t *recording) {
     narrator_t narrator = narrator_open(recording);
     const cause_t cause = find_cause(recording);
     conclude(explanation, &narrator, &cause);
+    if (recording->failure.pass == PASS_SECOND) {
+        strings_add(&explanation->labels, "The second run");
+        strings_add(&explanation->facts,
+                    "replays the trace after another mm_init, on a heap full of junk");
+    }
     tell_story(explanation, &narrator, &cause);
     narrator_close(&narrator);
 }

@@ -203,7 +203,7 @@ static void text_stays_text(void) {
     CHECK(escapes_to(put_json, "</a\"\\\n\xc3\xa9\xff",
                      "\"\\u003c/a\\\"\\\\\\u000a\xc3\xa9\xef\xbf\xbd\""));
     CHECK(escapes_to(put_xml, "<'&", "&#60;&#39;&#38;"));
-    CHECK(escapes_to(put_csv, "=1,\"", "\" =1,\"\"\""));
+    CHECK(escapes_to(put_csv, "=1,\"", "\"'=1,\"\"\""));
     CHECK(escapes_to(put_shell, "a/b.c", "a/b.c") && escapes_to(put_shell, "$(x)'", "'$(x)'\\'''"));
 }
 

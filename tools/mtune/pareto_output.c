@@ -79,7 +79,10 @@ static void put_row(FILE *out, const char *role, const point_t *point) {
         fprintf(out, known && both[i].kops > 0 ? ",%.0f" : ",", both[i].kops);
     }
     fputc(',', out);
-    put_csv(out, point->label);
+    /* A blank, unlike put_csv's apostrophe, leaves the flags ready to paste into a command. */
+    char *flags = format("%s%s", *point->label == '-' ? " " : "", point->label);
+    put_csv(out, flags);
+    free(flags);
     fputc(',', out);
     put_csv(out, point->problem != NULL ? point->problem : "");
     fputc('\n', out);

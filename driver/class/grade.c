@@ -1,0 +1,112 @@
+#include "driver/class/grade.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "driver/load/course_rules.h"
+#include "support/numbers.h"
+
+const char *grade_status_name(grade_status_t status) {
+    static const char *const names[] = {[GRADE_PENDING] = "pending",
+                                        [GRADE_OK] = "ok",
+                                        [GRADE_INCORRECT] = "incorrect",
+                                        [GRADE_CRASHED] = "crashed",
+                                        [GRADE_HUNG] = "hung",
+                                        [GRADE_TIMEOUT] = "timeout",
+                                        [GRADE_BUILD_FAILED] = "build_failed",
+                                        [GRADE_MISSING] = "missing",
+                                        [GRADE_NOT_GRADED] = "not_graded"};
+    return names[status];
+}
+
+/* Adds the first line of the text, or as much of it as fits in whole characters. */
+static void add_remark(char remark[REMARK_BYTES], const char *text) {
+    const size_t used = strlen(remark);
+    const char *separator = used > 0 ? "; " : "";
+    if (used + strlen(separator) + 1 >= REMARK_BYTES)
+        return;
+    size_t length = min_u64(strcspn(text, "\n"), REMARK_BYTES - 1 - used - strlen(separator));
+    while (length > 0 && (text[length] & 0xc0) == 0x80)
+        length--;
+    snprintf(remark + used, REMARK_BYTES - used, "%s%.*s", separator, (int)length, text);
+}
+
+grade_t grade_without_run(grade_status_t status, const char *error) {
+    grade_t grade = {status,
+                     .score = status == GRADE_NOT_GRADED ? NAN : 0,
+                     .utilization = NAN,
+                     .kops = NAN,
+                     .spread = NAN,
+                     .accesses_per_op = NAN};
+    add_remark(grade.error, error);
+    return grade;
+}
+
+grade_t grade_of_unbuilt(const submission_t *submission) {
+    return grade_without_run(submission->missing ? GRADE_MISSING : GRADE_BUILD_FAILED,
+                             submission->problem);
+}
+
+static grade_status_t status_of(failure_kind_t kind) {
+    switch (kind) {
+    case FAIL_CRASH:
+    case FAIL_EXIT:
+        return GRADE_CRASHED;
+    case FAIL_HANG:
+        return GRADE_HUNG;
+    case FAIL_TIMEOUT:
+        return GRADE_TIMEOUT;
+    default:
+        return GRADE_INCORRECT;
+    }
+}
+
+/* A student may skip the traces that need realloc while working, but a grade is for all of them. */
+static grade_t verdict(const experiment_t *experiment, const run_t *run) {
+    for (const result_t *result = run->results; result < run->results + experiment->suite.count;
+         result++)
+        if (result->status == FAILED)
+            return grade_without_run(status_of(result->failure.kind), result->message);
+    if (run->allocator->lacks_realloc && count_results(experiment, run, SKIPPED) > 0)
+        return grade_without_run(GRADE_INCORRECT, "it has no mm_realloc, which some traces call");
+    if (count_results(experiment, run, VALID) == 0)
+        return grade_without_run(GRADE_NOT_GRADED, run->results[0].message);
+    return grade_without_run(GRADE_OK, "");
+}
+
+static void add_notes(grade_t *grade, const experiment_t *experiment, const run_t *run) {
+    rules_t rules;
+    if (grade->noisy)
+        add_remark(grade->notes, "the score rests on a noisy speed");
+    if (count_results(experiment, run, SKIPPED) > 0)
+        add_remark(grade->notes, "some traces were skipped");
+    if (run->calloc_check.status == FAILED)
+        add_remark(grade->notes, "calloc is wrong");
+    if (stricter_result(experiment, run) != NULL)
+        add_remark(grade->notes, "it uses memory past the end of the heap");
+    if (rules_check(run->allocator, &rules) && rules_broken(&rules))
+        add_remark(grade->notes,
+                   rules.calls.count > 0
+                       ? "it calls a forbidden function, such as libc's malloc (see --rules)"
+                       : "it breaks the rules on globals or macros (see --rules)");
+}
+
+grade_t grade_of_run(const outcome_t *outcome, const run_t *run) {
+    const experiment_t *experiment = outcome->experiment;
+    grade_t grade = verdict(experiment, run);
+    grade.valid_traces = count_results(experiment, run, VALID);
+    grade.deduction = run->deduction;
+    if (grade.status != GRADE_OK)
+        return grade;
+    const summary_t summary = summarize(experiment, run, run->allocator->edition->speed_mean);
+    index_t index;
+    grade.score = index_of(outcome, run, &index) ? index.score : NAN;
+    grade.noisy = index.noisy;
+    grade.utilization = summary.utilization;
+    grade.kops = summary.speed_count > 0 ? summary.kops : NAN;
+    grade.spread = summary.speed_count > 0 && experiment->rounds > 1 ? summary.spread : NAN;
+    grade.accesses_per_op = run->profile != NULL ? accesses_per_op(run->profile->total) : NAN;
+    add_notes(&grade, experiment, run);
+    return grade;
+}

@@ -1,0 +1,16 @@
+/* A class's grades as text, CSV or JSON. Submissions that are still pending are left out. */
+#ifndef SEGFIT_GRADEBOOK_H
+#define SEGFIT_GRADEBOOK_H
+
+#include <stdio.h>
+
+#include "driver/class/marking.h"
+
+void print_grades_heading(bool tabs);
+void print_grade(const class_t *class, size_t index, bool tabs);
+void print_class_summary(const class_t *class);
+
+void write_grades_csv(FILE *out, const class_t *class);
+void write_grades_json(FILE *out, const class_t *class);
+
+#endif

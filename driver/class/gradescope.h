@@ -1,0 +1,13 @@
+/* Gradescope's results.json for one submission. */
+#ifndef SEGFIT_GRADESCOPE_H
+#define SEGFIT_GRADESCOPE_H
+
+#include "driver/class/grade.h"
+
+/* Each trace is a test, whose output is its figures or its diagnosis. */
+void write_gradescope(const char *path, const outcome_t *outcome, const run_t *run);
+
+/* A score of 0, with the reason. */
+void write_gradescope_unbuilt(const char *path, const submission_t *submission);
+
+#endif

@@ -1,0 +1,234 @@
+#include "driver/class/marking.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "driver/load/course_rules.h"
+#include "support/clock.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+
+/* Timing has to wait for the slowest check, so several submissions a core are checked first. */
+enum { BATCH_PER_CORE = 4, MOST_CORES = 64 };
+
+/* Counting accesses is slower than checking, and is given up after this long. */
+static const double COUNTING_SECONDS = 60;
+
+static const int INTERRUPTIONS[] = {SIGINT, SIGTERM, SIGHUP};
+static struct sigaction usual_actions[COUNT_OF(INTERRUPTIONS)];
+static volatile sig_atomic_t interruption;
+
+static void on_interruption(int signal) {
+    interruption = signal;
+}
+
+static void catch_interruptions(void) {
+    for (size_t i = 0; i < COUNT_OF(INTERRUPTIONS); i++)
+        if (sigaction(INTERRUPTIONS[i], NULL, &usual_actions[i]) == 0 &&
+            usual_actions[i].sa_handler != SIG_IGN)
+            sigaction(INTERRUPTIONS[i],
+                      &(struct sigaction){.sa_handler = on_interruption, .sa_flags = SA_RESTART},
+                      NULL);
+}
+
+static void release_interruptions(void) {
+    for (size_t i = 0; i < COUNT_OF(INTERRUPTIONS); i++)
+        sigaction(INTERRUPTIONS[i], &usual_actions[i], NULL);
+}
+
+/* ---- In a submission's process ---- */
+
+/* NULL unless every trace could be counted. */
+static profile_t *count_accesses(const experiment_t *experiment, const run_t *run) {
+    settings_t settings = experiment->settings;
+    settings.limits.deadline = seconds_now() + COUNTING_SECONDS;
+    profile_t *profile = profile_passed(experiment, run, &settings);
+    return seconds_now() < settings.limits.deadline ? profile : NULL;
+}
+
+/* One byte to the coordinator asks for the machine, and one byte back grants it. */
+static void wait_for_turn(int line) {
+    char byte = 0;
+    if (write(line, &byte, 1) != 1 || read(line, &byte, 1) != 1)
+        exit(EXIT_FAILURE);
+}
+
+static grade_t mark_one(const class_t *class, const char *path, int line) {
+    const submission_t submission = submission_build(path, class->rules);
+    if (submission.allocator == NULL)
+        return grade_of_unbuilt(&submission);
+    experiment_t experiment = class->experiment;
+    contain_runs(&experiment.settings);
+    run_t *run = experiment_add(&experiment, submission.allocator);
+    rules_t rules;
+    run->deduction = rules_check(run->allocator, &rules) ? rules_deduction(&rules) : 0;
+
+    experiment.settings.limits.deadline = seconds_now() + class->seconds;
+    experiment_check(&experiment);
+    experiment.settings.limits.deadline = 0;
+    if (count_results(&experiment, run, FAILED) == 0) {
+        run->profile = count_accesses(&experiment, run);
+        wait_for_turn(line);
+        experiment_time(&experiment);
+    }
+    return grade_of_run(&(outcome_t){&experiment, class->reference, class->checkpoint}, run);
+}
+
+static _Noreturn void run_marker(const class_t *class, size_t index, int line, grade_t *grade) {
+    release_interruptions();
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    const int nowhere = open("/dev/null", O_RDWR);
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        dup2(nowhere, stream);
+    *grade = mark_one(class, class->paths.items[index], line);
+    exit(EXIT_SUCCESS);
+}
+
+/* ---- In the coordinator ---- */
+
+typedef enum { FINISHED, CHECKING, WAITING, TIMING } stage_t;
+
+typedef struct {
+    stage_t stage;
+    size_t index;
+    pid_t process;
+    int line;
+    grade_t *grade; /* shared */
+} marker_t;
+
+typedef struct {
+    class_t *class;
+    marker_t markers[BATCH_PER_CORE * MOST_CORES];
+    size_t count;           /* in this batch */
+    size_t started, graded; /* in the whole class */
+} batch_t;
+
+static size_t count_cores(void) {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0
+               ? min_u64((uint64_t)CPU_COUNT(&cores), MOST_CORES)
+               : 1;
+}
+
+static size_t count_at(const batch_t *batch, stage_t stage) {
+    size_t count = 0;
+    for (size_t i = 0; i < batch->count; i++)
+        count += batch->markers[i].stage == stage;
+    return count;
+}
+
+static void start_next(batch_t *batch) {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        die("cannot make a socket: %s", strerror(errno));
+    marker_t *marker = &batch->markers[batch->count++];
+    *marker = (marker_t){CHECKING, batch->started++, .line = ends[0],
+                         .grade = shared_allocate(sizeof(grade_t))};
+    fflush(NULL);
+    if ((marker->process = fork()) < 0)
+        die("cannot start a process: %s", strerror(errno));
+    if (marker->process == 0) {
+        for (size_t i = 0; i < batch->count; i++)
+            if (batch->markers[i].stage != FINISHED)
+                close(batch->markers[i].line);
+        run_marker(batch->class, marker->index, ends[1], marker->grade);
+    }
+    close(ends[1]);
+}
+
+static void finish(batch_t *batch, marker_t *marker) {
+    close(marker->line);
+    waitpid(marker->process, NULL, 0);
+    marker->stage = FINISHED;
+    grade_t *grade = &batch->class->grades[marker->index];
+    *grade = *marker->grade;
+    shared_free(marker->grade, sizeof(grade_t));
+    if (interruption != 0) { /* which may be what ended its allocator */
+        grade->status = GRADE_PENDING;
+        return;
+    }
+    if (grade->status == GRADE_PENDING)
+        *grade = grade_without_run(
+            GRADE_NOT_GRADED,
+            "the driver stopped early: run it on this submission alone to see why");
+    batch->graded++;
+    batch->class->on_graded(batch->class, marker->index);
+}
+
+/* Waits a moment for the markers that are at work to ask for their turn, or to end. */
+static void hear_news(batch_t *batch) {
+    struct pollfd lines[COUNT_OF(batch->markers)];
+    for (size_t i = 0; i < batch->count; i++) {
+        const marker_t *marker = &batch->markers[i];
+        const bool at_work = marker->stage == CHECKING || marker->stage == TIMING;
+        lines[i] = (struct pollfd){at_work ? marker->line : -1, POLLIN, 0};
+        if (at_work)
+            progress("Graded %zu of %zu; now %s", batch->graded, batch->class->paths.count,
+                     marker->stage == CHECKING ? "checking" : "timing");
+    }
+    if (poll(lines, batch->count, 500) <= 0)
+        return;
+    for (size_t i = 0; i < batch->count; i++) {
+        char byte;
+        if (lines[i].revents != 0 && read(lines[i].fd, &byte, 1) == 1)
+            batch->markers[i].stage = WAITING;
+        else if (lines[i].revents != 0)
+            finish(batch, &batch->markers[i]);
+    }
+}
+
+static void check_batch(batch_t *batch) {
+    const size_t cores = count_cores();
+    batch->count = 0;
+    do {
+        while (count_at(batch, CHECKING) < cores && batch->count < BATCH_PER_CORE * cores &&
+               batch->started < batch->class->paths.count)
+            start_next(batch);
+        hear_news(batch);
+    } while (interruption == 0 &&
+             (count_at(batch, CHECKING) > 0 || (batch->count < BATCH_PER_CORE * cores &&
+                                                batch->started < batch->class->paths.count)));
+}
+
+static void time_batch(batch_t *batch) {
+    for (marker_t *marker = batch->markers;
+         marker < batch->markers + batch->count && interruption == 0; marker++) {
+        if (marker->stage != WAITING)
+            continue;
+        marker->stage = TIMING;
+        send(marker->line, "", 1, MSG_NOSIGNAL);
+        while (marker->stage == TIMING && interruption == 0)
+            hear_news(batch);
+    }
+}
+
+int mark_class(class_t *class) {
+    batch_t batch = {.class = class};
+    class->grades = allocate(class->paths.count, sizeof(grade_t));
+    signal(SIGCHLD, SIG_DFL);
+    catch_interruptions();
+    while (batch.started < class->paths.count && interruption == 0) {
+        check_batch(&batch);
+        time_batch(&batch);
+    }
+    for (marker_t *marker = batch.markers; marker < batch.markers + batch.count; marker++) {
+        if (marker->stage != FINISHED) {
+            kill(marker->process, SIGTERM);
+            finish(&batch, marker);
+        }
+    }
+    release_interruptions();
+    progress_clear();
+    return interruption;
+}

@@ -1,0 +1,27 @@
+/* Grades a class, each submission in a process of its own. Several are checked at once, but one is
+ * timed only while nothing else runs. */
+#ifndef SEGFIT_MARKING_H
+#define SEGFIT_MARKING_H
+
+#include "driver/class/grade.h"
+
+typedef struct class class_t;
+struct class {
+    const char *folder;
+    strings_t paths;
+    grade_t *grades; /* one for each path */
+
+    /* The same for every submission. */
+    recipe_t rules;
+    experiment_t experiment; /* with no runs */
+    reference_t reference;
+    bool checkpoint;
+    double seconds; /* that checking one may take */
+
+    void (*on_graded)(const class_t *class, size_t index);
+};
+
+/* Returns 0 once every submission has its grade, or else the signal that interrupted the work. */
+int mark_class(class_t *class);
+
+#endif

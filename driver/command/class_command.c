@@ -1,0 +1,105 @@
+#include "driver/command/class_command.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+#include "driver/class/gradebook.h"
+#include "driver/measure/reference.h"
+#include "driver/output/class_report.h"
+#include "support/files.h"
+#include "support/messages.h"
+#include "support/numbers.h"
+#include "support/output.h"
+
+/* Every grade depends on the reference, so it is timed with more care than any one of them. */
+enum { REFERENCE_ROUNDS = 9 };
+
+static const double SECONDS_PER_SUBMISSION = 300;
+
+static const options_t *options;
+
+static void write_csv(const class_t *class) {
+    output_t output = output_open(options->csv);
+    write_grades_csv(output.stream, class);
+    output_close(&output);
+}
+
+static void write_page(const class_t *class) {
+    char *json = NULL;
+    size_t length = 0;
+    FILE *text = open_memstream(&json, &length);
+    write_grades_json(text, class);
+    fclose(text);
+    write_class_report(options->report, json);
+    free(json);
+}
+
+static bool prints_table(void) {
+    return !options->style.json && (options->csv == NULL || output_is_replaceable(options->csv));
+}
+
+/* The CSV is written again after each grade, so that even a killed run leaves its finished rows. */
+static void on_graded(const class_t *class, size_t index) {
+    progress_clear();
+    if (options->csv != NULL && output_is_replaceable(options->csv))
+        write_csv(class);
+    if (prints_table())
+        print_grade(class, index, options->style.tabs);
+}
+
+static class_t prepare_class(void) {
+    class_t class = {
+        .folder = options->class_folder,
+        .paths = submissions_in(options->class_folder),
+        .rules = handout_recipe(".", &options->choices),
+        .checkpoint = options->checkpoint,
+        .seconds = options->timeout > 0 ? options->timeout : SECONDS_PER_SUBMISSION,
+        .on_graded = on_graded,
+    };
+    const edition_t *edition = class.rules.edition;
+    class.experiment = (experiment_t){.suite = suite_for(options, edition, true),
+                                      .settings = options->settings,
+                                      .rounds = options->rounds,
+                                      .extra_rounds = options->extra_rounds};
+    class.experiment.settings.brief = true;
+    class.experiment.settings.cold |= edition->cold;
+    output_reserve(options->csv);
+    output_reserve(options->report);
+    notice("grading %zu submission%s, all as edition %s with %d-bit pointers, on %zu trace%s",
+           class.paths.count, plural(class.paths.count), edition->name, class.rules.bits,
+           class.experiment.suite.count, plural(class.experiment.suite.count));
+
+    experiment_t careful = class.experiment;
+    careful.rounds =
+        careful.rounds > 0 ? (int)max_u64((uint64_t)careful.rounds, REFERENCE_ROUNDS) : 0;
+    class.reference = measure_reference(careful, edition, class.checkpoint);
+    return class;
+}
+
+int grade_class(const options_t *given) {
+    options = given;
+    class_t class = prepare_class();
+    if (prints_table())
+        print_grades_heading(options->style.tabs);
+    const int interruption = mark_class(&class);
+
+    bool any_graded = false;
+    bool all_ok = true;
+    for (size_t i = 0; i < class.paths.count; i++) {
+        any_graded |= class.grades[i].status != GRADE_PENDING;
+        all_ok &= class.grades[i].status == GRADE_OK;
+    }
+    if (options->csv != NULL && !output_is_replaceable(options->csv))
+        write_csv(&class);
+    if (options->report != NULL && any_graded)
+        write_page(&class);
+    if (options->style.json)
+        write_grades_json(stdout, &class);
+    else if (prints_table() && !options->style.tabs)
+        print_class_summary(&class);
+    if (interruption != 0) {
+        notice("interrupted: the finished grades are kept");
+        raise(interruption);
+    }
+    return all_ok ? EXIT_ALL_VALID : EXIT_ALLOCATOR_WRONG;
+}

@@ -1,0 +1,171 @@
+# --why, --profile and reptool fuzz, on slips planted in the allocators of tests/slips.
+. tests/driver/support.sh
+
+# plant ALLOCATOR SED-SCRIPT: makes $MM, and enters its folder.
+plant() {
+    fresh
+    sed "$2" "$TOP/tests/slips/$1.c" >"$MM"
+    ! cmp -s "$MM" "$TOP/tests/slips/$1.c" || fail 'the slip was not planted'
+    cd "$WORK/user"
+}
+
+# The output with each paragraph on one line, since it is wrapped to a width.
+why() {
+    exits 1 "$MDRIVER" --why "$@"
+    [ "$(wc -l <"$WORK/out")" -le 120 ] || fail 'more than 120 lines'
+    tr '\n' ' ' <"$WORK/out" | tr -s ' ' >"$WORK/joined"
+    mv "$WORK/joined" "$WORK/out"
+}
+
+line_of() { grep -n -F -e "$1" "$MM" | head -n 1 | cut -d: -f1; }
+trace() { printf '%s\n' "$@" >"$WORK/t.rep"; }
+ops_in() { grep -c '^[afr] ' "$1"; }
+
+a_wrong_footer_is_traced_to_its_line() {
+    plant implicit 's/WORD(FOOTER(rest)) = have - need;/WORD(FOOTER(rest)) = have;/'
+    why --bits 64
+    says "The cause: the header at .* but that block's footer"
+    says "Last written by place \(mm\.c:$(line_of 'FOOTER(rest)')\)"
+    says 'Read by coalesce'
+    says "=> heap\+[0-9]+ 0x[0-9a-f]+ -> 0x[0-9a-f]+ place \(mm\.c:$(line_of 'FOOTER(rest)')\)"
+    [ "$(ops_in why.rep)" -le 10 ]
+    exits 1 "$MDRIVER" --bits 64 -c why.rep
+    says 'mdriver --why .*-f why\.rep'
+    cp why.rep first.rep
+    why --bits 64 -f why.rep
+    cmp why.rep first.rep && [ -f why-2.rep ]
+}
+
+a_block_left_in_its_list_is_found_with_32_bits() {
+    plant explicit '/list_remove(neighbour);/d'
+    "$MDRIVER" --bits 32 -c "$TRACE" 2>&1 | grep -q 'cannot make code' && skip 'no 32-bit code here'
+    trace 'a 0 8' 'r 0 40' 'a 1 8' 'a 2 100' 'f 0'
+    why --bits 32 -f "$WORK/t.rep"
+    says 'cause: the pointer free_list holds heap\+[0-9]+, but no block starts there any more'
+    says 'Went wrong during trace line [0-9]+, realloc.*never read a link'
+}
+
+a_word_that_nobody_wrote_is_named() {
+    plant explicit '/PREV(block) = NULL;/d'
+    why --bits 64 -f "$TRACE"
+    says 'cause: the allocator used the word at heap\+[0-9]+, which it had never written'
+    says 'by nobody, since mem_sbrk.*Beside it heap\+[0-9]+ was written by list_insert'
+}
+
+the_programs_data_is_named() {
+    plant implicit 's/size + 8 + 7/size + 4 + 7/'
+    trace 'a 0 20' 'a 1 20' 'f 1' 'a 2 100' 'f 0' 'a 3 60'
+    why --bits 64 -f "$WORK/t.rep"
+    says 'too small for the [0-9]+ bytes that were asked for.*by the program, as the payload of id [0-9]'
+}
+
+a_global_that_outlives_mm_init_is_named() {
+    plant explicit '/^    free_list = NULL;/d'
+    why --bits 64 -f "$TRACE"
+    says 'cause: the global free_list still holds .* because mm_init does not reset it'
+}
+
+a_hang_shows_its_cycle() {
+    plant explicit 's/NEXT(block) = free_list;/NEXT(block) = block;/; s/^    list_remove(block);//'
+    trace 'a 0 4080' 'f 0' 'a 1 5000'
+    why --bits 64 --time-limit 0.2 -f "$WORK/t.rep"
+    says 'The cycle mm_malloc \(mm\.c:[0-9]+\) reads these words for ever: .*heap\+48 holds heap\+40'
+}
+
+a_failed_checker_is_explained() {
+    plant explicit 's/free_list = NEXT(block);/free_list = PREV(block);/'
+    trace 'a 0 8' 'a 1 8' 'f 0' 'a 2 8'
+    why --bits 64 -D -f "$WORK/t.rep"
+    says "is lost: no list leads to it.*Last written by list_remove \(mm\.c:$(line_of 'free_list = PREV')\)"
+}
+
+a_leak_is_explained() {
+    plant implicit '/^    coalesce(payload);/d'
+    awk 'BEGIN { for (i = 1; i < 200; i++) printf "a 0 %d\nf 0\n", 1000 * i }' >"$WORK/t.rep"
+    why --bits 64 --heap-limit 1M -f "$WORK/t.rep"
+    says 'likely cause: a freed block is not merged with the free block after it'
+}
+
+a_garbled_copy_is_traced_past_memcpy() {
+    plant explicit '/memcpy(moved, old/d; s/^    return moved;/    return memcpy(moved, old, 16);/'
+    trace 'a 0 16' 'a 1 16' 'r 0 100'
+    why --bits 64 -f "$WORK/t.rep"
+    says 'wrote to heap\+16.*Written by list_insert .*from mm_realloc'
+}
+
+accessors_are_looked_past() {
+    plant segregated '/^        tell_next(rest);/d'
+    trace 'a 0 24' 'a 1 8' 'f 0' 'a 2 8' 'f 1' 'a 3 100' 'a 4 8' 'a 5 8'
+    why -f "$WORK/t.rep"
+    says 'mini-block.*Read by [a-z_]+ \(mm\.c:[0-9]+\) through size_of'
+}
+
+# Next fit's rover may rightly point at a block that is in use.
+a_harmless_pointer_is_not_blamed() {
+    plant implicit 's/if (!USED_AT(HEADER(b)) \&\& /if (!(WORD(b) \& 1) \&\& /'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    never_says 'cause: the pointer rover'
+}
+
+a_correct_allocator_has_nothing_to_explain() {
+    fresh && cd "$WORK/user"
+    exits 0 "$MDRIVER" --why --allocator "$TOP/tests/slips/explicit.c" -f "$TRACE"
+    says 'nothing to explain'
+    [ ! -e why.rep ]
+    exits 0 "$REPTOOL" fuzz --allocator "$TOP/tests/slips/segregated.c" --budget 0.3 -o small.rep
+    says '^No failure in [0-9,]+ random traces'
+    never_says 'run out of heap'
+    [ ! -e small.rep ]
+}
+
+the_fuzzer_finds_a_short_trace_by_its_seed() {
+    plant explicit '/list_remove(before);/d'
+    for copy in 1 2; do exits 1 "$REPTOOL" fuzz --bits 64 --seed 7 --budget 60 -o $copy.rep; done
+    cmp 1.rep 2.rep
+    [ "$(ops_in 1.rep)" -le 10 ]
+    exits 1 "$MDRIVER" --bits 64 -c 1.rep
+}
+
+a_plain_allocator_is_not_failed_by_a_stand_in_trace() {
+    plant implicit 's/CHUNK = 4096/CHUNK = 2048/'
+    exits 0 "$MDRIVER" --rounds 0
+    says "skipping .*realloc-buffer\.rep.*not one of the course's traces"
+}
+
+# Each call reads and writes `total`, and malloc also writes a header and scans the blocks so far.
+accesses_are_counted_exactly() {
+    fresh && cd "$WORK/user"
+    cat >"$MM" <<END
+#include "mm.h"
+#include "memlib.h"
+$TEAM
+static volatile int total;
+int mm_init(void) { return 0; }
+void *mm_malloc(size_t size) {
+    char *start = mem_heap_lo(), *block = mem_sbrk(16);
+    if (size > 8)
+        return 0;
+    for (char *other = start; other < block; other += 16)
+        (void)*(volatile int *)other;
+    *(volatile int *)block = 1;
+    return block + 8;
+}
+void mm_free(void *ptr) { total++; }
+END
+    trace 'a 0 8' 'a 1 8' 'a 2 8' 'f 0'
+    exits 0 "$MDRIVER" --profile --json --rounds 0 -f "$WORK/t.rep"
+    [ "$(grep -c '"accesses_per_op": 2[,}]' "$WORK/out")" = 2 ] || fail 'not 8 accesses in 4 operations'
+    awk 'BEGIN { for (i = 0; i < 3000; i++) printf "a %d 8\n", i }' >"$WORK/long.rep"
+    exits 0 "$MDRIVER" --profile --rounds 0 -f "$WORK/long.rep" -f "$WORK/t.rep"
+    says '99\.9%  mm\.c:11, in mm_malloc'
+    says 'costliest trace.*long\.rep'
+    says 'cost of an operation grows'
+    says 'mm_malloc \(mm\.c\): 9$'
+}
+
+run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_32_bits \
+    a_word_that_nobody_wrote_is_named the_programs_data_is_named a_global_that_outlives_mm_init_is_named \
+    a_hang_shows_its_cycle a_failed_checker_is_explained a_leak_is_explained \
+    a_garbled_copy_is_traced_past_memcpy accessors_are_looked_past a_harmless_pointer_is_not_blamed \
+    a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
+    a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly
