@@ -18,6 +18,7 @@ static struct {
     size_t size;
     size_t earlier_size; /* the largest before a reset, since the run began */
     size_t limit;
+    bool frozen;
     intptr_t refused;
     mem_observer_t *observer;
 } heap;
@@ -69,7 +70,7 @@ void mem_deinit(void) {
 }
 
 void *mem_sbrk(intptr_t increment) {
-    if (increment < 0 || (size_t)increment > heap.limit - heap.size) {
+    if (increment < 0 || (size_t)increment > (heap.frozen ? 0 : heap.limit - heap.size)) {
         heap.refused = increment;
         errno = ENOMEM;
         return (void *)-1;
@@ -84,6 +85,7 @@ void *mem_sbrk(intptr_t increment) {
 void mem_reset_brk(void) {
     heap.earlier_size = mem_high_water();
     heap.size = 0;
+    heap.frozen = false;
     heap.refused = 0;
 }
 
@@ -120,6 +122,10 @@ void mem_wipe(void) {
     mem_reset_brk();
     mem_sbrk(0); /* so that the observer knows */
     madvise(heap.start, heap.limit, MADV_DONTNEED);
+}
+
+void mem_freeze(void) {
+    heap.frozen = true;
 }
 
 intptr_t mem_refused(void) {

@@ -52,6 +52,9 @@ size_t mem_high_water(void);
 /* Empties the heap and zeroes it, as a second mem_init does in the lab, but in the same place. */
 void mem_wipe(void);
 
+/* Makes mem_sbrk refuse to grow the heap, until the heap is next emptied. */
+void mem_freeze(void);
+
 /* The last increment that mem_sbrk refused since the heap was reset, or 0. */
 intptr_t mem_refused(void);
 

@@ -2,19 +2,20 @@
 
 BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_FLAGS)
 
-UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring)
+UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast)
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
-    safety.sh tools.sh why.sh class.sh) \
+    safety.sh tools.sh why.sh explain.sh class.sh) \
     tests/layers.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee
 
 $(BUILD)/tests/units-asan: TEST_FLAGS := $(ASAN_FLAGS)
 $(UNIT_TESTS): $(BUILD)/tests/%: tests/driver/%.c tests/check.h $(DRIVER)
+$(BUILD)/tests/forecast: tests/driver/wasteful.c
 $(BUILD)/tests/units-asan: tests/driver/units.c tests/check.h $(DRIVER_DBG)
 $(UNIT_TESTS) $(BUILD)/tests/units-asan:
-	$(BUILD_TEST) $(filter-out %.h,$^) $(DRIVER_LIBS) -o $@
+	$(BUILD_TEST) $(filter-out %.h %/wasteful.c,$^) $(DRIVER_LIBS) -o $@
 
 $(BUILD)/tests/recordee: tests/driver/recordee.c
 	$(BUILD_TEST) -fno-builtin $< -o $@

@@ -13,8 +13,6 @@
 #include "support/numbers.h"
 #include "support/random.h"
 
-enum { UNIT = 16 };
-
 typedef struct extent {
     char *start;
     size_t size;
@@ -174,7 +172,7 @@ static bool grow_in_place(extent_t *block, size_t size) {
 /* ---- The interface ---- */
 
 static bool is_possible(size_t size) {
-    return size != 0 && size <= PTRDIFF_MAX - UNIT;
+    return size != 0 && size <= PTRDIFF_MAX - IDEAL_UNIT;
 }
 
 bool ideal_init(void) {
@@ -190,7 +188,7 @@ bool ideal_init(void) {
 void *ideal_malloc(size_t size) {
     if (!is_possible(size))
         return NULL;
-    size = round_up(size, UNIT);
+    size = round_up(size, IDEAL_UNIT);
     extent_t *extent = best_fit(size);
     if (extent == NULL && !grow_last_hole(size))
         return NULL;
@@ -210,22 +208,29 @@ void ideal_free(void *ptr) {
     release(block);
 }
 
+bool ideal_resize(void *ptr, size_t size) {
+    if (!is_possible(size))
+        return false;
+    size = round_up(size, IDEAL_UNIT);
+    extent_t *block = block_at(ptr);
+    if (size > block->size && !grow_in_place(block, size))
+        return false;
+    trim(block, size);
+    return true;
+}
+
 void *ideal_realloc(void *ptr, size_t size) {
     if (ptr == NULL)
         return ideal_malloc(size);
-    if (size == 0)
+    if (size == 0) {
         ideal_free(ptr);
-    if (!is_possible(size))
         return NULL;
-    size = round_up(size, UNIT);
-    extent_t *block = block_at(ptr);
-    if (size <= block->size || grow_in_place(block, size)) {
-        trim(block, size);
-        return ptr;
     }
+    if (ideal_resize(ptr, size))
+        return ptr;
     void *moved = ideal_malloc(size);
     if (moved != NULL) {
-        memcpy(moved, ptr, block->size);
+        memcpy(moved, ptr, block_at(ptr)->size);
         ideal_free(ptr);
     }
     return moved;

@@ -94,6 +94,7 @@ static void check_trace(const experiment_t *experiment, const job_t *job, result
     const double start = seconds_now();
     const failure_t failure = validate(job, REPLAY_TWICE, result->placements);
     result->check_seconds = seconds_now() - start;
+    result->heap_start = failure.heap_start;
     if ((result->message = job_excuse(job, &failure)) != NULL ||
         (result->message = stand_in_excuse(job, &failure)) != NULL) {
         result->status = SKIPPED;
@@ -103,8 +104,6 @@ static void check_trace(const experiment_t *experiment, const job_t *job, result
         return;
     result->heap_size = failure.high_water;
     result->utilization = (double)job->trace->peak / (double)max_u64(result->heap_size, 1);
-    if (experiment->explain)
-        result->waste = split_waste(job, result->placements, failure.heap_start);
 }
 
 /* This is brief, so it is let off the deadline, which would be no fault of calloc's. */
@@ -133,6 +132,7 @@ static void clear_result(result_t *result, const trace_t *trace) {
     free(result->message);
     free(result->shrink);
     free(result->why);
+    study_free(result->study);
     if (result->placements != NULL)
         shared_free(result->placements, trace->op_count * sizeof(placement_t));
     *result = (result_t){0};
@@ -257,6 +257,24 @@ profile_t *profile_passed(const experiment_t *experiment, const run_t *run,
     return profile;
 }
 
+static void study_run(const experiment_t *experiment, run_t *run) {
+    bool first = true;
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const job_t job = {run->allocator, experiment->suite.traces[i], &experiment->settings};
+        result_t *result = &run->results[i];
+        if (result->status != VALID || result->placements == NULL)
+            continue;
+        progress("Studying %s on %s", run->allocator->name, base_name(job.trace->path));
+        if (first)
+            run->habits = probe_habits(&job);
+        first = false;
+        result->study = study_heap(&(passed_t){job, result->placements, result->heap_start,
+                                               result->heap_size, result->check_seconds},
+                                   &run->habits);
+    }
+    progress_clear();
+}
+
 void experiment_check(experiment_t *experiment) {
     for (size_t i = 0; i < experiment->run_count; i++)
         check_run(experiment, &experiment->runs[i]);
@@ -278,6 +296,8 @@ void experiment_time(experiment_t *experiment) {
 void experiment_run(experiment_t *experiment) {
     experiment_check(experiment);
     experiment_time(experiment);
+    for (size_t i = 0; experiment->explain && i < experiment->run_count; i++)
+        study_run(experiment, &experiment->runs[i]);
     for (size_t i = 0; experiment->profile && i < experiment->run_count; i++)
         experiment->runs[i].profile =
             profile_passed(experiment, &experiment->runs[i], &experiment->settings);

@@ -3,9 +3,9 @@
 #define SEGFIT_EXPERIMENT_H
 
 #include "driver/check/replay.h"
+#include "driver/measure/study.h"
 #include "driver/measure/suite.h"
 #include "driver/measure/timing.h"
-#include "driver/measure/waste.h"
 #include "driver/why/explanation.h"
 #include "driver/why/profile.h"
 
@@ -17,13 +17,14 @@ typedef struct {
     failure_t failure;  /* a valid trace has one too, if only our stricter check found it */
     char *message;      /* the failure in words, or why the trace was skipped */
     char *shrink, *why; /* commands to try next, or NULL */
+    uintptr_t heap_start;
     uint64_t heap_size;
     double utilization; /* 0 if the allocator is not on memlib */
     double seconds;     /* the best round's; 0 if it was not timed */
     double runner_up;   /* the next best round's; 0 if there was only one */
     double check_seconds;
     placement_t *placements; /* these three only if they were asked for */
-    waste_t waste;
+    study_t *study;
     latency_t latency;
 } result_t;
 
@@ -33,8 +34,9 @@ typedef struct {
     result_t *results;
     result_t calloc_check;       /* no lab calls calloc, so this stands apart from the score */
     const trace_t *calloc_trace; /* that it failed on */
-    profile_t *profile;          /* these two only if they were asked for */
+    profile_t *profile;          /* these three only if they were asked for */
     const explanation_t *why;
+    habits_t habits;
     double deduction; /* for globals; 0 unless the caller has looked */
     bool hidden;      /* measured only for the reference speed */
 } run_t;
@@ -46,7 +48,7 @@ typedef struct {
     settings_t settings;
     int rounds;             /* of timing; 0 for none */
     int extra_rounds;       /* at most, for as long as a speed is noisy */
-    bool explain;           /* keep placements, split the waste and measure latencies */
+    bool explain;           /* keep placements, study the heaps and measure latencies */
     bool profile, coverage; /* count accesses; and find the lines that never ran */
     bool until_failure;     /* check no more traces once one has failed */
     /* If set, hears of each result as soon as it has been checked or has failed. */

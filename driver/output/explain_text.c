@@ -2,30 +2,82 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "driver/output/advice_words.h"
 #include "driver/output/trace_name.h"
+#include "driver/output/wrap.h"
+#include "support/escape.h"
+#include "support/memory.h"
+
+enum { INDENT = 3 };
+
+static void print_indented(const char *text) {
+    printf("%*s", INDENT, "");
+    print_wrapped(text, INDENT);
+}
+
+void print_advice(const outcome_t *outcome, const run_t *run) {
+    if (run->allocator->backing != ON_MEMLIB)
+        return;
+    const advice_t advice = advise(outcome, run);
+    advice_words_t words = put_into_words(outcome->experiment, run, &advice);
+    printf("\nWhat to change in ");
+    put_plain(stdout, run->allocator->name);
+    printf(":\n");
+    print_wrapped(words.standing, 0);
+    for (size_t i = 0; i < words.count; i++) {
+        const suggestion_words_t *suggestion = &words.suggestions[i];
+        char *heading = format("%s: %s.", suggestion->title, suggestion->gain);
+        printf("\n%zu. ", i + 1);
+        print_wrapped(heading, INDENT);
+        print_indented(suggestion->evidence);
+        print_indented(suggestion->remedy);
+        free(heading);
+    }
+    if (words.count > 0)
+        printf("\n");
+    print_wrapped(words.closing, 0);
+    advice_words_free(&words);
+}
 
 static void print_waste(const experiment_t *experiment, const run_t *run) {
-    printf("\nWhere the heap went under %s, in bytes at each trace's peak:\n",
-           run->allocator->name);
+    if (count_results(experiment, run, VALID) == 0)
+        return;
+    printf("\nWhere the heap went under %s, in bytes:\n", run->allocator->name);
     for (part_t part = 0; part < PART_COUNT; part++)
         printf("%10s %c ", part_names[part], part + 1 < PART_COUNT ? '+' : '=');
-    printf("%10s %7s %7s  trace\n", "heap", "util", "ceiling");
+    printf("%10s %7s %7s %7s  trace\n", "heap", "util", "ideal", "ceiling");
+    bool all_probed = true;
     for (size_t i = 0; i < experiment->suite.count; i++) {
         const result_t *result = &run->results[i];
-        if (result->status != VALID)
+        const study_t *study = result->study;
+        if (study == NULL)
             continue;
+        all_probed &= study->footprints.probed;
         for (part_t part = 0; part < PART_COUNT; part++)
-            printf("%10" PRIu64 "   ", result->waste.bytes[part]);
-        printf("%10" PRIu64 " %6.1f%% %6.1f%%  ", result->heap_size, 100 * result->utilization,
-               100 * result->waste.ceiling);
+            printf("%10" PRIu64 " %c ", study->waste.bytes[part],
+                   part == PART_OVERHEAD && !study->footprints.probed ? '?' : ' ');
+        printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->heap_size,
+               100 * result->utilization, 100 * study->ideal_utilization,
+               100 * study->waste.ceiling);
         print_trace_name(experiment->suite.traces[i]);
     }
-    printf("Padding rounds each payload up to %zu bytes; the ceiling is a heap with nothing else.\n"
-           "Unused lies above the last block, and later is growth after the peak.\n"
-           "Overhead against holes is inferred from addresses: overhead is the usual gap after a\n"
-           "block of that size. Holes are all other gaps, the allocator's own tables included.\n",
-           run->allocator->edition->alignment);
+    printf(
+        "Each heap is shown at its peak, the moment when the most bytes are in use.\n"
+        "  payload   is what the program asked for.\n"
+        "  padding   rounds each payload up to a multiple of %zu bytes.\n"
+        "  overhead  is the rest of each block, which no other request can use: headers, footers\n"
+        "            and further rounding. The allocator's own tables count here too.\n"
+        "  holes     are the free space between blocks.\n"
+        "  unused    is the free space above the last block.\n"
+        "  later     is how much the heap grew after the peak.\n"
+        "  ideal     is the utilization of the closest fit with no headers.\n"
+        "  ceiling   is the utilization of a heap with nothing but payload and padding.\n",
+        run->allocator->edition->alignment);
+    if (!all_probed)
+        printf("A ? marks a heap whose free space could not be measured by filling it. There, each "
+               "block is taken\nto be as large as such a block usually is.\n");
 }
 
 static void print_latency(const experiment_t *experiment, const run_t *run) {

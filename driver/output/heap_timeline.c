@@ -4,16 +4,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "driver/output/json_fields.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 #include "support/string_list.h"
 
 /* A moment is a number of operations done. */
-enum { TIMELINE_POINTS = 300, BYTES_PER_STAY = 40, FILL_LEVELS = 25, MAX_MOMENTS = 64 };
+enum { TIMELINE_POINTS = 300, BYTES_PER_STAY = 44, FILL_LEVELS = 25, MAX_MOMENTS = 64 };
+
+/* A block reaches further with each layer: its payload, then its padding, then its overhead. */
+enum { LAYERS = PART_OVERHEAD + 1 };
 
 /* A block at one address and size, from one moment until just before another. */
 typedef struct {
-    uint64_t offset, size;
+    uint64_t offset, reach[LAYERS];
     uint32_t from, until, slot;
     bool shown;
 } stay_t;
@@ -22,6 +26,7 @@ typedef struct {
     FILE *out;
     const trace_t *trace;
     const result_t *result;
+    uint64_t alignment;
     size_t moments;  /* the last one */
     uint64_t *live;  /* bytes, at each moment */
     uint64_t extent; /* of the map, in bytes */
@@ -43,6 +48,21 @@ static uint32_t line_at(const history_t *history, size_t moment) {
     return moment > 0 ? history->trace->lines[moment - 1] : 0;
 }
 
+/* A heap that failed has not been studied, so only its payloads are known. */
+static stay_t stay_after(const history_t *history, size_t index) {
+    const op_t *op = &history->trace->ops[index];
+    const result_t *result = history->result;
+    const uint64_t whole =
+        result->study != NULL ? result->study->footprints.actual[index] : op->size;
+    return (stay_t){
+        .offset = result->placements[index].address - result->heap_start,
+        .reach = {op->size, min_u64(round_up(op->size, history->alignment), whole), whole},
+        .from = (uint32_t)index + 1,
+        .until = (uint32_t)history->moments + 1,
+        .slot = op->slot,
+    };
+}
+
 /* A failed operation gets a moment of its own, in which no block has changed. */
 static void collect_stays(history_t *history, size_t completed) {
     const trace_t *trace = history->trace;
@@ -55,17 +75,11 @@ static void collect_stays(history_t *history, size_t completed) {
         if (current[op->slot] != 0) {
             stay_t *ended = &history->stays[current[op->slot] - 1];
             ended->until = (uint32_t)i + 1;
-            live -= ended->size;
+            live -= ended->reach[PART_PAYLOAD];
         }
         current[op->slot] = op->size != 0 ? ++history->stay_count : 0;
         if (op->size != 0)
-            history->stays[history->stay_count - 1] = (stay_t){
-                history->result->placements[i].address - history->result->failure.heap_start,
-                op->size,
-                (uint32_t)i + 1,
-                (uint32_t)history->moments + 1,
-                op->slot,
-                false};
+            history->stays[history->stay_count - 1] = stay_after(history, i);
         history->live[i + 1] = live += op->size;
     }
     history->live[history->moments] = live;
@@ -98,30 +112,32 @@ static void put_steps(const history_t *history) {
     fputc(']', history->out);
 }
 
-/* Returns a letter for how full each cell is, and marks one block of each cell as shown: one that
- * is shown anyway, or else the one that will serve the most later frames. */
+/* Returns, for each layer in turn, a letter for how much of each cell it reaches. Marks one block
+ * of each cell as shown: one that is shown anyway, or else the one that will serve the most later
+ * frames. */
 static char *sample_frame(const history_t *history, size_t moment, size_t cells) {
     const uint64_t width = (history->extent + cells - 1) / cells;
-    uint64_t *used = allocate(cells, sizeof *used);
+    uint64_t *used = allocate(LAYERS * cells, sizeof *used);
     stay_t **chosen = allocate(cells, sizeof(stay_t *));
     stay_t *end = history->stays + history->stay_count;
     for (stay_t *stay = history->stays; stay < end && stay->from <= moment; stay++) {
-        const uint64_t stop = stay->offset + stay->size;
-        if (stay->until <= moment)
-            continue;
-        for (size_t cell = stay->offset / width; cell * width < stop && cell < cells; cell++) {
-            used[cell] += min_u64(stop, (cell + 1) * width) - max_u64(stay->offset, cell * width);
-            const stay_t *rival = chosen[cell];
-            if (rival == NULL || stay->shown || (!rival->shown && stay->until > rival->until))
-                chosen[cell] = stay;
+        for (size_t layer = 0; stay->until > moment && layer < LAYERS; layer++) {
+            const uint64_t stop = stay->offset + stay->reach[layer];
+            for (size_t cell = stay->offset / width; cell * width < stop && cell < cells; cell++) {
+                used[layer * cells + cell] +=
+                    min_u64(stop, (cell + 1) * width) - max_u64(stay->offset, cell * width);
+                const stay_t *rival = chosen[cell];
+                if (rival == NULL || stay->shown || (!rival->shown && stay->until > rival->until))
+                    chosen[cell] = stay;
+            }
         }
     }
-    char *fill = allocate(cells + 1, 1);
-    for (size_t cell = 0; cell < cells; cell++) {
-        fill[cell] = (char)('a' + (min_u64(used[cell], width) * FILL_LEVELS + width - 1) / width);
+    char *fill = allocate(LAYERS * cells + 1, 1);
+    for (size_t i = 0; i < LAYERS * cells; i++)
+        fill[i] = (char)('a' + (min_u64(used[i], width) * FILL_LEVELS + width / 2) / width);
+    for (size_t cell = 0; cell < cells; cell++)
         if (chosen[cell] != NULL)
             chosen[cell]->shown = true;
-    }
     free(chosen);
     free(used);
     return fill;
@@ -148,7 +164,7 @@ static size_t try_detail(const history_t *history, detail_t detail, strings_t *f
         history->stays[i].shown = false;
     for (size_t i = 0; i < count; i++)
         strings_take(fills, sample_frame(history, moments[i], detail.cells));
-    size_t bytes = count * detail.cells;
+    size_t bytes = count * LAYERS * detail.cells;
     for (size_t i = 0; i < history->stay_count; i++)
         bytes += history->stays[i].shown ? BYTES_PER_STAY : 0;
     return bytes;
@@ -182,9 +198,11 @@ static void put_stays(const history_t *history, bool all) {
         if (!all && !stay->shown)
             continue;
         fprintf(history->out,
-                "%s[%" PRIu32 ",%" PRIu32 ",%" PRIu64 ",%" PRIu64 ",%" PRIu32 ",%" PRIu64 "]",
-                separator, stay->from, stay->until, stay->offset, stay->size,
-                line_at(history, stay->from), history->trace->ids[stay->slot]);
+                "%s[%" PRIu32 ",%" PRIu32 ",%" PRIu64 ",%" PRIu64 ",%" PRIu32 ",%" PRIu64
+                ",%" PRIu64 "]",
+                separator, stay->from, stay->until, stay->offset, stay->reach[PART_PAYLOAD],
+                line_at(history, stay->from), history->trace->ids[stay->slot],
+                stay->reach[PART_OVERHEAD]);
         separator = ",";
     }
     fputc(']', history->out);
@@ -215,26 +233,30 @@ static void put_marks(const history_t *history) {
     fputc(']', history->out);
 }
 
-void write_timeline(FILE *out, const trace_t *trace, const result_t *result, size_t budget) {
+void write_timeline(FILE *out, const trace_t *trace, const result_t *result, uint64_t alignment,
+                    size_t budget) {
     const bool failed = result->status == FAILED;
     if (result->placements == NULL || (failed && result->failure.op == NO_OP)) {
         fputs("null", out);
         return;
     }
     const size_t completed = failed ? result->failure.op : trace->op_count;
-    history_t history = {out, trace, result, .moments = completed + failed};
-    history.extent = max_u64(result->failure.heap_size, 1);
+    history_t history = {out, trace, result, alignment, .moments = completed + failed};
+    history.extent = max_u64(failed ? result->failure.heap_size : result->heap_size, 1);
     collect_stays(&history, completed);
     const bool exact = history.stay_count * BYTES_PER_STAY <= budget;
     fprintf(out, "{\"moments\":%zu,\"extent\":%" PRIu64 ",\"start\":%zu", history.moments,
             history.extent, failed ? history.moments : trace->peak_op + 1);
+    put_count(out, "alignment", alignment);
+    put_count(out, "preamble", result->study != NULL ? result->study->footprints.preamble : 0);
     put_timeline(&history);
     if (exact)
         put_steps(&history);
     else
         put_frames(&history, budget);
     put_stays(&history, exact);
-    put_marks(&history);
+    if (failed)
+        put_marks(&history);
     fputc('}', out);
     free(history.stays);
     free(history.live);

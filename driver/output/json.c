@@ -54,6 +54,7 @@ static void put_run(FILE *out, const outcome_t *outcome, const run_t *run) {
     const bool scored = index_of(outcome, run, &index);
     fputs("{\"name\": ", out);
     put_json(out, allocator->name);
+    put_advice(out, outcome, run);
     put_text(out, "edition", allocator->edition->name);
     put_count(out, "bits", (uint64_t)allocator_bits(allocator));
     put_truth(out, "valid", run_is_valid(experiment, run));

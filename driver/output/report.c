@@ -27,7 +27,8 @@ static void put_data(FILE *out, const void *context) {
         fputs(run == experiment->runs ? "[" : ",[", out);
         for (size_t i = 0; i < experiment->suite.count; i++) {
             fputs(i == 0 ? "\n" : ",\n", out);
-            write_timeline(out, experiment->suite.traces[i], &run->results[i], budget);
+            write_timeline(out, experiment->suite.traces[i], &run->results[i],
+                           run->allocator->edition->alignment, budget);
         }
         fputs("]", out);
     }

@@ -140,6 +140,8 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
             continue;
         }
         shown++;
+        if (style->explain)
+            print_advice(outcome, run);
         if (style->verbosity >= 1)
             print_table(experiment, run, style->tabs);
         if (style->explain)

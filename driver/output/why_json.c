@@ -18,6 +18,7 @@ static void open_item(FILE *out, size_t index, const char *name, const char *tex
 static void put_step(FILE *out, const story_step_t *step) {
     put_text(out, "outcome", step->outcome);
     put_truth(out, "key", step->is_key);
+    put_truth(out, "continues", step->continues);
     put_count(out, "heap_bytes", step->heap_size);
     fputs(", \"blocks\": [", out);
     for (size_t i = 0; i < step->block_count; i++) {
@@ -72,8 +73,10 @@ static void put_spots(FILE *out, const char *name, const hot_spots_t *spots) {
     for (size_t i = 0; i < min_u64(spots->count, SPOTS_LISTED); i++) {
         open_item(out, i, "name", spots->items[i].name);
         put_count(out, "accesses", spots->items[i].accesses);
-        if (spots->items[i].function != NULL)
+        if (spots->items[i].function != NULL) {
             put_text(out, "function", spots->items[i].function);
+            put_text(out, "text", spots->items[i].text);
+        }
         fputc('}', out);
     }
     fputc(']', out);

@@ -4,33 +4,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "driver/output/wrap.h"
 #include "support/escape.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 
-enum { WIDTH = 100, LABEL_WIDTH = 19, MOST_LINES = 112 /* notices on standard error add a few */ };
+enum { LABEL_WIDTH = 19, MOST_LINES = 112 /* notices on standard error add a few */ };
 
 static size_t lines_printed;
 
-/* Wraps the text at blanks. The first line starts at `indent`, as the others do. */
-static void print_wrapped(const char *text, int indent) {
-    for (size_t room = (size_t)(WIDTH - indent); *text != '\0'; lines_printed++) {
-        size_t length = strlen(text);
-        const char *blank = length > room ? memrchr(text, ' ', room + 1) : NULL;
-        length = blank != NULL   ? (size_t)(blank - text)
-                 : length > room ? strcspn(text, " ")
-                                 : length;
-        char *line = format("%.*s", (int)length, text);
-        put_plain(stdout, line);
-        free(line);
-        text += length + strspn(text + length, " ");
-        printf("\n%*s", *text != '\0' ? indent : 0, "");
-    }
-}
-
 static void print_paragraph(char *text) {
     lines_printed += lines_printed > 0 && putchar('\n');
-    print_wrapped(text, 0);
+    lines_printed += print_wrapped(text, 0);
     free(text);
 }
 
@@ -40,7 +25,7 @@ static void print_conclusion(const explanation_t *explanation) {
     lines_printed += explanation->facts.count > 0 && putchar('\n');
     for (size_t i = 0; i < explanation->facts.count; i++) {
         printf("  %-*s", LABEL_WIDTH - 2, explanation->labels.items[i]);
-        print_wrapped(explanation->facts.items[i], LABEL_WIDTH);
+        lines_printed += print_wrapped(explanation->facts.items[i], LABEL_WIDTH);
     }
     lines_printed += explanation->source_lines.count > 0 && putchar('\n');
     for (size_t i = 0; i < explanation->source_lines.count; i++, lines_printed++) {

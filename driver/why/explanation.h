@@ -39,6 +39,7 @@ typedef struct {
     live_block_t
         *blocks; /* that are live afterwards, with offsets for addresses and ids for slots */
     size_t block_count;
+    bool continues; /* no write is left out between the step before and this one */
 } story_step_t;
 
 typedef struct {

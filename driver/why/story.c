@@ -136,11 +136,18 @@ void tell_story(explanation_t *explanation, narrator_t *narrator, const cause_t 
     const recording_t *recording = narrator->recording;
     const teller_t teller = {narrator, recording, cause->count > 0 ? &cause->chain[0] : NULL};
     explanation->steps = allocate(MOST_STEPS + 4, sizeof(story_step_t));
+    bool unbroken = true;
     for (size_t i = 0; i < recording->step_count && !recording->overflowed; i++) {
         const step_t *step = &recording->steps[i];
         const bool recent = i + MOST_STEPS >= recording->step_count &&
                             step->pass == recording->failure.pass && step->call != CALL_CHECKER;
-        if (recent || is_key(&teller, i))
-            explanation->steps[explanation->step_count++] = tell_step(&teller, i);
+        if (recent || is_key(&teller, i)) {
+            story_step_t *told = &explanation->steps[explanation->step_count++];
+            *told = tell_step(&teller, i);
+            told->continues = unbroken;
+            unbroken = told->row_count < MOST_ROWS;
+        } else if (step->call != CALL_CHECKER) {
+            unbroken = false;
+        }
     }
 }

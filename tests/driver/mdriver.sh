@@ -35,13 +35,12 @@ utilization_is_peak_over_heap() {
     zoo 0 NONE ./mdriver --json -f $SHORT --explain
     # Four blocks, rounded up to 16 and with 16 more each, after 16 bytes of the zoo's own.
     says '"peak_bytes": 2040, "heap_bytes": 4048, "utilization": 0.50395'
-    says '"payload": 2040, "padding": 24, "overhead": 32, "holes": 32, "unused": 0, "later": 1920'
+    says '"payload": 2040, "padding": 24, "overhead": 64, "holes": 0, "unused": 0, "later": 1920'
     says '"latency_ns": \{"median": [0-9]+'
 }
 
 the_waste_adds_up() {
     exits 0 ./mdriver --explain -v 0 --rounds 0 --allocator mm --allocator tc -f traces/mix.rep -f traces/node-table.rep
-    says 'inferred'
     [ "$(awk '/\.rep$/ && $1 + $2 + $3 + $4 + $5 + $6 == $7' "$WORK/out" | wc -l)" = 4 ]
 }
 

@@ -1,28 +1,30 @@
 // @ts-check
-// The report's two canvases. A moment is a number of operations done; driver/history.c writes the data.
+// The timeline and the map of a heap. heap_timeline.c writes their data, in which a moment is a
+// number of operations done.
 "use strict";
 
 /**
- * @typedef {[from: number, until: number, offset: number, size: number, line: number, id: number]} Block
+ * @typedef {[from: number, until: number, offset: number, size: number, line: number, id: number,
+ *            footprint: number]} Block
  * @typedef {{moment: number, line: number, live: number, heap: number, fill?: string}} Frame
- * @typedef {{moments: number, extent: number, start: number, timeline: number[][], blocks: Block[],
- *            marks: number[][], steps?: number[][], frames?: Frame[]}} HeapHistory
- * @typedef {Frame & {blocks: Block[]}} Snapshot
+ * @typedef {{moments: number, extent: number, start: number, alignment: number, preamble: number,
+ *            timeline: number[][], blocks: Block[], steps?: number[][], frames?: Frame[],
+ *            marks?: number[][]}} HeapHistory Only a history that ends in a failure has marks.
+ * @typedef {Frame & {blocks: Block[], top: number}} Snapshot
  */
 
 const MAP_ROWS = 32;
 const FILL_LEVELS = 25;
+const LAYERS = ["payload", "padding", "overhead"]; // of a block, and of a frame's fill
+const GUTTER = 72; // pixels at the left of both canvases, for their labels
 
 /** @param {string} name */
 const colour = name => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
-/** @param {number} number */
-const withCommas = number => Math.round(number).toLocaleString("en-US");
-
 /** @param {number} count */
 function asBytes(count) {
   const power = Math.max(0, Math.floor(Math.log2(count) / 10));
-  return power === 0 ? `${count} B` : `${(count / 1024 ** power).toFixed(1)} ${"KMGTPE"[power - 1]}iB`;
+  return power === 0 ? `${Math.round(count)} B` : `${(count / 1024 ** power).toFixed(1)} ${"KMGTPE"[power - 1]}iB`;
 }
 
 /** The heap at a scrubber position: a moment, or in a sampled history a frame.
@@ -30,10 +32,11 @@ function asBytes(count) {
 function snapshotAt(history, position) {
   const moment = history.frames ? history.frames[position].moment : position;
   const blocks = history.blocks.filter(([from, until]) => from <= moment && moment < until);
-  if (history.frames) return {...history.frames[position], blocks};
+  const top = blocks.reduce((end, block) => Math.max(end, block[2] + block[6]), history.preamble);
+  if (history.frames) return {...history.frames[position], blocks, top};
   const [since, heap, line] = (history.steps ?? []).filter(([at]) => at <= moment).at(-1) ?? [0, 0, 0];
   const live = blocks.reduce((sum, block) => sum + block[3], 0);
-  return {moment, line: line + moment - since, live, heap, blocks};
+  return {moment, line: line + moment - since, live, heap, blocks, top};
 }
 
 /** Clears a canvas and matches it to the screen's pixels.
@@ -43,73 +46,105 @@ function penFor(canvas) {
   canvas.height = canvas.clientHeight * devicePixelRatio;
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = "12px system-ui, sans-serif";
+  pen.font = "11px system-ui, sans-serif";
+  pen.textBaseline = "middle";
   return pen;
 }
+
+/** @param {CanvasRenderingContext2D} pen @param {string} text @param {number} x @param {number} y
+ * @param {CanvasTextAlign} align */
+function label(pen, text, x, y, align) {
+  pen.fillStyle = colour("quiet");
+  pen.textAlign = align;
+  pen.fillText(text, x, y);
+}
+
+/** How far across a canvas's picture a pointer is, from 0 to 1.
+ * @param {HTMLCanvasElement} canvas @param {PointerEvent} event */
+const across = (canvas, event) => (event.offsetX - GUTTER) / (canvas.clientWidth - GUTTER);
 
 /** @param {HTMLCanvasElement} canvas @param {HeapHistory} history @param {Snapshot} now */
 function drawTimeline(canvas, history, now) {
   const pen = penFor(canvas);
-  const width = canvas.clientWidth, floor = canvas.clientHeight - 16, top = 18;
-  for (const [column, name] of /** @type {[number, string][]} */ ([[2, "holes"], [1, "payload"]])) {
-    pen.beginPath();
-    pen.moveTo(0, floor);
-    for (const point of history.timeline)
-      pen.lineTo(point[0] / history.moments * width, floor - point[column] / history.extent * (floor - top));
-    pen.lineTo(width, floor);
-    pen.fillStyle = colour(name);
-    pen.fill();
+  const right = canvas.clientWidth - 1, floor = canvas.clientHeight - 20, top = 8;
+  const x = (/** @type {number} */ moment) => GUTTER + moment / history.moments * (right - GUTTER);
+  const y = (/** @type {number} */ bytes) => floor - bytes / history.extent * (floor - top);
+  for (const bytes of [0, history.extent / 2, history.extent]) {
+    pen.fillStyle = colour("rule");
+    pen.fillRect(GUTTER, y(bytes), right - GUTTER, 1);
+    label(pen, asBytes(bytes), GUTTER - 6, y(bytes), "right");
   }
-  pen.fillStyle = colour("text");
-  pen.fillRect(Math.min(now.moment / history.moments * width, width - 2), top - 3, 2, floor - top + 6);
-  pen.fillStyle = colour("quiet");
-  pen.fillText(`Blue is live, amber the rest of the heap. Top of the scale: ${asBytes(history.extent)}`, 0, 11);
-  pen.fillText("0", 0, floor + 14);
-  pen.textAlign = "right";
-  pen.fillText(`${withCommas(history.moments)} operations`, width, floor + 14);
+  pen.beginPath();
+  for (const [moment, live] of [...history.timeline, [history.moments, 0]]) pen.lineTo(x(moment), y(live));
+  pen.fillStyle = colour("payload");
+  pen.fill();
+  pen.beginPath();
+  for (const [moment, , heap] of history.timeline) pen.lineTo(x(moment), y(heap));
+  pen.strokeStyle = pen.fillStyle = colour("text");
+  pen.stroke();
+  pen.fillRect(x(now.moment) - 1, top - 4, 2, floor - top + 8);
+  label(pen, "0", GUTTER, floor + 13, "left");
+  label(pen, "calls made", (GUTTER + right) / 2, floor + 13, "center");
+  label(pen, withCommas(history.moments), right, floor + 13, "right");
 }
 
 /** The map reads like text: the heap's bytes run left to right, row after row.
  * @param {HeapHistory} history */
 function mapLayout(history) {
-  const cells = history.frames?.[0].fill?.length;
-  const cellBytes = cells ? Math.ceil(history.extent / cells) : 1;
-  const rows = cells ? Math.min(MAP_ROWS, cells / 32) : Math.min(MAP_ROWS, Math.ceil(history.blocks.length / 8) + 3);
-  return {rows, cellBytes, rowBytes: cells ? cells / rows * cellBytes : Math.ceil(history.extent / rows)};
+  const cells = (history.frames?.[0].fill?.length ?? 0) / LAYERS.length;
+  if (cells) {
+    const rows = Math.min(MAP_ROWS, cells / 32), cellBytes = Math.ceil(history.extent / cells);
+    return {rows, cells, cellBytes, rowBytes: cells / rows * cellBytes};
+  }
+  const wanted = Math.min(MAP_ROWS, Math.ceil(history.blocks.length / 8) + 3);
+  const rowBytes = Math.ceil(history.extent / wanted / history.alignment) * history.alignment;
+  return {rows: Math.ceil(history.extent / rowBytes), cells, cellBytes: 1, rowBytes};
 }
+
+/** How far from its address a block reaches with each of LAYERS.
+ * @param {HeapHistory} history @param {Block} block */
+const reaches = ({alignment}, [, , , size, , , footprint]) =>
+  [size, Math.min(Math.ceil(size / alignment) * alignment, footprint), footprint];
 
 /** @param {HTMLCanvasElement} canvas @param {HeapHistory} history @param {Snapshot} now */
 function drawMap(canvas, history, now) {
   const pen = penFor(canvas);
-  const {rows, rowBytes, cellBytes} = mapLayout(history);
-  const rowHeight = canvas.clientHeight / rows, scale = canvas.clientWidth / rowBytes;
-  /** @type {(offset: number, size: number, least?: number, outline?: boolean) => void} */
-  const paint = (offset, size, least = 0, outline = false) => {
+  const {rows, rowBytes, cells, cellBytes} = mapLayout(history);
+  const rowHeight = canvas.clientHeight / rows, scale = (canvas.clientWidth - GUTTER) / rowBytes;
+  /** @type {(offset: number, size: number, outline?: boolean) => void} */
+  const paint = (offset, size, outline = false) => {
     for (let row = Math.floor(offset / rowBytes); row * rowBytes < offset + size && row < rows; row++) {
       const left = Math.max(offset - row * rowBytes, 0), right = Math.min(offset + size - row * rowBytes, rowBytes);
-      pen[outline ? "strokeRect" : "fillRect"](left * scale, row * rowHeight, Math.max((right - left) * scale, least), rowHeight - 1);
+      pen[outline ? "strokeRect" : "fillRect"](GUTTER + left * scale, row * rowHeight,
+        Math.max((right - left) * scale, outline ? 3 : 0), rowHeight - 1);
     }
   };
-  pen.fillStyle = colour("rule");
-  paint(0, history.extent);
-  pen.fillStyle = colour("holes");
-  paint(0, now.heap);
-  const shades = [colour("payload"), colour("payload-2")];
-  pen.fillStyle = shades[0];
-  if (now.fill) {
-    [...now.fill].forEach((letter, cell) =>
-      paint(cell * cellBytes, cellBytes * (letter.charCodeAt(0) - "a".charCodeAt(0)) / FILL_LEVELS));
-  } else {
-    [...now.blocks].sort((a, b) => a[2] - b[2]).forEach(([from, , offset, size], index) => {
-      const newest = from === now.moment;
-      pen.fillStyle = newest ? colour("newest") : shades[index % 2];
-      paint(offset, size, newest ? 3 : 0);
-    });
+  /** @type {[string, number][]} */
+  const grounds = history.marks ? [["rest", now.heap]]
+    : [["later", history.extent], ["unused", now.heap], ["holes", now.top], ["overhead", history.preamble]];
+  for (const [name, end] of grounds) {
+    pen.fillStyle = colour(name);
+    paint(0, name === "later" ? end : Math.min(end, now.heap));
+  }
+  for (let layer = history.marks ? 0 : LAYERS.length - 1; layer >= 0; layer--) {
+    pen.fillStyle = colour(LAYERS[layer]);
+    for (let cell = 0; now.fill && cell < cells; cell++)
+      paint(cell * cellBytes, cellBytes * (now.fill.charCodeAt(layer * cells + cell) - "a".charCodeAt(0)) / FILL_LEVELS);
+    for (const block of now.fill ? [] : now.blocks)
+      paint(block[2], Math.min(reaches(history, block)[layer], now.heap - block[2]));
+  }
+  pen.fillStyle = colour("page");
+  pen.strokeStyle = colour("text");
+  pen.lineWidth = 2;
+  for (const [from, , offset, size] of now.fill ? [] : now.blocks) {
+    if (size * scale > 8) paint(offset, 0.7 / scale); // so that blocks that touch can be told apart
+    if (from === now.moment) paint(offset, size, true);
   }
   pen.strokeStyle = colour("fault");
-  pen.lineWidth = 2;
-  if (now.moment === history.moments)
-    for (const [offset, size] of history.marks) paint(offset, size, 4, true);
+  for (const [offset, size] of now.moment === history.moments ? history.marks ?? [] : []) paint(offset, size, true);
+  for (let row = 0; row < rows; row += Math.ceil(30 / rowHeight))
+    label(pen, `+${row * rowBytes < 1e7 ? withCommas(row * rowBytes) : asBytes(row * rowBytes)}`,
+      GUTTER - 6, row * rowHeight + 6, "right");
 }
 
 /** What is under a point of the map, given as fractions of its width and height.
@@ -117,13 +152,19 @@ function drawMap(canvas, history, now) {
 function describePoint(history, now, x, y) {
   const {rows, rowBytes, cellBytes} = mapLayout(history);
   const offset = Math.floor((Math.floor(y * rows) + x) * rowBytes);
-  const reach = now.fill ? cellBytes : Math.ceil(rowBytes / 1000); // a cell, or about a pixel
-  const from = offset - offset % reach;
-  const near = now.blocks.filter(([, , at, size]) => at < from + reach && from < at + size);
+  const from = offset - offset % cellBytes, where = `heap+${withCommas(offset)}`;
+  const near = now.blocks.filter(([, , at, , , , footprint]) => at < from + cellBytes && from < at + footprint);
   const block = near.find(([, , at, size]) => at <= offset && offset < at + size) ?? near[0];
-  if (offset >= now.heap) return "Past the break";
-  if (!block) return `heap + ${withCommas(offset)}: no payload here`;
-  const [, , at, size, line, id] = block;
+  if (offset >= now.heap) return `${where} is past the heap's end`;
+  if (!block)
+    return `${where} is ` + (history.marks ? "not payload" : offset < history.preamble ? "the allocator's own overhead"
+                                           : offset < now.top ? "in a hole" : "unused");
+  const [, , at, size, line, id, footprint] = block;
   return `${now.fill ? "One block of this cell: " : ""}id ${id}, ${withCommas(size)} bytes\n` +
-         `from trace line ${line}, at heap + ${withCommas(at)}`;
+         `from trace line ${line}, at heap+${withCommas(at)}` +
+         (footprint > size ? `\nIt takes ${withCommas(footprint)} bytes of the heap.` : "");
 }
+
+/** @param {string} colourName @param {string} term @param {string} meaning */
+const legendEntry = (colourName, term, meaning) =>
+  element("li", {}, element("i", {style: `background: var(--${colourName})`}), element("dfn", {}, term), ` ${meaning}`);

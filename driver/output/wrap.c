@@ -1,0 +1,27 @@
+#include "driver/output/wrap.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/escape.h"
+#include "support/memory.h"
+
+enum { WIDTH = 100 };
+
+size_t print_wrapped(const char *text, int indent) {
+    size_t lines = 0;
+    for (size_t room = (size_t)(WIDTH - indent); *text != '\0'; lines++) {
+        size_t length = strlen(text);
+        const char *blank = length > room ? memrchr(text, ' ', room + 1) : NULL;
+        length = blank != NULL   ? (size_t)(blank - text)
+                 : length > room ? strcspn(text, " ")
+                                 : length;
+        char *line = format("%.*s", (int)length, text);
+        put_plain(stdout, line);
+        free(line);
+        text += length + strspn(text + length, " ");
+        printf("\n%*s", *text != '\0' ? indent : 0, "");
+    }
+    return lines;
+}
