@@ -11,8 +11,8 @@
 #include "support/numbers.h"
 #include "support/output.h"
 
-/* Every grade depends on the reference, so it is timed with more care than any one of them. */
-enum { REFERENCE_ROUNDS = 9 };
+/* Every grade depends on the reference, so it is timed in full, as in a run of one allocator. */
+enum { REFERENCE_ROUNDS = 5 };
 
 static const double SECONDS_PER_SUBMISSION = 300;
 
@@ -61,7 +61,6 @@ static class_t prepare_class(void) {
                                       .settings = options->settings,
                                       .rounds = options->rounds,
                                       .extra_rounds = options->extra_rounds};
-    class.experiment.settings.brief = true;
     class.experiment.settings.cold |= edition->cold;
     output_reserve(options->csv);
     output_reserve(options->report);
@@ -73,6 +72,7 @@ static class_t prepare_class(void) {
     careful.rounds =
         careful.rounds > 0 ? (int)max_u64((uint64_t)careful.rounds, REFERENCE_ROUNDS) : 0;
     class.reference = measure_reference(careful, edition, class.checkpoint);
+    class.experiment.settings.brief = true;
     return class;
 }
 

@@ -201,6 +201,8 @@ static void check_run(const experiment_t *experiment, run_t *run) {
 }
 
 static bool is_due(const experiment_t *experiment, const result_t *result, int round) {
+    if (result->status != VALID || timed_out(experiment))
+        return false;
     if (round >= experiment->rounds)
         return spread_of(result) > NOISY_SPREAD;
     return result->seconds <= LONG_RUN_SECONDS || round % SLOW_ROUNDS == 0 ||
@@ -215,17 +217,23 @@ static void add_time(result_t *result, double seconds) {
         result->seconds = seconds;
 }
 
-static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
-    result_t *result = &run->results[index];
-    if (result->status != VALID || timed_out(experiment) || !is_due(experiment, result, round))
-        return;
-    /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
+/* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
+static settings_t timing_settings(const experiment_t *experiment, const run_t *run,
+                                  double check_seconds) {
     settings_t settings = experiment->settings;
     settings.cold |= experiment->runs[0].allocator->edition->cold;
     if (settings.limits.hang_seconds != 0)
-        settings.limits.hang_seconds += 1 + ceil(20 * result->check_seconds);
+        settings.limits.hang_seconds += 1 + ceil(20 * check_seconds);
     if (run->hidden)
         settings.limits = (limits_t){.in_process = settings.limits.in_process};
+    return settings;
+}
+
+static void time_result(const experiment_t *experiment, const run_t *run, size_t index, int round) {
+    result_t *result = &run->results[index];
+    if (!is_due(experiment, result, round))
+        return;
+    const settings_t settings = timing_settings(experiment, run, result->check_seconds);
     const job_t job = {run->allocator, experiment->suite.traces[index], &settings};
 
     double seconds = 0;
@@ -242,6 +250,33 @@ static void time_result(const experiment_t *experiment, const run_t *run, size_t
         announce(experiment, run, &job, result);
     else
         add_time(result, seconds);
+}
+
+/* One round of a brief timing, all in one process. */
+static void time_together(const experiment_t *experiment, const run_t *run, int round) {
+    trace_t **traces = allocate(experiment->suite.count, sizeof(trace_t *));
+    result_t **results = allocate(experiment->suite.count, sizeof(result_t *));
+    double *seconds = allocate(experiment->suite.count, sizeof *seconds);
+    size_t count = 0;
+    double check_seconds = 0;
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        traces[count] = experiment->suite.traces[i];
+        results[count] = &run->results[i];
+        check_seconds = fmax(check_seconds, run->results[i].check_seconds);
+        count += is_due(experiment, &run->results[i], round);
+    }
+    const settings_t settings = timing_settings(experiment, run, check_seconds);
+    size_t failed = 0;
+    const failure_t failure = count > 0 ? time_traces((job_t){run->allocator, NULL, &settings},
+                                                      traces, count, seconds, &failed)
+                                        : (failure_t){0};
+    if (!record_failure(&(job_t){run->allocator, traces[failed], &settings}, failure,
+                        results[failed]))
+        for (size_t i = 0; i < count; i++)
+            add_time(results[i], seconds[i]);
+    free(traces);
+    free(results);
+    free(seconds);
 }
 
 profile_t *profile_passed(const experiment_t *experiment, const run_t *run,
@@ -282,7 +317,10 @@ void experiment_check(experiment_t *experiment) {
 
 void experiment_time(experiment_t *experiment) {
     for (int round = 0; round < experiment->rounds + experiment->extra_rounds; round++) {
-        for (size_t trace = 0; trace < experiment->suite.count; trace++) {
+        for (size_t i = 0; experiment->settings.brief && i < experiment->run_count; i++)
+            time_together(experiment, &experiment->runs[i], round);
+        for (size_t trace = 0; !experiment->settings.brief && trace < experiment->suite.count;
+             trace++) {
             progress("Timing, round %d of %d: %s", round + 1,
                      round < experiment->rounds ? experiment->rounds : round + 1,
                      base_name(experiment->suite.traces[trace]->path));

@@ -20,7 +20,7 @@ static const double SAMPLE_SECONDS = 200e-6;
  * bring no real gain, or until patience ends. */
 static const double REAL_GAIN = 0.99;
 static const double PATIENCE_SECONDS = 0.3;
-static const double BRIEF_PATIENCE_SECONDS = 0.008;
+static const double BRIEF_PATIENCE_SECONDS = 0.004;
 
 /* A run this long gains next to nothing from a warm heap, and is not repeated. */
 static const double VERY_LONG_SECONDS = 2;
@@ -159,9 +159,11 @@ static void measure_latency_here(const job_t *job, latency_t *latency) {
 
 /* What a sandboxed measurement is asked for, and what it finds. */
 typedef struct {
+    trace_t *const *traces;
+    size_t count, reached;
     bool of_latency;
-    double seconds;
     latency_t latency;
+    double seconds[];
 } measurement_t;
 
 static void measuring_task(const job_t *job, const connection_t *allocator, void *shared,
@@ -169,34 +171,46 @@ static void measuring_task(const job_t *job, const connection_t *allocator, void
     measurement_t *measurement = shared;
     allocator_t loaded = *job->allocator;
     loaded.calls = allocator->calls;
-    const job_t here = {&loaded, job->trace, job->settings};
     failure->pass = PASS_TIMING;
     sandbox_mute(true);
-    if (measurement->of_latency)
-        measure_latency_here(&here, &measurement->latency);
-    else
-        measurement->seconds = time_trace_here(&here, failure);
+    for (size_t i = 0; i < measurement->count && failure->kind == FAIL_NONE; i++) {
+        const job_t here = {&loaded, measurement->traces[i], job->settings};
+        measurement->reached = i;
+        sandbox_heartbeat();
+        if (measurement->of_latency)
+            measure_latency_here(&here, &measurement->latency);
+        else
+            measurement->seconds[i] = time_trace_here(&here, failure);
+    }
 }
 
-static failure_t measure(const job_t *job, measurement_t *measurement) {
-    measurement_t *shared = shared_allocate(sizeof *shared);
-    *shared = *measurement;
-    const failure_t failure = job_run(job, measuring_task, shared);
-    *measurement = *shared;
-    shared_free(shared, sizeof *shared);
+failure_t time_traces(job_t job, trace_t *const *traces, size_t count, double *seconds,
+                      size_t *failed) {
+    const size_t bytes = sizeof(measurement_t) + count * sizeof(double);
+    measurement_t *shared = shared_allocate(bytes);
+    shared->traces = traces;
+    shared->count = count;
+    job.trace = traces[0];
+    for (size_t i = 1; i < count; i++) /* the heap has to suit them all */
+        if (job_heap_limit(&(job_t){job.allocator, traces[i], job.settings}) > job_heap_limit(&job))
+            job.trace = traces[i];
+    const failure_t failure = job_run(&job, measuring_task, shared);
+    memcpy(seconds, shared->seconds, count * sizeof(double));
+    *failed = shared->reached;
+    shared_free(shared, bytes);
     return failure;
 }
 
 failure_t time_trace(const job_t *job, double *seconds) {
-    measurement_t measurement = {.of_latency = false};
-    const failure_t failure = measure(job, &measurement);
-    *seconds = measurement.seconds;
-    return failure;
+    size_t failed = 0;
+    return time_traces(*job, (trace_t *const *)&job->trace, 1, seconds, &failed);
 }
 
 failure_t measure_latency(const job_t *job, latency_t *latency) {
-    measurement_t measurement = {.of_latency = true};
-    const failure_t failure = measure(job, &measurement);
-    *latency = measurement.latency;
+    measurement_t *shared = shared_allocate(sizeof *shared);
+    *shared = (measurement_t){(trace_t *const *)&job->trace, 1, .of_latency = true};
+    const failure_t failure = job_run(job, measuring_task, shared);
+    *latency = shared->latency;
+    shared_free(shared, sizeof *shared);
     return failure;
 }
