@@ -1,41 +1,41 @@
 /*
- * mm.c: a segregated-fit heap with headerless spans and per-class caches in front of it.
+ * mm.c: a segregated-fit heap, with caches and headerless spans in front of it.
  *
- * THE HEAP is a row of blocks, each a multiple of 16 bytes and led by an 8-byte header.
+ * THE HEAP is a row of blocks. Each is a multiple of 16 bytes long, and its payload is aligned.
  *
  *     | prologue | block | block | ... | block | epilogue | spare room | <- break
  *
- *     allocated   | size  flags | payload ...                           |
- *     free        | size  flags | next | link | ...              | size |
- *     free mini   | link  flags | next |                                    (16 bytes)
+ *     allocated   | header | payload ...                    |
+ *     hole        | next   | link | size | ...       | size |
+ *     mini hole   | next   | link |                              16 bytes: no room for its size
+ *     span        | header | slot | slot | ... | slot | span_t |   a little over 1 KiB
  *
- * Only free blocks need a footer, because each header's flags say whether the block before it is
- * allocated, and whether it is a free mini-block, which has no room for one. A freed block merges
- * with free neighbours at once, or else gives its bytes back to the spare room. Free blocks wait
- * in bins, which are LIFO lists by size; `link` points at whatever points at the block.
+ * A HOLE is a free block. Holes merge with the holes or the spare room beside them, and wait in
+ * BINS, which are lists by size. A new block is carved from the smallest bin that fits.
  *
- * SPANS save the header where it would cost 16 bytes: a request of 32 needs a block of 48, but one
- * of 24 fits a block of 32 for nothing. A span is a block cut into equal slots without headers.
+ * An OBJECT is what malloc returns. Its CAPACITY is the request rounded up, and stands in its
+ * header with three flags. A request for 24 bytes fills a block of 32, but one for 32 needs a block
+ * of 48. So small multiples of 16 get SLOTS, which share the header of their SPAN. The span map
+ * tells free whether an object is in a span. A span goes back to the heap when it is empty, and
+ * dissolves into ordinary blocks when it nearly is.
  *
- *     span        | class flags | slot | slot | ... | slot | span_t |       (a little over 1 KiB)
+ * CACHES are stacks of freed objects, one for each capacity, that the heap still takes for
+ * allocated. Most calls are one push or one pop; any other malloc is a MISS. Before the heap grows,
+ * caches that hold too much are FLUSHED: their objects are released to their spans or the bins.
  *
- * The span map has a byte for each KiB of heap, which says where in that KiB a span starts, if one
- * does. So free can tell a slot from a block. A span with no slot in use goes back to the heap.
+ * FREE runs one call late. It asks the processor to fetch its object's header, and deals with the
+ * object of the call before, whose header has arrived meanwhile.
  *
- * CLASSES name sizes. An object of class c holds 8 * (c - 1) bytes: a block of 8c bytes if c is
- * even, a slot if c is odd. Either kind of header, divided by 8, is the class.
+ * REALLOC grows a block into its neighbours, or else moves it and adds room for the next step. An
+ * object that shrinks to half moves too, so that it does not pin the space around it.
  *
- * CACHES are stacks of freed objects, one for each class, that the heap still takes for allocated.
- * Most calls are one push or one pop. The caches are flushed when the heap runs short, so they
- * cost little space, and they hold a bounded number of objects, so a flush takes bounded time.
- * A miss goes to a span, or to the bins, or to the spare room, and only then to sbrk.
+ * THE TABLES (bins, caches, span map) live in one ordinary block. They are rebuilt as the heap
+ * grows, so a small heap pays for small ones.
  *
- * THE TABLES (bins, caches, span map) live in one ordinary block. It is rebuilt larger as the heap
- * grows, so a small heap pays for small tables and a large one gets fine bins and many caches.
- *
- * The file reads bottom layer first: blocks, bins, heap, spans, caches, tables, malloc, realloc,
- * the interface, and last the checker.
+ * The file reads bottom layer first: blocks, lists, bins, heap, spans, caches, tables, malloc,
+ * realloc, the interface, and last the checker.
  */
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -55,6 +55,14 @@
 #define memcpy mem_memcpy
 #endif
 
+#ifdef DEBUG
+#define dbg_assert(condition) assert(condition)
+#define dbg_only(call) call
+#else
+#define dbg_assert(condition) ((void)sizeof(condition))
+#define dbg_only(call) ((void)0)
+#endif
+
 /* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ---- */
 
 #ifdef MM_PRESET_SEGLIST /* the plain heap: no spans, no caches */
@@ -69,74 +77,53 @@
 #define FAST false
 #endif
 
-/* The largest request that may get a slot; 0 for no spans. */
-#ifndef MM_SPAN_MAX
-#define MM_SPAN_MAX (SEGLIST ? 0 : 256)
+#ifndef MM_SPAN_MAX /* the largest request that may get a slot; 0 for no spans */
+#define MM_SPAN_MAX (SEGLIST ? 0 : FAST ? 32 : 256)
 #endif
 
-/* A class gets its first span after this many blocks, so a rare size ties none up. */
-#ifndef MM_SPAN_AFTER
-#define MM_SPAN_AFTER (FAST ? 1 : 16)
+#ifndef MM_SPAN_AFTER /* blocks that a capacity uses before its first span */
+#define MM_SPAN_AFTER (FAST ? 1 : 6)
 #endif
 
-/* The largest request that may get a cache; 0 for no caches. */
-#ifndef MM_CACHE_MAX
+#ifndef MM_CACHE_MAX /* the largest request that may get a cache; 0 for no caches */
 #define MM_CACHE_MAX (SEGLIST ? 0 : FAST ? 32768 : 16384)
 #endif
 
-/* Caches serve requests up to the heap's size over this, which bounds their table's share. */
-#ifndef MM_CACHE_DIVISOR
-#define MM_CACHE_DIVISOR (FAST ? 128 : 1024)
+#ifndef MM_CACHE_DIVISOR /* caches serve requests up to the heap's size over this */
+#define MM_CACHE_DIVISOR (FAST ? 128 : 2048)
 #endif
 
-/* The most freed objects that the caches take. It bounds the longest pause. */
-#ifndef MM_CACHE_OBJECTS
+#ifndef MM_CACHE_OBJECTS /* the most objects that the caches take; in a big heap, a quarter of it  \
+                          */
 #define MM_CACHE_OBJECTS (FAST ? 65536 : 32768)
 #endif
 
-/* Cached sizes round up to 2^this classes a doubling, for more hits; 0 for exact sizes. */
-#ifndef MM_CLASS_BITS
-#define MM_CLASS_BITS (FAST ? 3 : 0)
+#ifndef MM_CLASS_BITS /* cached requests round up to 2^this steps a doubling; 0 for no rounding */
+#define MM_CLASS_BITS (FAST ? 3 : 5)
 #endif
 
-/* The heap grows, rather than flush caches that hold less than its size over this. */
-#ifndef MM_FLUSH_DIVISOR
-#define MM_FLUSH_DIVISOR (FAST ? 4 : 80)
+#ifndef MM_FLUSH_DIVISOR /* the caches may hold the heap's size over this while it grows */
+#define MM_FLUSH_DIVISOR (FAST ? 4 : 100)
 #endif
 
-/* A large request closes the medium caches until this many others have passed; 0 for never. */
-#ifndef MM_CALM_REQUESTS
+#ifndef MM_CALM_REQUESTS /* for how many misses a large request closes the medium caches */
 #define MM_CALM_REQUESTS (FAST ? 0 : 1024)
 #endif
 
-/* A cache miss carves up to this many bytes of blocks at once. */
-#ifndef MM_BATCH_BYTES
-#define MM_BATCH_BYTES (SEGLIST ? 0 : FAST ? 32768 : 1024)
+#ifndef MM_BATCH_BYTES /* a miss carves up to this many bytes of blocks at once */
+#define MM_BATCH_BYTES (FAST ? 32768 : 1024)
 #endif
 
-/* A batch may never be used up, so it is also no more than the heap's size over this. */
-#ifndef MM_BATCH_DIVISOR
-#define MM_BATCH_DIVISOR (FAST ? 128 : 512)
+#ifndef MM_BIN_BITS /* a big heap has 2^this bins for each doubling of size */
+#define MM_BIN_BITS (SEGLIST ? 5 : FAST ? 2 : 4)
 #endif
 
-/* A large heap has 2^this bins for each doubling of size. */
-#ifndef MM_BIN_BITS
-#define MM_BIN_BITS (FAST ? 2 : 5)
+#ifndef MM_FIT_DEPTH /* how many holes of its own bin a request without a cache compares */
+#define MM_FIT_DEPTH (FAST ? 1 : 4)
 #endif
 
-/* How many blocks of a bin the search for a better fit looks at. */
-#ifndef MM_FIT_DEPTH
-#define MM_FIT_DEPTH (SEGLIST ? 4 : FAST ? 1 : 2)
-#endif
-
-/* The heap grows by at least its size over this. */
-#ifndef MM_GROW_DIVISOR
-#define MM_GROW_DIVISOR (FAST ? 64 : 2048)
-#endif
-
-/* The tables are rebuilt whenever the heap has grown by this percentage. */
-#ifndef MM_TABLE_GROWTH
-#define MM_TABLE_GROWTH (FAST ? 300 : 40)
+#ifndef MM_GROW_DIVISOR /* the heap grows by at least its size over this */
+#define MM_GROW_DIVISOR (FAST ? 128 : 2048)
 #endif
 
 /* ---- Types and state ---- */
@@ -147,105 +134,102 @@
 /* Keep the common case's code in one piece and on few cache lines, and the rare cases out of it. */
 #define COMMON __attribute__((always_inline))
 #define ENTRY __attribute__((aligned(64)))
-#define RARE __attribute__((noinline, aligned(64)))
+#define RARE __attribute__((noinline))
 
 typedef uint64_t HEAP_TYPE word_t;
 
 enum {
     WORD = 8,
-    UNIT = 16, /* the alignment, and the size of a mini-block */
-    SPAN_UNITS = 64,
-    SPAN_BYTES = SPAN_UNITS * UNIT, /* of heap to a map entry; slots start within as many */
-    NO_SPAN = 2 * SPAN_UNITS,       /* a map entry too far ahead to cover anything */
-    LAST_SLOT_CLASS = MM_SPAN_MAX / UNIT * 2 + 1,
-    SMALL_CLASSES = (MM_SPAN_MAX > 256 ? MM_SPAN_MAX : 256) / WORD + 3, /* never closed */
-    MIN_CACHE_MAX = 128,
-    CACHES_AFTER = 16,    /* small requests: until then, caches and spans would be dead weight */
-    LARGE_REQUEST = 4096, /* or more, if it has no cache */
+    UNIT = 16,         /* the alignment, and the size of a mini-block */
+    SPAN_BYTES = 1024, /* a span's slots start within this many bytes */
+    SPAN_WORDS = SPAN_BYTES / WORD,
+    NO_SPAN = 255, /* a map entry too far ahead to cover anything */
+    SLOT_MAX = MM_SPAN_MAX / UNIT * UNIT,
+    SMALL_MAX = (SLOT_MAX > 256 ? SLOT_MAX : 256) + WORD, /* larger capacities are medium */
+    LARGE_MIN = 8192,   /* a request of this or more is large, if it has no cache */
+    BIG_HEAP = 2 << 20, /* outgrows the processor's cache, so that a walk is ten times slower */
+    REVIEW_PERIOD = 64, /* in misses */
 };
 
-enum header_flag {
-    ALLOCATED = 1,
-    PREV_ALLOCATED = 2,
-    PREV_MINI = 4, /* the block before is a free mini-block */
-    MINI = 8,      /* on a free block: the header holds the link, and the size is UNIT */
-    SPAN = 8,      /* on an allocated block: the header holds an odd class */
-    PREV_FLAGS = PREV_ALLOCATED | PREV_MINI,
-    FLAGS = 15,
-};
+enum header_flag { ALLOCATED = 1, PREV_FREE = 2, SPAN = 4, FLAGS = WORD - 1 };
 
 /* Larger requests are refused, so that no sum of sizes overflows. */
 static const size_t MAX_REQUEST = (size_t)1 << 62;
 
 /* The tables stop growing at this heap size, so spans stay below it. */
-static const size_t MAX_TABLED_HEAP = (size_t)1 << 30;
+static const size_t MAX_PLANNED = (size_t)1 << 30;
 
-typedef struct HEAP_TYPE block block_t;
+/* Counts objects in its high bits and their bytes in the rest, so one addition does both. */
+typedef uint64_t tally_t;
+static const tally_t ONE_OBJECT = (tally_t)1 << 40;
+
+typedef struct HEAP_TYPE node node_t;
 
 typedef struct HEAP_TYPE {
-    block_t *block;
-} link_t;
+    node_t *first;
+} list_t;
 
-struct HEAP_TYPE block {
-    word_t header;
-    link_t next;  /* free blocks only; the payload starts here */
-    link_t *link; /* free blocks of 32 bytes or more */
+struct HEAP_TYPE node {
+    list_t next;
+    list_t *link; /* whatever points at this node. A stack has no need of it. */
 };
 
-/* A free payload or slot, in a cache or in its span. */
-typedef struct HEAP_TYPE object {
-    struct object *next;
-} object_t;
-
-/* A span's last word. Spans are named by their index in the map, which is never 0. */
+/* A hole's first word is a pointer, so it reads as a header with no flag set. */
 typedef struct HEAP_TYPE {
-    unsigned next : 24; /* among the spans of this class that have free slots */
-    unsigned free_slots : 8;
-    unsigned prev : 24;
-    unsigned first_free : 8; /* in units from the first slot */
+    union {
+        word_t header;
+        node_t node;
+    };
+    word_t size; /* holes only; see size_from_tag */
+} block_t;
+
+/* A span's last word. Its free slots form a stack, whose bottom one stands for the span in a list
+ * of partial spans. Positions are in bytes from the header. */
+typedef struct HEAP_TYPE {
+    uint16_t free_slots, top, bottom;
 } span_t;
 
+/* These are indexed by a slot's capacity in units. */
 typedef struct HEAP_TYPE {
-    uint32_t partial; /* the first span with free slots, or 0 */
-    uint32_t blocks;  /* carved in place of slots; stops at MM_SPAN_AFTER */
-} slot_class_t;
+    list_t partial[SLOT_MAX / UNIT + 1];       /* the spans that have free slots */
+    uint8_t blocks_given[SLOT_MAX / UNIT + 1]; /* in place of slots; stops at 255 */
+} span_table_t;
 
-static struct {
-    /* These point into the tables' block, in this order. */
-    link_t *bins;
-    word_t *occupied; /* a bit for each bin that is not empty */
-    slot_class_t *slot_classes;
-    object_t *caches;
-    uint8_t *span_map;
+typedef struct {
+    /* These point into the tables' block. */
+    list_t *bins;
+    word_t *occupied;  /* a bit for each bin that is not empty */
+    list_t *caches;    /* each at the offset of its capacity; the span table lies just below */
+    uint8_t *span_map; /* for each KiB of heap, the word of it that is a span's header */
 
-    char *start;
+    block_t *first; /* the block after the prologue */
     block_t *epilogue;
     size_t size;
-    size_t rebuild_at;      /* the size that outgrows the tables */
-    size_t free_bytes;      /* in the bins */
-    size_t free_at_realloc; /* the same, when the last block last grew */
-    void *pending;          /* freed, but not yet looked at */
-    size_t cached_words;    /* the sum of the cached objects' classes */
-    uint32_t kept_words;    /* the least that this has been since the last flush */
-    uint32_t cached_count;
-    uint32_t mapped_units; /* how far the span map reaches */
-    uint32_t cache_max;    /* the largest request that has a cache, or 0 */
-    uint16_t open_classes; /* those below this take freed objects */
-    uint16_t unrest;       /* requests to go until the medium caches open again */
-    uint16_t bin_count;
-    uint8_t small_requests; /* counts up to CACHES_AFTER */
-    uint8_t bin_bits;       /* each doubling of size has 2^bin_bits bins */
-} heap;
+    size_t mapped;        /* how far the span map reaches */
+    size_t free_bytes;    /* in holes */
+    void *pending;        /* given to free, but not yet looked at */
+    tally_t cached;       /* what the caches hold */
+    tally_t cached_limit; /* they take no more from free, which bounds the time of a flush */
+    size_t open_max;      /* the largest capacity whose cache is in use at present */
+    uint32_t cache_max;   /* the largest that has a cache, or 0 */
+    uint32_t flush_above; /* with more bytes cached, a flush comes before any growth */
+    uint32_t planned;     /* the size of heap that the tables were made for */
+    uint32_t frees;       /* that the caches have taken since they were last emptied */
+    uint16_t reopen_in;   /* misses to go until the medium caches open again */
+    int16_t review_in;    /* misses to go until the next review */
+    uint16_t last_bin;
+    uint8_t bin_bits; /* each doubling of size has 2^bin_bits bins */
+    bool crowded;     /* malloc has carved something since the last block last grew */
+} heap_t;
+
+static heap_t heap;
 
 _Static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
-_Static_assert(sizeof(span_t) == WORD, "a span's bookkeeping fills the word after its slots");
+_Static_assert(sizeof(span_t) <= WORD, "a span's bookkeeping fits the word after its slots");
 _Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
 _Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 to 256 KiB");
 _Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to 16");
-_Static_assert(MM_CALM_REQUESTS >= 0 && MM_CALM_REQUESTS < 1 << 16, "MM_CALM_REQUESTS is 16 bits");
-_Static_assert(MM_TABLE_GROWTH > 0 && MM_TABLE_GROWTH <= 400, "MM_TABLE_GROWTH is 1 to 400");
-_Static_assert(MM_CACHE_DIVISOR > 0 && MM_BATCH_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 &&
-                   MM_GROW_DIVISOR > 0,
+_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
                "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
 _Static_assert(MM_FIT_DEPTH > 0, "MM_FIT_DEPTH is at least 1");
@@ -262,9 +246,12 @@ static inline size_t round_up(size_t n, size_t step) {
     return (n + step - 1) / step * step;
 }
 
-/* `value` or 0, without a branch: for conditions that the processor cannot predict. */
-static inline size_t only_if(bool condition, size_t value) {
-    return value & -(size_t)condition;
+static inline unsigned log2_floor(size_t n) {
+    return 63 ^ (unsigned)__builtin_clzll(n);
+}
+
+static inline size_t distance(const void *from, const void *to) {
+    return (uintptr_t)to - (uintptr_t)from;
 }
 
 /* Has the compiler lay this case out as the straight path. */
@@ -272,8 +259,9 @@ static inline bool usually(bool condition) {
     return __builtin_expect(condition, true);
 }
 
-static inline unsigned log2_floor(size_t n) {
-    return 63 ^ (unsigned)__builtin_clzll(n);
+/* Starts to fetch memory that will soon be written. Any address is safe. */
+static inline void prefetch(uintptr_t address) {
+    __builtin_prefetch((void *)address, 1);
 }
 
 /* ---- Blocks ---- */
@@ -282,718 +270,783 @@ static inline block_t *block_at(void *base, size_t offset) {
     return (block_t *)((char *)base + offset);
 }
 
-static inline block_t *block_back(block_t *block, size_t bytes) {
-    return (block_t *)((char *)block - bytes);
+static inline block_t *block_back(void *base, size_t offset) {
+    return (block_t *)((char *)base - offset);
 }
 
 static inline block_t *block_of(void *payload) {
-    return (block_t *)((char *)payload - WORD);
+    return block_back(payload, WORD);
 }
 
 static inline void *payload_of(block_t *block) {
     return (char *)block + WORD;
 }
 
-static inline size_t distance(const void *from, const void *to) {
-    return (uintptr_t)to - (uintptr_t)from;
-}
-
-/* The size of the block that a request needs. */
-static inline size_t block_size_for(size_t request) {
-    return round_up(request + WORD, UNIT);
-}
-
-/* The size of an allocated block that is not a span. */
-static inline size_t used_size(const block_t *block) {
-    return block->header & ~(word_t)FLAGS;
-}
-
-static inline size_t free_size(const block_t *block) {
-    return block->header & MINI ? UNIT : block->header & ~(word_t)FLAGS;
-}
-
 static inline word_t *word_before(block_t *block) {
     return (word_t *)block - 1;
 }
 
-/* The free bytes just before a block, and just after: 0 if that neighbour is allocated. */
-static inline size_t free_before(block_t *block) {
-    if (block->header & PREV_ALLOCATED)
-        return 0;
-    return block->header & PREV_MINI ? UNIT : *word_before(block);
+static inline size_t block_size_for(size_t request) {
+    return round_up(request + WORD, UNIT);
 }
 
-static inline size_t free_after(block_t *block, size_t size) {
-    const block_t *next = block_at(block, size);
-    return next->header & ALLOCATED ? 0 : free_size(next);
+static inline size_t capacity_of(const block_t *block) {
+    return block->header & ~(word_t)FLAGS;
 }
 
-static inline void set_prev_flags(block_t *block, word_t flags) {
-    block->header = (block->header & ~(word_t)PREV_FLAGS) | flags;
+/* The size of an allocated block that is not a span. */
+static inline size_t used_size(const block_t *block) {
+    return (block->header | (UNIT - 1)) + 1;
 }
 
-/* Marks a block allocated and sets its size, keeping what it knows of the block before. */
 static inline void set_used_size(block_t *block, size_t size) {
-    block->header = size | ALLOCATED | (block->header & PREV_FLAGS);
+    block->header = (size - WORD) | ALLOCATED | (block->header & PREV_FREE);
+}
+
+static inline block_t *next_block(block_t *block) {
+    return block_at(block, used_size(block));
+}
+
+/* A hole has its size in its third word and in its last. In a mini-block those places hold the next
+ * block's header and its own link, and neither is ever a multiple of 16. */
+static inline size_t size_from_tag(word_t tag) {
+    return tag % UNIT == 0 ? tag : UNIT;
+}
+
+static inline size_t hole_size(const block_t *hole) {
+    return size_from_tag(hole->size);
+}
+
+/* The size of the hole that ends at a block, or 0. */
+static inline size_t hole_before(block_t *block) {
+    return block->header & PREV_FREE ? size_from_tag(*word_before(block)) : 0;
+}
+
+/* ---- Lists ---- */
+
+static inline void stack_push(list_t *stack, node_t *node) {
+    node->next.first = stack->first;
+    stack->first = node;
+}
+
+/* If no node follows, the store lands harmlessly on this one, which is cheaper than a branch. */
+static inline void set_next_link(node_t *node, list_t *link) {
+    (node->next.first != NULL ? node->next.first : node)->link = link;
+}
+
+static inline void list_insert(list_t *list, node_t *node) {
+    stack_push(list, node);
+    set_next_link(node, &node->next);
+    node->link = list;
+}
+
+static inline void list_remove(node_t *node) {
+    dbg_assert(node->link->first == node);
+    list_t *link = node->link;
+    node_t *next = node->next.first;
+    set_next_link(node, link);
+    link->first = next;
+}
+
+static void list_move(list_t *to, const list_t *from) {
+    to->first = from->first;
+    if (to->first != NULL)
+        to->first->link = to;
 }
 
 /* ---- Bins ---- */
 
 /* Like a floating-point number: the size's magnitude, then its next few bits. The smallest sizes
- * get a bin each, and bin 0 is the mini-blocks'. */
+ * get a bin each, and bin 1 is the mini-blocks'. */
 static inline size_t bin_unclamped(size_t size, unsigned bits) {
     const size_t units = size / UNIT;
-    const unsigned shift = log2_floor(units | (size_t)1 << bits) - bits;
-    return ((size_t)shift << bits) + (units >> shift) - 1;
+    const unsigned shift = log2_floor(units >> bits | 1);
+    return ((size_t)shift << bits) + (units >> shift);
 }
 
 static inline size_t bin_for(size_t size) {
-    return min(bin_unclamped(size, heap.bin_bits), heap.bin_count - 1U);
+    return min(bin_unclamped(size, heap.bin_bits), heap.last_bin);
 }
 
-static inline link_t *get_link(const block_t *block) {
-    return block->header & MINI ? (link_t *)(block->header & ~(word_t)FLAGS) : block->link;
+static inline block_t *first_in_bin(size_t bin) {
+    return (block_t *)heap.bins[bin].first;
 }
 
-/* A mini-block's link points at a payload or at bin 0. Both are 16-byte aligned, which leaves the
- * header's flag bits clear. */
-static inline void set_link(block_t *block, size_t size, link_t *link) {
-    if (size == UNIT)
-        block->header = (word_t)link | MINI | PREV_ALLOCATED;
-    else
-        block->link = link;
-}
-
-/* Where a list ends, a store for the missing block goes to one whose link is about to be replaced.
- * That is cheaper than a branch. */
-static inline block_t *or_else(block_t *block, block_t *harmless) {
-    return (block_t *)((uintptr_t)block | only_if(block == NULL, (uintptr_t)harmless));
-}
-
-/* Makes `size` bytes a free block at the front of its bin. The block before is allocated. */
-static inline void bin_insert(block_t *block, size_t size) {
-    const size_t bin = bin_for(size);
-    block_t *first = heap.bins[bin].block;
-    block->header = size | PREV_ALLOCATED;
-    *word_before(block_at(block, size)) = size; /* in a mini-block, `next` overwrites this */
-    block->next.block = first;
-    set_link(or_else(first, block), size, &block->next);
-    set_link(block, size, &heap.bins[bin]);
-    heap.bins[bin].block = block;
+static inline void mark_occupied(size_t bin) {
     heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
+}
+
+/* Makes a hole of `size` bytes. In a mini-block, both tags land where the link then goes. */
+COMMON static inline void bin_insert(block_t *hole, size_t size) {
+    dbg_assert(size >= UNIT && size % UNIT == 0);
+    const size_t bin = bin_for(size);
+    *word_before(block_at(hole, min(size, sizeof(block_t)))) = size;
+    *word_before(block_at(hole, size)) = size;
+    list_insert(&heap.bins[bin], &hole->node);
+    mark_occupied(bin);
     heap.free_bytes += size;
 }
 
-static inline void bin_remove(block_t *block, size_t size) {
-    link_t *link = get_link(block);
-    block_t *next = block->next.block;
-    link->block = next;
-    set_link(or_else(next, block), size, link);
-    /* If the link is a bin's head and nothing follows, that bin is now empty. */
-    const size_t bin = distance(heap.bins, link) / sizeof(link_t);
-    const bool emptied = (bin < heap.bin_count) & (next == NULL);
-    heap.occupied[only_if(emptied, bin) / 64] &= ~((word_t)emptied << bin % 64);
+COMMON static inline void bin_remove(block_t *hole, size_t size) {
+    /* If the link is a bin's head and nothing follows, that bin is now empty. The processor could
+     * not predict a branch on that, so the bit is cleared by arithmetic. */
+    const size_t bin = distance(heap.bins, hole->node.link) / sizeof(list_t);
+    const bool emptied = (bin <= heap.last_bin) & (hole->node.next.first == NULL);
+    list_remove(&hole->node);
+    heap.occupied[emptied * bin / 64] ^= (word_t)emptied << bin % 64;
     heap.free_bytes -= size;
 }
 
-/* The tightest fit among the first few blocks of a bin, or NULL. */
-static inline block_t *better_fit(size_t bin, size_t size) {
+/* The tightest fit among the first `depth` holes of the size's own bin, or NULL. */
+static inline block_t *search_bin(size_t size, size_t depth) {
     block_t *best = NULL;
     size_t best_size = SIZE_MAX;
-    block_t *block = heap.bins[bin].block;
-    for (int seen = 0; block != NULL && seen < MM_FIT_DEPTH; seen++, block = block->next.block) {
-        const size_t have = free_size(block);
-        if (have == size)
-            return block;
-        if (have > size && have < best_size) {
-            best = block;
-            best_size = have;
+    block_t *hole = first_in_bin(bin_for(size));
+    for (; hole != NULL && depth > 0 && best_size != size; depth--) {
+        if (hole_size(hole) >= size && hole_size(hole) < best_size) {
+            best = hole;
+            best_size = hole_size(hole);
         }
+        hole = (block_t *)hole->node.next.first;
     }
     return best;
 }
 
-/* A fit from the size's own bin, or else the front of the next occupied one, or NULL. */
+/* The first hole of the size's own bin if that fits, else of the next occupied bin, else NULL. */
 COMMON static inline block_t *find_fit(size_t size) {
-    const size_t bin = bin_for(size);
-    block_t *block = better_fit(bin, size);
-    if (block != NULL)
-        return block;
+    static const block_t no_hole = {.size = 0};
+    size_t bin = bin_for(size);
+    bin += hole_size(first_in_bin(bin) != NULL ? first_in_bin(bin) : &no_hole) < size;
     size_t group = bin / 64;
-    word_t larger = heap.occupied[group] & ~(word_t)1 << bin % 64;
-    while (larger == 0) {
-        if (++group * 64 >= heap.bin_count)
+    word_t candidates = heap.occupied[group] & ~(word_t)0 << bin % 64;
+    while (candidates == 0) {
+        if (++group * 64 > heap.last_bin)
             return NULL;
-        larger = heap.occupied[group];
+        candidates = heap.occupied[group];
     }
-    return heap.bins[group * 64 + (size_t)__builtin_ctzll(larger)].block;
+    return first_in_bin(group * 64 + (size_t)__builtin_ctzll(candidates));
 }
 
 /* ---- The heap ---- */
 
+static inline char *heap_start(void) {
+    return (char *)heap.first - WORD;
+}
+
 static inline size_t spare_room(void) {
-    return heap.size - distance(heap.start, heap.epilogue) - WORD;
+    return heap.size - distance(heap_start(), heap.epilogue) - WORD;
 }
 
 static inline void move_epilogue(block_t *to) {
     heap.epilogue = to;
-    to->header = ALLOCATED | PREV_ALLOCATED;
+    to->header = ALLOCATED;
 }
 
-static bool extend(size_t bytes) {
-    if (mem_sbrk((intptr_t)bytes) != heap.start + heap.size)
+/* Space that is taken ahead of need, from sbrk or for a cache, is taken in steps of this size. */
+static inline size_t step_size(void) {
+    return round_up(128 + heap.size / MM_GROW_DIVISOR, UNIT);
+}
+
+static inline bool extend(size_t bytes) {
+    if (mem_sbrk((intptr_t)bytes) != heap_start() + heap.size)
         return false;
     heap.size += bytes;
     return true;
 }
 
-/* Makes the spare room at least `size`. A floor on the step keeps the calls to sbrk few. */
-static bool ensure_spare_room(size_t size) {
+static inline bool ensure_spare_room(size_t size) {
     if (spare_room() >= size)
         return true;
     const size_t shortfall = size - spare_room();
-    const size_t step = round_up(heap.size / MM_GROW_DIVISOR, UNIT);
-    return (step > shortfall && extend(step)) || extend(shortfall);
+    return extend(max(shortfall, step_size())) || extend(shortfall);
 }
 
-/* Takes `size` bytes from the front of a free block, or of the spare room if given the epilogue. */
-COMMON static inline block_t *carve(block_t *block, size_t size) {
-    if (block == heap.epilogue) {
-        move_epilogue(block_at(block, size));
+/* A ROOM is what a block can be carved from: a hole, or the epilogue for the spare room. */
+static inline size_t room_size(const block_t *room) {
+    return room == heap.epilogue ? spare_room() : hole_size(room);
+}
+
+COMMON static inline block_t *find_room(size_t size) {
+    block_t *hole = heap.free_bytes >= size ? find_fit(size) : NULL;
+    return hole != NULL || spare_room() < size ? hole : heap.epilogue;
+}
+
+/* Makes an allocated block of a room's first `size` bytes. */
+COMMON static inline block_t *carve(block_t *room, size_t size) {
+    dbg_assert(size != 0 && size <= room_size(room));
+    if (room == heap.epilogue) {
+        move_epilogue(block_at(room, size));
     } else {
-        const size_t have = free_size(block);
-        bin_remove(block, have);
+        const size_t have = hole_size(room);
+        bin_remove(room, have);
         if (have == size)
-            set_prev_flags(block_at(block, have), PREV_ALLOCATED);
+            block_at(room, size)->header &= ~(word_t)PREV_FREE;
         else
-            bin_insert(block_at(block, size), have - size);
-        if (have == size + UNIT)
-            set_prev_flags(block_at(block, have), PREV_MINI);
+            bin_insert(block_at(room, size), have - size);
     }
-    block->header = size | ALLOCATED | PREV_ALLOCATED;
-    return block;
+    room->header = (size - WORD) | ALLOCATED;
+    return room;
 }
 
 /* Gives an allocated block back, merged with whichever neighbours are free. */
-static inline void release(block_t *block, size_t size) {
-    const size_t before = free_before(block);
-    const size_t after = free_after(block, size);
-    if (after != 0)
-        bin_remove(block_at(block, size), after);
-    if (before != 0) {
+static void release(block_t *block) {
+    dbg_assert(block->header & ALLOCATED);
+    size_t size = used_size(block);
+    block_t *next = block_at(block, size);
+    if (block->header & PREV_FREE) {
+        const size_t before = hole_before(block);
         block = block_back(block, before);
         bin_remove(block, before);
+        size += before;
     }
-    size += before + after;
-    if (block_at(block, size) == heap.epilogue) {
+    if (!(next->header & ALLOCATED)) {
+        const size_t after = hole_size(next);
+        bin_remove(next, after);
+        size += after;
+    }
+    next->header |= PREV_FREE; /* harmless if that block has just been swallowed */
+    if (next == heap.epilogue)
         move_epilogue(block);
-    } else {
+    else
         bin_insert(block, size);
-        set_prev_flags(block_at(block, size), size == UNIT ? PREV_MINI : 0);
-    }
 }
 
 /* Cuts an allocated block in two allocated blocks, and returns the second. */
 static block_t *split(block_t *block, size_t size) {
+    dbg_assert(size != 0 && size < used_size(block));
     block_t *rest = block_at(block, size);
-    rest->header = (used_size(block) - size) | ALLOCATED | PREV_ALLOCATED;
+    rest->header = (used_size(block) - size - WORD) | ALLOCATED;
     set_used_size(block, size);
     return rest;
 }
 
-/* ---- Classes and spans ---- */
-
-static inline size_t capacity_of(size_t cls) {
-    return (cls - 1) * WORD;
+static void trim(block_t *block, size_t size) {
+    if (size < used_size(block))
+        release(split(block, size));
 }
 
-static inline bool is_slot_class(size_t cls) {
-    return cls % 2 == 1;
+/* ---- Spans ---- */
+
+static inline bool may_get_slot(size_t capacity) {
+    return capacity <= SLOT_MAX && capacity % UNIT == 0;
 }
 
-/* Small requests have the class that just holds them. Larger ones round up to an even class, a
- * block's, or further if MM_CLASS_BITS says so. Counting from class 3 makes each step end just
- * above a power of two, so those common sizes are never rounded far. */
-static inline size_t class_for(size_t request) {
-    const size_t exact = (request + WORD - 1) / WORD + 1;
-    size_t low_bits = exact > LAST_SLOT_CLASS;
-    if (MM_CLASS_BITS != 0)
-        low_bits |= (((size_t)1 << log2_floor((exact - 3) | 1)) - 1) >> MM_CLASS_BITS;
-    return ((exact - 3) | low_bits) + 3;
+static inline span_table_t *span_table(void) {
+    return (span_table_t *)heap.caches - 1;
 }
 
-/* Units count from one span's length below the heap, so that every map entry in use has one
- * before it. */
-static inline size_t unit_of(const void *ptr) {
-    return distance(heap.start, ptr) / UNIT + SPAN_UNITS;
+/* The entry for the KiB that an address lies in. One more comes before the first. */
+static inline uint8_t *map_entry(const void *ptr) {
+    return &heap.span_map[distance(heap.first, ptr) / SPAN_BYTES + 1];
 }
 
-/* How many units lie between `ptr` and the first slot of its span: SPAN_UNITS or more if it is in
- * none. That span starts in ptr's own KiB or in the one before; a start that lies ahead of ptr
- * wraps around to a huge distance. */
-static inline size_t units_into_span(const void *ptr) {
-    const size_t unit = unit_of(ptr);
-    if (MM_SPAN_MAX == 0 || !usually(unit < heap.mapped_units))
-        return SPAN_UNITS;
-    const uint8_t *entry = &heap.span_map[unit / SPAN_UNITS];
-    return min(unit % SPAN_UNITS - entry[0], unit % SPAN_UNITS + SPAN_UNITS - entry[-1]);
+static inline size_t word_in_kib(const void *ptr) {
+    return distance(heap.first, ptr) / WORD % SPAN_WORDS;
 }
 
-/* The block that holds an object: its span, or its own. */
+static inline bool is_mapped(const void *ptr) {
+    return SLOT_MAX != 0 && distance(heap.first, ptr) < heap.mapped;
+}
+
+/* The block that holds an object: its span, or its own. A span's header is less than a KiB back, so
+ * two entries of the map suffice. Each gives an offset in words; taken as unsigned, the nearest
+ * negative one is the greatest. If that is too far, the header is the object's own, at -1. */
 static inline block_t *owner_of(void *ptr) {
-    const size_t units = units_into_span(ptr);
-    return block_of((char *)ptr - only_if(units < SPAN_UNITS, units) * UNIT);
+    if (!usually(is_mapped(ptr)))
+        return block_of(ptr);
+    const uint8_t *entry = map_entry(ptr);
+    const size_t here = word_in_kib(ptr);
+    const size_t offset = max(entry[0] - here, entry[-1] - here - SPAN_WORDS);
+    const size_t too_far = offset < -(size_t)SPAN_WORDS;
+    return (block_t *)((word_t *)ptr + (ptrdiff_t)(offset | -too_far));
 }
 
-static inline size_t class_of(const block_t *owner) {
-    return owner->header / WORD;
-}
-
-/* As many as can start within SPAN_BYTES. */
-static inline size_t slots_per_span(size_t cls) {
+static inline size_t slots_per_span(size_t capacity) {
     static const uint8_t slots[] = {0, 64, 32, 22, 16, 13, 11, 10, 8, 8, 7, 6, 6, 5, 5, 5, 4,
                                     4, 4,  4,  4,  4,  3,  3,  3,  3, 3, 3, 3, 3, 3, 3, 2};
-    return slots[cls / 2];
+    return slots[capacity / UNIT];
 }
 
-static inline size_t span_size(size_t cls) {
-    return slots_per_span(cls) * capacity_of(cls) + UNIT;
+static inline size_t span_size(size_t capacity) {
+    return slots_per_span(capacity) * capacity + UNIT;
 }
 
 static inline span_t *span_of(block_t *block) {
-    return (span_t *)word_before(block_at(block, span_size(class_of(block))));
+    return (span_t *)word_before(block_at(block, span_size(capacity_of(block))));
 }
 
-static inline uint32_t span_index(block_t *block) {
-    return (uint32_t)(unit_of(payload_of(block)) / SPAN_UNITS);
+static inline node_t *slot_at(block_t *block, size_t position) {
+    return &block_at(block, position)->node;
 }
 
-static inline block_t *span_block(size_t index) {
-    return block_of(heap.start + (index - 1) * SPAN_BYTES + (size_t)heap.span_map[index] * UNIT);
+static inline list_t *partial_spans(size_t capacity) {
+    return &span_table()->partial[capacity / UNIT];
 }
 
-static inline object_t *first_free_slot(block_t *block) {
-    const span_t *span = span_of(block);
-    return span->free_slots == 0 ? NULL
-                                 : payload_of(block_at(block, span->first_free * (size_t)UNIT));
+static inline uint8_t *blocks_given(size_t capacity) {
+    return &span_table()->blocks_given[capacity / UNIT];
 }
 
-static inline slot_class_t *slot_class(size_t cls) {
-    return &heap.slot_classes[cls / 2 - 1];
+/* Makes a partial span an ordinary allocated block. */
+static block_t *unmake_span(block_t *block) {
+    list_remove(slot_at(block, span_of(block)->bottom));
+    *map_entry(block) = NO_SPAN;
+    set_used_size(block, span_size(capacity_of(block)));
+    return block;
 }
 
-static void partial_insert(block_t *block) {
-    slot_class_t *list = slot_class(class_of(block));
-    span_of(block)->next = list->partial & 0xffffff;
-    span_of(block)->prev = 0;
-    if (list->partial != 0)
-        span_of(span_block(list->partial))->prev = span_index(block) & 0xffffff;
-    list->partial = span_index(block);
-}
-
-static void partial_remove(block_t *block) {
-    const span_t *span = span_of(block);
-    if (span->prev != 0)
-        span_of(span_block(span->prev))->next = span->next;
-    else
-        slot_class(class_of(block))->partial = span->next;
-    if (span->next != 0)
-        span_of(span_block(span->next))->prev = span->prev;
-}
-
-RARE static void span_destroy(block_t *block) {
-    partial_remove(block);
-    heap.span_map[span_index(block)] = NO_SPAN;
-    release(block, span_size(class_of(block)));
-}
-
-static inline void release_slot(block_t *block, object_t *slot) {
+static inline void release_slot(block_t *block, node_t *slot) {
     span_t *span = span_of(block);
-    if (span->free_slots == 0)
-        partial_insert(block);
-    slot->next = first_free_slot(block);
-    span->first_free = (uint8_t)(distance(payload_of(block), slot) / UNIT);
-    if (++span->free_slots == slots_per_span(class_of(block)))
-        span_destroy(block);
+    dbg_assert(distance(payload_of(block), slot) % capacity_of(block) == 0);
+    if (span->free_slots == 0) {
+        list_insert(partial_spans(capacity_of(block)), slot);
+        span->bottom = (uint16_t)distance(block, slot);
+    } else {
+        slot->next.first = slot_at(block, span->top);
+    }
+    span->top = (uint16_t)distance(block, slot);
+    if (++span->free_slots == slots_per_span(capacity_of(block)))
+        release(unmake_span(block));
 }
 
-/* Gives an object back to its span or to the heap. */
-RARE static void release_from(block_t *owner, void *ptr) {
-    if (owner->header & SPAN)
-        release_slot(owner, ptr);
-    else
-        release(owner, used_size(owner));
+/* A few survivors must not keep a whole span from other uses. A slot between two free ones has room
+ * for a header, so if no two in use are neighbours, each becomes a block where it stands.
+ *
+ *     | header | free | used | free | free | used |  ->  | hole | block | hole | block |  */
+static void dissolve(block_t *block) {
+    const size_t capacity = capacity_of(block);
+    word_t used = ~(word_t)0 >> (64 - slots_per_span(capacity));
+    const node_t *slot = slot_at(block, span_of(block)->top);
+    for (size_t left = span_of(block)->free_slots; left > 0; left--, slot = slot->next.first)
+        used ^= (word_t)1 << distance(payload_of(block), slot) / capacity;
+    if ((used & used >> 1) != 0)
+        return;
+    unmake_span(block);
+    for (; used != 0; used ^= (word_t)1 << log2_floor(used)) {
+        const size_t start = log2_floor(used) * capacity;
+        trim(block, start + capacity + UNIT);
+        if (start == 0)
+            return;
+        split(block, start);
+    }
+    release(block);
 }
 
-static inline void release_object(void *ptr) {
-    release_from(owner_of(ptr), ptr);
+/* Looks at the newest partial spans, up to a total of `budget` free slots. None may be cached. */
+static void dissolve_sparse_spans(size_t capacity, size_t budget) {
+    for (node_t *node = partial_spans(capacity)->first; node != NULL && budget > 0;) {
+        block_t *block = owner_of(node);
+        node = node->next.first;
+        budget -= min(budget, span_of(block)->free_slots);
+        if (span_of(block)->free_slots >= slots_per_span(capacity) * 3 / 4)
+            dissolve(block);
+    }
 }
 
 /* ---- Caches ---- */
 
-/* One more than the last class that has a cache. */
-static inline size_t cache_count(void) {
-    return heap.cache_max / WORD + 2;
+/* A request rounds up to a word. One that is too large for a slot goes on to fill its block, and
+ * then to a step of MM_CLASS_BITS. Steps end a word above a power of two, for the same reason. */
+static inline size_t capacity_for(size_t request) {
+    size_t low_bits = request > SLOT_MAX ? UNIT - 1 : WORD - 1;
+    if (MM_CLASS_BITS != 0)
+        low_bits |= SIZE_MAX >> (MM_CLASS_BITS + 1) >> __builtin_clzll(request);
+    return ((request - WORD - 1) | low_bits) + WORD + 1;
 }
 
-static inline void cache_push(size_t cls, object_t *object) {
-    object_t *cache = &heap.caches[cls];
-    heap.cached_count++;
-    heap.cached_words += cls;
-    object->next = cache->next;
-    cache->next = object;
+static inline list_t *cache_of(size_t capacity) {
+    return (list_t *)((char *)heap.caches + capacity);
 }
 
-static inline void *cache_pop(size_t cls) {
-    object_t *object = heap.caches[cls].next;
-    heap.cached_count--;
-    heap.cached_words -= cls;
-    heap.caches[cls].next = object->next;
+static inline tally_t tally_of(size_t capacity) {
+    return ONE_OBJECT + capacity;
+}
+
+static inline size_t cached_bytes(void) {
+    return heap.cached % ONE_OBJECT;
+}
+
+static inline void cache_push(size_t capacity, node_t *object) {
+    heap.cached += tally_of(capacity);
+    heap.frees++;
+    stack_push(cache_of(capacity), object);
+}
+
+static inline void *cache_pop(size_t capacity) {
+    node_t *object = cache_of(capacity)->first;
+    cache_of(capacity)->first = object->next.first;
+    heap.cached -= tally_of(capacity);
     return object;
 }
 
-/* Caches `count` adjacent objects so that the first is the next one out. */
-static void cache_push_row(size_t cls, void *first, size_t stride, size_t count) {
-    object_t *list = heap.caches[cls].next;
-    for (size_t i = count; i-- > 0;) {
-        object_t *object = (object_t *)((char *)first + i * stride);
-        object->next = list;
-        list = object;
-    }
-    heap.caches[cls].next = list;
-    heap.cached_count += (uint32_t)count;
-    heap.cached_words += count * cls;
+RARE static void release_object(block_t *owner, void *ptr) {
+    if (owner->header & SPAN)
+        release_slot(owner, ptr);
+    else
+        release(owner);
 }
 
 static inline void cache_or_release(void *ptr) {
     block_t *owner = owner_of(ptr);
-    const size_t cls = class_of(owner);
-    if (MM_CACHE_MAX != 0 && usually(cls < heap.open_classes) &&
-        usually(heap.cached_count < MM_CACHE_OBJECTS))
-        cache_push(cls, ptr);
+    const size_t capacity = capacity_of(owner);
+    if (usually(capacity <= heap.open_max) && usually(heap.cached < heap.cached_limit))
+        cache_push(capacity, ptr);
     else
-        release_from(owner, ptr);
+        release_object(owner, ptr);
 }
 
-static inline void finish_pending_free(void) {
+static void finish_pending_free(void) {
     if (heap.pending != NULL)
         cache_or_release(heap.pending);
     heap.pending = NULL;
 }
 
-/* How many objects a request may flush. So a pause is in proportion to the request that meets it;
- * what is left over waits for the next one. */
-static inline size_t flush_budget(size_t size) {
-    return 4096 + size / 4;
+/* Less than a span's worth is likely the rest of a new span, which a flush would not empty. */
+static bool holds_a_span(size_t capacity) {
+    const node_t *slot = cache_of(capacity)->first;
+    for (size_t skip = slots_per_span(capacity); skip > 0 && slot != NULL; skip--)
+        slot = slot->next.first;
+    return slot != NULL;
 }
 
-/* Both return what is left of the budget. */
-static size_t flush_blocks(size_t budget) {
-    for (size_t cls = 2, end = heap.open_classes; cls < end; cls += 2) {
-        for (; heap.caches[cls].next != NULL && budget > 0; budget--) {
-            block_t *block = block_of(cache_pop(cls));
-            /* The next release will want the header that follows its block. */
-            __builtin_prefetch((void *)((uintptr_t)heap.caches[cls].next + capacity_of(cls)), 1);
-            release(block, cls * WORD);
+static void flush_small(size_t capacity) {
+    size_t count = 0;
+    for (; cache_of(capacity)->first != NULL; count++) {
+        node_t *object = cache_pop(capacity);
+        release_object(owner_of(object), object);
+    }
+    if (may_get_slot(capacity) && count > slots_per_span(capacity))
+        dissolve_sparse_spans(capacity, 2 * count);
+}
+
+/* Takes a block from each of the given caches in turn, until all are empty. The blocks lie far
+ * apart, and this way their neighbours can be fetched side by side. */
+static void flush_in_turns(size_t capacities[], size_t count) {
+    while (count > 0) {
+        for (size_t i = 0; i < count; i++)
+            prefetch((uintptr_t)cache_of(capacities[i])->first + capacities[i]);
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++) {
+            release(block_of(cache_pop(capacities[i])));
+            capacities[left] = capacities[i];
+            left += cache_of(capacities[i])->first != NULL;
         }
+        count = left;
     }
-    return budget;
 }
 
-static size_t flush_slots(size_t budget) {
-    for (size_t cls = 3; cls < min(cache_count(), LAST_SLOT_CLASS + 1); cls += 2) {
-        for (; heap.caches[cls].next != NULL && budget > 0; budget--) {
-            void *slot = cache_pop(cls);
-            release_slot(owner_of(slot), slot);
+/* Returns the sum of the capacities that were in use. */
+static size_t flush_medium(void) {
+    size_t variety = 0;
+    for (size_t capacity = SMALL_MAX + UNIT; capacity <= heap.open_max;) {
+        size_t in_use[64];
+        size_t count = 0;
+        for (; capacity <= heap.open_max && count < 64; capacity += UNIT) {
+            in_use[count] = capacity;
+            count += cache_of(capacity)->first != NULL;
         }
+        for (size_t i = 0; i < count; i++)
+            variety += in_use[i];
+        flush_in_turns(in_use, count);
     }
-    return budget;
+    return variety;
 }
 
-/* What the caches may gather while the heap grows: enough that a flush is worth its while. Medium
- * blocks are spread over many more classes, so they need more before any of them is hit. */
-static inline size_t cache_allowance(void) {
-    const bool mostly_medium = heap.cached_words > (size_t)heap.cached_count * SMALL_CLASSES;
-    return heap.size / MM_FLUSH_DIVISOR * (mostly_medium ? 3 : 1);
+/* What the caches may gather between two flushes while the heap grows. Medium requests of a great
+ * variety get more, or they would seldom find an object of their own capacity. */
+static inline size_t cache_allowance(size_t variety) {
+    return max(step_size() + heap.size / MM_FLUSH_DIVISOR, min(4 * variety, heap.size / 16));
 }
 
-/* Flushes what has outgrown its allowance. Slots get more, because most of them are the unused
- * part of a span, which a flush would not empty. */
-static bool flush_excess(size_t budget) {
-    heap.kept_words = (uint32_t)min(heap.kept_words, heap.cached_words);
-    if ((heap.cached_words - heap.kept_words) * WORD <= cache_allowance())
-        return false;
-    budget = flush_blocks(budget);
-    if (heap.cached_words * WORD > cache_allowance() + min(heap.size / 32, 16 * SPAN_BYTES))
-        budget = flush_slots(budget);
-    heap.kept_words = budget > 0 ? (uint32_t)heap.cached_words : 0;
-    return true;
+static void flush(bool everything) {
+    finish_pending_free();
+    for (size_t capacity = WORD; capacity <= min(heap.open_max, SMALL_MAX); capacity += WORD)
+        if (everything || !may_get_slot(capacity) || holds_a_span(capacity))
+            flush_small(capacity);
+    const size_t allowance = cache_allowance(flush_medium());
+    heap.flush_above = (uint32_t)min(cached_bytes() + allowance, UINT32_MAX);
 }
 
-/* Cached blocks keep holes from merging, and large requests need them merged. So the caches for
- * medium sizes are open only while large requests stay away. */
-static inline void open_or_close_caches(size_t request) {
-    if (MM_CALM_REQUESTS != 0 && request >= LARGE_REQUEST && request > heap.cache_max) {
-        if (heap.open_classes > SMALL_CLASSES && flush_blocks(flush_budget(request)) > 0)
-            heap.open_classes = SMALL_CLASSES;
-        heap.unrest = MM_CALM_REQUESTS;
-    } else if (heap.unrest > 0) {
-        heap.unrest--;
-    } else {
-        heap.open_classes = (uint16_t)cache_count();
+/* Cached blocks keep holes from merging, and large requests need them merged. So the medium caches
+ * close for a while when such a request finds the heap nearly full. */
+static inline void make_way_for(size_t request) {
+    if (MM_CALM_REQUESTS == 0 || request < LARGE_MIN || request <= heap.cache_max ||
+        heap.free_bytes >= heap.size / 8)
+        return;
+    if (heap.open_max > SMALL_MAX) {
+        flush(false);
+        heap.open_max = SMALL_MAX;
     }
+    heap.reopen_in = (uint16_t)min(MM_CALM_REQUESTS, UINT16_MAX);
 }
 
 /* ---- The tables ---- */
 
+/* Their layout for one size of heap. Offsets are in bytes from the bins, which come first. */
 typedef struct {
-    size_t heap_size; /* that they are made for */
-    size_t bin_count, cache_max, slot_classes, map_entries;
+    size_t heap_size, last_bin, cache_max, mapped;
     unsigned bin_bits;
-} table_plan_t;
+    size_t occupied, caches, span_map, end;
+} plan_t;
 
-/* The largest request that a heap of this size has a cache for. */
-static inline size_t cache_max_for(size_t heap_size) {
-    return min(max(heap_size / MM_CACHE_DIVISOR, MIN_CACHE_MAX), MM_CACHE_MAX);
+static inline block_t *tables_block(void) {
+    return block_of(heap.bins);
 }
 
-static table_plan_t plan_tables(void) {
-    const bool with_caches = MM_CACHE_MAX != 0 && heap.small_requests == CACHES_AFTER;
-    const size_t size = min(heap.size, MAX_TABLED_HEAP);
-    const size_t least = with_caches ? 8 << 10 : 64 << 10; /* bins alone cost next to nothing */
-    table_plan_t plan = {.heap_size = max(size + size * MM_TABLE_GROWTH / 100, least)};
-    if (plan.heap_size > MAX_TABLED_HEAP)
-        plan.heap_size = MAX_REQUEST;
-    /* Bins get twice as fine each time the heap quadruples, from 128 KiB on. */
-    plan.bin_bits = (unsigned)min(log2_floor(plan.heap_size >> 15 | 1) / 2, MM_BIN_BITS);
-    plan.bin_count = bin_unclamped(plan.heap_size, plan.bin_bits) + 1;
+static inline size_t cache_max_for(size_t heap_size) {
+    return min(max(heap_size / MM_CACHE_DIVISOR, 64), MM_CACHE_MAX);
+}
+
+static plan_t plan_tables(size_t heap_size, bool with_caches) {
+    plan_t plan = {.heap_size = min(heap_size, MAX_PLANNED)};
+    const size_t largest = heap_size < MAX_PLANNED ? heap_size : MAX_REQUEST;
+    /* Bins get finer at 128 KiB and at 512 KiB, and for the last time when the heap gets big. */
+    plan.bin_bits = MM_BIN_BITS;
+    if (heap_size < BIG_HEAP)
+        plan.bin_bits = (unsigned)min(log2_floor(heap_size >> 15 | 1) / 2, MM_BIN_BITS);
+    plan.last_bin = bin_unclamped(largest, plan.bin_bits);
+    plan.occupied = (plan.last_bin + 1) * sizeof(list_t);
+    /* find_fit may look at one bit past the last bin. */
+    plan.caches = plan.span_map = plan.end = plan.occupied + ((plan.last_bin + 1) / 64 + 1) * WORD;
     if (with_caches) {
-        const size_t last_class = class_for(cache_max_for(plan.heap_size));
-        plan.cache_max = capacity_of(last_class + is_slot_class(last_class));
-        plan.slot_classes = min(plan.cache_max, MM_SPAN_MAX) / UNIT;
+        plan.cache_max = capacity_for(cache_max_for(largest)) | WORD;
+        plan.mapped = SLOT_MAX != 0 ? round_up(plan.heap_size, SPAN_BYTES) : 0;
+        plan.caches += sizeof(span_table_t);
+        plan.span_map = plan.caches + plan.cache_max + sizeof(list_t);
+        plan.end = plan.span_map + plan.mapped / SPAN_BYTES + 1;
     }
-    if (plan.slot_classes != 0)
-        plan.map_entries = min(plan.heap_size, MAX_TABLED_HEAP) / SPAN_BYTES + 1;
     return plan;
 }
 
-static size_t table_size(const table_plan_t *plan) {
-    const size_t words = plan->bin_count + (plan->bin_count + 63) / 64 + plan->slot_classes +
-                         plan->cache_max / WORD + 2;
-    return block_size_for(words * WORD + plan->map_entries);
-}
-
-/* Starts empty tables in `block`. */
-static void lay_out_tables(block_t *block, const table_plan_t *plan) {
-    heap.bin_count = (uint16_t)plan->bin_count;
-    heap.bin_bits = (uint8_t)plan->bin_bits;
+/* Carves a block from `room`, and starts empty tables in it. */
+static void lay_out_tables(block_t *room, const plan_t *plan) {
+    char *tables = payload_of(carve(room, block_size_for(plan->end)));
+    memset(tables, 0, plan->span_map);
+    memset(tables + plan->span_map, NO_SPAN, plan->end - plan->span_map);
+    heap.bins = (list_t *)tables;
+    heap.occupied = (word_t *)(tables + plan->occupied);
+    heap.caches = (list_t *)(tables + plan->caches);
+    heap.span_map = (uint8_t *)(tables + plan->span_map);
+    heap.planned = (uint32_t)plan->heap_size;
+    heap.mapped = plan->mapped;
     heap.cache_max = (uint32_t)plan->cache_max;
-    heap.mapped_units = (uint32_t)(plan->map_entries * SPAN_UNITS);
-    heap.rebuild_at = plan->heap_size;
-    heap.bins = payload_of(block);
-    heap.occupied = (word_t *)(heap.bins + plan->bin_count);
-    heap.slot_classes = (slot_class_t *)(heap.occupied + (plan->bin_count + 63) / 64);
-    heap.caches = (object_t *)(heap.slot_classes + plan->slot_classes);
-    heap.span_map = (uint8_t *)(heap.caches + cache_count());
-    heap.open_classes = (uint16_t)max(heap.open_classes, min(cache_count(), SMALL_CLASSES));
-    memset(heap.bins, 0, distance(heap.bins, heap.span_map));
-    memset(heap.span_map, NO_SPAN, plan->map_entries);
+    heap.open_max = max(heap.open_max, min(plan->cache_max, SMALL_MAX));
+    heap.last_bin = (uint16_t)plan->last_bin;
+    heap.bin_bits = (uint8_t)plan->bin_bits;
 }
 
-/* Moves an old bin's blocks to the new bins: as one list if they still belong together. */
-static void rebin(block_t *block, size_t bin, bool together) {
-    if (block != NULL && together) {
-        heap.bins[bin].block = block;
-        heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
-        set_link(block, free_size(block), &heap.bins[bin]);
-        return;
-    }
-    while (block != NULL) {
-        block_t *next = block->next.block;
-        heap.free_bytes -= free_size(block);
-        bin_insert(block, free_size(block));
-        block = next;
+/* Most bins move as whole lists. Holes are sorted again only from the last bin, or when the bins
+ * get finer, which ends before the heap is big. So there are never many. */
+static void move_bins(const list_t *old, size_t old_last, unsigned old_bits) {
+    const size_t unchanged = old_bits == heap.bin_bits ? old_last : min(old_last, 2U << old_bits);
+    for (size_t bin = 1; bin <= old_last; bin++) {
+        if (old[bin].first != NULL && bin < unchanged) {
+            list_move(&heap.bins[bin], &old[bin]);
+            mark_occupied(bin);
+            continue;
+        }
+        while (old[bin].first != NULL) {
+            block_t *hole = (block_t *)old[bin].first;
+            list_remove(&hole->node);
+            heap.free_bytes -= hole_size(hole);
+            bin_insert(hole, hole_size(hole));
+        }
     }
 }
 
-/* Copies the tables into `block` and releases the old ones. Blocks change bins only while the heap
- * is small, or if they outgrew the last bin, so this takes bounded time. */
-static void move_tables(block_t *block, const table_plan_t *plan) {
-    link_t *const bins = heap.bins;
-    const slot_class_t *const slot_classes = heap.slot_classes;
-    const object_t *const caches = heap.caches;
-    const uint8_t *const span_map = heap.span_map;
-    const size_t map_entries = heap.mapped_units / SPAN_UNITS;
-    const size_t bin_count = heap.bin_count;
-    const bool same_bins = plan->bin_bits == heap.bin_bits;
-
-    lay_out_tables(block, plan);
-    memcpy(heap.slot_classes, slot_classes, distance(slot_classes, caches));
-    memcpy(heap.caches, caches, distance(caches, span_map));
-    memcpy(heap.span_map, span_map, map_entries);
-    for (size_t bin = 0; bin < bin_count; bin++)
-        rebin(bins[bin].block, bin, same_bins && bin + 1 < bin_count);
-    release_object(bins);
+static void move_tables(block_t *room, const plan_t *plan) {
+    const heap_t old = heap;
+    const span_table_t *old_spans = span_table();
+    lay_out_tables(room, plan);
+    move_bins(old.bins, old.last_bin, old.bin_bits);
+    if (old.cache_max != 0) {
+        memcpy(span_table(), old_spans, distance(old_spans, old.span_map));
+        memcpy(heap.span_map, old.span_map, old.mapped / SPAN_BYTES + 1);
+        for (size_t i = 1; i <= SLOT_MAX / UNIT; i++)
+            list_move(&span_table()->partial[i], &old_spans->partial[i]);
+    }
+    release(block_of(old.bins));
 }
 
-/* The tables must not be what keeps two long free runs apart. */
-static void slide_tables_down(void) {
-    block_t *tables = block_of(heap.bins);
-    const size_t before = free_before(tables);
-    if (before < 4 * used_size(tables))
-        return;
-    const table_plan_t plan = plan_tables();
-    if (table_size(&plan) <= before)
-        move_tables(carve(block_back(tables, before), table_size(&plan)), &plan);
+/* Moves the tables to the tightest room, with a plan for half as much heap again. If they find
+ * none, the old ones still work. */
+static void rebuild_tables(bool with_caches, bool may_grow) {
+    const plan_t plan = plan_tables(max(heap.planned, heap.size / 2 * 3 + 4096), with_caches);
+    block_t *room = find_fit(block_size_for(plan.end));
+    if (room == NULL && may_grow && ensure_spare_room(block_size_for(plan.end)))
+        room = heap.epilogue;
+    if (room != NULL)
+        move_tables(room, &plan);
+}
+
+static inline bool tables_are_outgrown(void) {
+    return min(heap.size + SPAN_BYTES, MAX_PLANNED) > heap.planned;
+}
+
+/* Brings the tables and the caches' limits up to date. Since this waits for a number of misses, a
+ * heap of a few large blocks keeps small tables, and gets caches only once a request wants one. */
+RARE static void review(size_t request) {
+    const bool with_caches = heap.cache_max != 0 || request <= cache_max_for(heap.size);
+    if (tables_are_outgrown() || (with_caches && heap.cache_max == 0))
+        rebuild_tables(with_caches, heap.crowded);
+    heap.reopen_in -= (uint16_t)min(heap.reopen_in, REVIEW_PERIOD);
+    if (heap.reopen_in == 0)
+        heap.open_max = heap.cache_max;
+    heap.cached_limit =
+        min(MM_CACHE_OBJECTS, 1 << 20) * ONE_OBJECT >> (heap.size < BIG_HEAP ? 0 : 2);
+    heap.review_in = REVIEW_PERIOD;
 }
 
 /* ---- Allocating ---- */
 
-/* A free block that fits, else the epilogue if the spare room does, else NULL. */
-COMMON static inline block_t *find_room(size_t size) {
-    block_t *block = find_fit(size);
-    return block != NULL || spare_room() < size ? block : heap.epilogue;
+/* The heap is about to grow by `size`. This first takes back what is worth the work, and says
+ * whether there was any. Everything is, if the growth is larger than the caches may be, or if the
+ * frees since last time have paid for it many times over. */
+static inline bool reclaim(size_t size) {
+    const bool paid_for = heap.frees > 512 + heap.cached / ONE_OBJECT * 16;
+    if (paid_for || size > max(cache_allowance(0), 2 * SPAN_BYTES)) {
+        heap.frees = 0;
+        flush(true);
+        /* The tables may be all that keeps two long holes apart. */
+        if (size > 4 * used_size(tables_block()) && find_room(size) == NULL)
+            rebuild_tables(heap.cache_max != 0, false);
+    } else if (cached_bytes() > heap.flush_above) {
+        flush(false);
+    } else if (heap.pending != NULL && capacity_of(owner_of(heap.pending)) > heap.open_max) {
+        finish_pending_free();
+    } else {
+        return false;
+    }
+    return true;
 }
 
-/* Nothing fits. Takes back what the caches can spare, and only then grows the heap. A request that
- * is larger than their allowance is worth all that they hold, and so is a failure of sbrk. */
+/* No room was found at first sight. Looks harder, in proportion to what is at stake, and only then
+ * grows the heap. If even that fails, everything is worth trying. */
 RARE static block_t *make_room(size_t size) {
-    bool released = heap.pending != NULL;
-    finish_pending_free();
-    if (size > cache_allowance()) {
-        flush_slots(flush_blocks(flush_budget(size)));
-        slide_tables_down();
-        released = true;
-    } else {
-        released |= flush_excess(flush_budget(size));
-    }
-    block_t *room = released ? find_room(size) : NULL;
-    if (room != NULL)
+    block_t *room = reclaim(size) ? find_room(size) : NULL;
+    if (room != NULL || (room = search_bin(size, min(16 + size / 32, 1024))) != NULL)
         return room;
     if (ensure_spare_room(size))
         return heap.epilogue;
-    flush_slots(flush_blocks(SIZE_MAX));
-    return find_room(size);
+    flush(true);
+    room = find_room(size);
+    return room != NULL ? room : search_bin(size, SIZE_MAX);
 }
 
-static inline block_t *room_for(size_t size) {
+COMMON static inline block_t *room_for(size_t size) {
     block_t *room = find_room(size);
+    heap.crowded = true;
     return room != NULL ? room : make_room(size);
 }
 
-/* If there is no room for larger tables, the old ones still work. */
-RARE static void rebuild_tables(void) {
-    const table_plan_t plan = plan_tables();
-    block_t *room = find_room(table_size(&plan));
-    if (room == NULL && ensure_spare_room(table_size(&plan)))
-        room = heap.epilogue;
-    if (room != NULL)
-        move_tables(carve(room, table_size(&plan)), &plan);
+RARE static void *allocate_uncached(size_t request) {
+    if (request == 0 || request > MAX_REQUEST || (heap.first == NULL && !mm_init()))
+        return NULL;
+    if (--heap.review_in < 0)
+        review(request);
+    finish_pending_free();
+    make_way_for(request);
+    const size_t size = block_size_for(request);
+    block_t *room = request > heap.cache_max ? search_bin(size, MM_FIT_DEPTH) : NULL;
+    if (room == NULL && (room = room_for(size)) == NULL)
+        return NULL;
+    return payload_of(carve(room, size));
 }
 
-/* A header is a small share of a larger object, which therefore does better to fill a hole that is
- * too small for a span than to grow the heap by a new one. */
-static bool deserves_span(size_t cls) {
-    if (slot_class(cls)->blocks < MM_SPAN_AFTER)
-        return false;
-    return capacity_of(cls) < 4 * UNIT || find_fit(span_size(cls)) != NULL ||
-           find_fit((cls + 1) * WORD) == NULL;
+/* The block gets its full capacity if the room allows; a hole that holds the request will do. */
+static inline void *allocate_medium(size_t request, size_t capacity) {
+    block_t *room = room_for(block_size_for(request));
+    return room != NULL ? payload_of(carve(room, min(room_size(room), capacity + WORD))) : NULL;
 }
 
-static bool cache_new_span(size_t cls) {
-    const size_t size = span_size(cls);
-    block_t *block = room_for(size);
-    if (block == NULL)
-        return false;
-    if (unit_of(block_at(block, size)) >= heap.mapped_units) {
-        if (heap.rebuild_at < MAX_REQUEST) /* the map can still grow */
-            heap.rebuild_at = 0;
-        return false;
+/* Returns the first of a batch of new objects, and caches the rest to come out in order. */
+COMMON static inline void *cache_batch(block_t *block, size_t capacity, size_t stride,
+                                       size_t count) {
+    char *first = payload_of(block);
+    list_t cache = *cache_of(capacity);
+    for (char *object = first + (count - 1) * stride; object > first; object -= stride) {
+        if (stride != capacity)
+            block_of(object)->header = block->header;
+        stack_push(&cache, (node_t *)object);
     }
-    set_used_size(carve(block, size), cls * WORD);
-    *span_of(block) = (span_t){0};
-    heap.span_map[span_index(block)] = unit_of(payload_of(block)) % SPAN_UNITS;
-    cache_push_row(cls, payload_of(block), capacity_of(cls), slots_per_span(cls));
-    return true;
+    *cache_of(capacity) = cache;
+    heap.cached += (count - 1) * tally_of(capacity);
+    return first;
 }
 
-/* Fills an empty cache with all the free slots of one span, if the class has earned spans. */
-static bool refill_slots(size_t cls) {
-    slot_class_t *state = slot_class(cls);
-    if (state->partial == 0)
-        return deserves_span(cls) && cache_new_span(cls);
-    block_t *block = span_block(state->partial);
-    span_t *span = span_of(block);
-    partial_remove(block);
-    heap.caches[cls].next = first_free_slot(block);
-    heap.cached_count += span->free_slots;
-    heap.cached_words += span->free_slots * cls;
-    span->free_slots = 0;
-    return true;
-}
-
-/* A small leftover beside a large block would fill with small objects, which then keep the large
- * holes on either side of them apart for good. */
-static inline bool keeps_leftover(size_t size, size_t hole) {
-    return size > 4 * LARGE_REQUEST && hole - size < size / 6;
-}
-
-/* Carves a block for the caller and, where there is room to spare, a few more for its cache. */
-static inline void *allocate_blocks(size_t cls) {
-    const size_t size = cls * WORD;
+/* Carves a block for the caller and, if the room has more, a step's worth for its cache. */
+static inline void *new_blocks(size_t capacity) {
+    const size_t size = block_size_for(capacity);
     block_t *room = room_for(size);
     if (room == NULL)
         return NULL;
-    const size_t have = room == heap.epilogue ? spare_room() : free_size(room);
-    if (keeps_leftover(size, have) && room != heap.epilogue)
-        return payload_of(carve(room, have));
-    const size_t batch = min(have, min(MM_BATCH_BYTES, heap.size / MM_BATCH_DIVISOR));
-    if (batch < 2 * size || cls >= heap.open_classes || heap.cached_count >= MM_CACHE_OBJECTS)
-        return payload_of(carve(room, size));
-    const size_t count = (uint32_t)batch / (uint32_t)size;
-    carve(room, count * size);
-    for (size_t i = 0; i < count; i++)
-        block_at(room, i * size)->header = size | ALLOCATED | PREV_ALLOCATED;
-    cache_push_row(cls, payload_of(block_at(room, size)), size, count - 1);
-    return payload_of(room);
+    const size_t batch = min(room_size(room), min(step_size(), MM_BATCH_BYTES));
+    const size_t count = heap.cached < heap.cached_limit ? max(batch, size) / size : 1;
+    if (may_get_slot(capacity))
+        *blocks_given(capacity) = (uint8_t)min(*blocks_given(capacity) + count, UINT8_MAX);
+    carve(room, count * size)->header = capacity | ALLOCATED;
+    return cache_batch(room, capacity, size, count);
 }
 
-/* The request's cache is empty, or it has none. */
-RARE static void *allocate_slowly(size_t request) {
-    if (request == 0 || request > MAX_REQUEST || (heap.start == NULL && !mm_init()))
+/* Holes that are too small for a span had better be filled with blocks, once they waste more of the
+ * heap than the headers would. */
+static inline bool earns_span(size_t capacity) {
+    return *blocks_given(capacity) >= min(MM_SPAN_AFTER, UINT8_MAX) &&
+           (heap.free_bytes < heap.size / capacity / 2 || find_fit(span_size(capacity)) != NULL ||
+            find_fit(block_size_for(capacity)) == NULL);
+}
+
+RARE static void *new_span(size_t capacity) {
+    if (tables_are_outgrown())
+        rebuild_tables(true, heap.crowded);
+    block_t *room = room_for(span_size(capacity));
+    if (room == NULL || !is_mapped(block_at(room, SPAN_BYTES)))
         return NULL;
-    if (heap.small_requests < CACHES_AFTER && request <= cache_max_for(heap.size) &&
-        ++heap.small_requests == CACHES_AFTER)
-        heap.rebuild_at = 0;
-    if (heap.size > heap.rebuild_at)
-        rebuild_tables();
-    open_or_close_caches(request);
-    size_t cls = request <= heap.cache_max ? class_for(request) : block_size_for(request) / WORD;
-    if (is_slot_class(cls)) {
-        if (heap.caches[cls].next != NULL || refill_slots(cls))
-            return cache_pop(cls);
-        if (heap.caches[cls + 1].next != NULL) /* the next class is the block that holds it */
-            return cache_pop(cls + 1);
-        slot_class(cls)->blocks += slot_class(cls)->blocks < MM_SPAN_AFTER;
-        cls++;
-    }
-    return allocate_blocks(cls);
+    carve(room, span_size(capacity))->header = capacity | ALLOCATED | SPAN;
+    *span_of(room) = (span_t){0};
+    *map_entry(room) = (uint8_t)word_in_kib(room);
+    return cache_batch(room, capacity, capacity, slots_per_span(capacity));
+}
+
+/* Moves all the free slots of a partial span to a cache, and returns the first. */
+static inline void *reuse_span(size_t capacity, node_t *bottom) {
+    block_t *block = owner_of(bottom);
+    span_t *span = span_of(block);
+    list_remove(bottom);
+    bottom->next = *cache_of(capacity);
+    cache_of(capacity)->first = slot_at(block, span->top);
+    heap.cached += span->free_slots * tally_of(capacity);
+    span->free_slots = 0;
+    return cache_pop(capacity);
+}
+
+/* A request's cache is empty. Free slots come first, and a request for 24 bytes may take those of
+ * 32, since its block would be no smaller. */
+RARE static void *refill(size_t request, size_t capacity) {
+    if (--heap.review_in < 0)
+        review(request);
+    if (capacity > min(heap.open_max, max(SMALL_MAX, MM_BATCH_BYTES / 4)))
+        return allocate_medium(request, capacity);
+    node_t *partial = capacity <= SLOT_MAX ? partial_spans(round_up(capacity, UNIT))->first : NULL;
+    if (partial != NULL)
+        return reuse_span(capacity, partial);
+    void *slot = may_get_slot(capacity) && earns_span(capacity) ? new_span(capacity) : NULL;
+    return slot != NULL ? slot : new_blocks(capacity);
 }
 
 static inline void *allocate(size_t request) {
-    if (MM_CACHE_MAX != 0 &&
-        usually(request - 1 < heap.cache_max)) { /* a request of 0 wraps around */
-        const size_t cls = class_for(request);
-        if (usually(heap.caches[cls].next != NULL))
-            return cache_pop(cls);
-    }
-    return allocate_slowly(request);
+    if (MM_CACHE_MAX == 0 || !usually(request - 1 < heap.open_max)) /* 0 wraps around */
+        return allocate_uncached(request);
+    const size_t capacity = capacity_for(request);
+    if (usually(cache_of(capacity)->first != NULL))
+        return cache_pop(capacity);
+    return refill(request, capacity);
 }
 
 /* ---- Resizing ----
  *
- * Whenever a block is copied, it gains room in proportion to its size. So however small the steps,
- * growing costs amortized O(1) a byte. */
+ * Whenever a growing block is copied, it gains room in proportion to its size. So however small the
+ * steps, growing costs amortized O(1) a byte. */
 
 /* Copies between ranges that may overlap, in pieces that do not: the lab has no memmove. */
 static void copy_overlapping(char *to, const char *from, size_t length) {
@@ -1005,129 +1058,107 @@ static void copy_overlapping(char *to, const char *from, size_t length) {
     }
 }
 
-static void trim(block_t *block, size_t size) {
-    if (size < used_size(block))
-        release_object(payload_of(split(block, size)));
+/* Makes a block `size` bytes long: it gives its tail back, or takes from the room that follows. */
+static void *set_size(block_t *block, size_t size) {
+    if (size > used_size(block)) {
+        carve(next_block(block), size - used_size(block));
+        set_used_size(block, size);
+    }
+    trim(block, size);
+    return payload_of(block);
 }
 
-/* Lengthens a block into the free block or the spare room that follows it. */
-static void absorb(block_t *block, size_t bytes) {
-    if (bytes != 0)
-        carve(block_at(block, used_size(block)), bytes);
-    block->header += bytes;
-}
-
-/* Lengthens a block into the free block before it:  |   free   |block|  ->  |free|  block    | */
-static block_t *slide_down(block_t *block, size_t bytes) {
+/* Moves a block down or up until the hole below it is `gap` bytes long. It may come out longer.
+ *
+ *     |   hole   | block |  ->  | gap | block      |  */
+static block_t *slide(block_t *block, size_t gap) {
     const size_t size = used_size(block);
-    const size_t before = free_before(block);
-    block_t *gap = carve(block_back(block, before), before);
-    block_t *moved = bytes < before ? split(gap, before - bytes) : gap;
-    copy_overlapping(payload_of(moved), payload_of(block), size - WORD);
-    moved->header += size;
-    if (moved != gap)
-        release_object(payload_of(gap));
+    const size_t below = hole_before(block);
+    block_t *start = below != 0 ? carve(block_back(block, below), below) : block;
+    set_used_size(start, below + size);
+    set_size(start, max(below, gap) + size);
+    copy_overlapping(payload_of(block_at(start, gap)), payload_of(block), size - WORD);
+    if (gap == 0)
+        return start;
+    block_t *moved = split(start, gap);
+    release(start);
     return moved;
 }
 
-/* Moves the last block up into the spare room:  |block| spare  ->  |free|block| */
-static block_t *slide_up(block_t *block, size_t bytes) {
-    const size_t size = used_size(block);
-    absorb(block, bytes);
-    copy_overlapping(payload_of(block_at(block, bytes)), payload_of(block), size - WORD);
-    block_t *moved = split(block, bytes);
-    release_object(payload_of(block));
-    return moved;
+static inline size_t with_headroom(size_t bytes) {
+    return bytes + bytes / 8 / UNIT * UNIT;
 }
 
 /* The last block can grow without end, unless another is put behind it; then it has to move, and
- * leaves a hole of its own size. So it keeps enough free space below it for what others are
- * taking meanwhile, and slides down into any more than that. */
-static block_t *grow_last_block(block_t *block, size_t size) {
+ * leaves a hole of its own size. So while it creeps and others allocate, it keeps a gap below for
+ * them. Rather than grow the heap, it moves to a hole, or slides down a long one. */
+static void *grow_last_block(block_t *block, size_t size) {
     const size_t have = used_size(block);
-    const size_t taken =
-        min(heap.free_at_realloc - min(heap.free_at_realloc, heap.free_bytes), have / 4);
-    const size_t reserve = taken != 0 ? round_up(taken + taken / 2 + have / 64, UNIT) : 0;
-    const size_t surplus = free_before(block) - min(free_before(block), reserve + SPAN_BYTES / 2);
-    const size_t down = surplus > have / 8 && have + spare_room() < size ? surplus : 0;
-    const size_t missing = size - min(size, have + down);
-    if ((spare_room() < missing && find_fit(size) != NULL) || !ensure_spare_room(missing))
+    const bool creeps = heap.crowded && have >= 4 * SPAN_BYTES && size < with_headroom(have);
+    const size_t gap = creeps ? block_size_for(have / 16 + 2 * SPAN_BYTES) : 0;
+    heap.crowded = false;
+    const size_t below = hole_before(block);
+    const bool needs_sbrk = have + spare_room() < size;
+    if (needs_sbrk && find_fit(max(size, with_headroom(have))) != NULL)
         return NULL;
-    heap.rebuild_at += missing; /* one longer block needs no larger tables, and they would pin it */
-    const size_t up = max(reserve, round_up(have / 16, UNIT));
-    if (down != 0)
-        block = slide_down(block, down);
-    else if (reserve != 0 && have >= LARGE_REQUEST && find_fit(reserve) == NULL &&
-             ensure_spare_room(missing + up))
-        block = slide_up(block, up);
-    absorb(block, missing);
-    trim(block, size);
-    heap.free_at_realloc = heap.free_bytes;
-    return block;
+    const bool down = needs_sbrk && below > gap + have / 4;
+    const bool up = gap > 2 * below && find_fit(block_size_for(gap / 4 + SPAN_BYTES)) == NULL;
+    if ((down || up) && ensure_spare_room(gap + size - min(gap + size, below + have)))
+        return set_size(slide(block, gap), size);
+    return ensure_spare_room(size - have) ? set_size(block, size) : NULL;
 }
 
-/* A neighbour that was freed just now is at the top of its cache, and can be had back. */
-static void uncache(block_t *block) {
-    const size_t cls = class_of(block);
-    if (block->header & ALLOCATED && cls < cache_count() && !is_slot_class(cls) &&
-        heap.caches[cls].next == payload_of(block))
-        release_object(cache_pop(cls));
-}
-
-/* If the tables are what keeps a much larger block from growing, they are the ones to move. */
-static void evict_tables(block_t *block, size_t size) {
+/* A long step pays for a copy, so it goes to a tighter hole than its neighbours would make. */
+static void *grow_into_holes(block_t *block, size_t size) {
     const size_t have = used_size(block);
-    const size_t reach = have + free_after(block, have);
-    if (reach >= size || block_at(block, reach) != block_of(heap.bins))
-        return;
-    const table_plan_t plan = plan_tables();
-    block_t *hole = table_size(&plan) < have / 4 ? find_fit(table_size(&plan)) : NULL;
-    if (hole == block_at(block, have)) /* that one is what the block needs */
-        hole = find_fit(reach - have + UNIT);
-    if (hole != NULL)
-        move_tables(carve(hole, table_size(&plan)), &plan);
+    const block_t *next = next_block(block);
+    const size_t ahead = have + (next->header & ALLOCATED ? 0 : hole_size(next));
+    const size_t reach = ahead + (ahead < size ? hole_before(block) : 0);
+    const block_t *other = size - have >= have / 4 ? find_fit(size) : NULL;
+    if (reach < size || (other != NULL && other != next && hole_size(other) < reach))
+        return NULL;
+    if (ahead >= size)
+        return set_size(block, size);
+    size = min(reach, max(size, with_headroom(have)));
+    return hole_before(block) >= have / 16 ? set_size(slide(block, 0), size) : NULL;
 }
 
-/* Makes a block at least `size` bytes out of its neighbours. NULL, with no change, if it cannot. */
-static block_t *grow_in_place(block_t *block, size_t size) {
-    const size_t have = used_size(block);
-    uncache(block_at(block, have));
-    evict_tables(block, size);
-    if (block_at(block, have) == heap.epilogue)
-        return grow_last_block(block, size);
-    const size_t after = free_after(block, have);
-    if (have + after < size) {
-        const size_t before = free_before(block);
-        if (before < have / 16 || before + have + after < size)
-            return NULL;
-        block = slide_down(block, before);
+static void *move_object(void *ptr, size_t request, size_t length) {
+    void *moved = allocate(request);
+    if (moved != NULL) {
+        memcpy(moved, ptr, length);
+        cache_or_release(ptr);
     }
-    absorb(block, size - min(size, used_size(block)));
-    return block;
+    return moved;
 }
 
-/* A block keeps up to an eighth more than it was asked for, to grow into, unless it is shrinking.
- */
+/* What is left of a halved object would pin the space around it, so it moves if that is cheap. A
+ * request that is near what the object has may be a step into headroom, and keeps some. */
+static void *shrink(void *ptr, size_t have, size_t request) {
+    const size_t size = block_size_for(request);
+    const bool halved = have > UNIT && request <= have / 2;
+    void *moved = NULL;
+    if (halved && (request <= SMALL_MAX || find_fit(size) != NULL))
+        moved = move_object(ptr, request, request);
+    if (moved == NULL && !(owner_of(ptr)->header & SPAN))
+        trim(block_of(ptr), request > have / 4 * 3 ? with_headroom(size) : size);
+    return moved != NULL ? moved : ptr;
+}
+
 static void *reallocate(void *ptr, size_t request) {
     finish_pending_free();
     block_t *owner = owner_of(ptr);
-    const size_t capacity = capacity_of(class_of(owner));
-    const size_t size = block_size_for(request);
-    if (owner->header & SPAN) {
-        if (request <= capacity)
-            return ptr;
-    } else if (request <= capacity || (owner = grow_in_place(owner, size)) != NULL) {
-        if (used_size(owner) > size + size / 8)
-            trim(owner, request < capacity / 4 * 3 ? size : block_size_for(request + request / 16));
-        return payload_of(owner);
-    }
-    const size_t roomy = capacity + capacity / 8;
-    void *moved = roomy > request ? allocate(roomy) : NULL;
-    if (moved == NULL && (moved = allocate(request)) == NULL)
-        return NULL;
-    memcpy(moved, ptr, capacity);
-    cache_or_release(ptr);
-    return moved;
+    const size_t have = owner->header & SPAN ? capacity_of(owner) : used_size(owner) - WORD;
+    if (request <= have)
+        return shrink(ptr, have, request);
+    void *grown = NULL;
+    if (!(owner->header & SPAN) && next_block(owner) == heap.epilogue)
+        grown = grow_last_block(owner, block_size_for(request));
+    else if (!(owner->header & SPAN))
+        grown = grow_into_holes(owner, block_size_for(request));
+    if (grown == NULL && request < with_headroom(have))
+        grown = move_object(ptr, with_headroom(have), have);
+    return grown != NULL ? grown : move_object(ptr, request, have);
 }
 
 /* ---- Catching bad pointers, in a DEBUG build ---- */
@@ -1139,84 +1170,64 @@ typedef enum { NEVER_GIVEN, GIVEN, RETURNED } history_t;
 static uint8_t history[1 << 26];
 
 static void forget_history(void) {
-    const size_t used = min(heap.size / UNIT, sizeof history);
-    for (size_t i = 0; i < used; i++)
-        history[i] = NEVER_GIVEN;
+    for (size_t unit = 0; unit < min(heap.size / UNIT, sizeof history); unit++)
+        history[unit] = NEVER_GIVEN;
 }
 
-static void *note_given(void *ptr) {
-    if (ptr != NULL && distance(heap.start, ptr) / UNIT < sizeof history)
-        history[distance(heap.start, ptr) / UNIT] = GIVEN;
-    return ptr;
+static void note_given(void *ptr) {
+    if (ptr != NULL && distance(heap_start(), ptr) / UNIT < sizeof history)
+        history[distance(heap_start(), ptr) / UNIT] = GIVEN;
 }
 
 static void note_returned(void *ptr, const char *caller) {
-    const size_t offset = distance(heap.start, ptr);
+    const size_t offset = distance(heap_start(), ptr);
     history_t was = NEVER_GIVEN;
-    if (offset % UNIT == 0 && offset < heap.size) {
-        if (offset / UNIT < sizeof history) {
-            was = (history_t)history[offset / UNIT];
-            history[offset / UNIT] = RETURNED;
-        } else {
-            was = block_of(ptr)->header & ALLOCATED && ptr != heap.pending ? GIVEN : RETURNED;
-        }
+    if (offset % UNIT == 0 && offset < min(heap.size, sizeof history * UNIT)) {
+        was = (history_t)history[offset / UNIT];
+        history[offset / UNIT] = RETURNED;
+    } else if (offset % UNIT == 0 && offset < heap.size) {
+        was = block_of(ptr)->header & ALLOCATED && ptr != heap.pending ? GIVEN : RETURNED;
     }
-    if (was == GIVEN)
+    if (was == GIVEN || ptr == NULL)
         return;
     fprintf(stderr, "%s(%p): %s\n", caller, ptr,
             was == RETURNED ? "double free: this pointer was already freed"
                             : "invalid pointer: the allocator never gave it out");
     abort();
 }
-#else
-static inline void forget_history(void) {}
-
-static inline void *note_given(void *ptr) {
-    return ptr;
-}
-
-static inline void note_returned(void *ptr, const char *caller) {
-    (void)ptr;
-    (void)caller;
-}
 #endif
 
 /* ---- The interface ---- */
 
 bool mm_init(void) {
-    forget_history();
-    heap = (__typeof__(heap)){.start = NULL};
-    const table_plan_t plan = plan_tables();
-    const size_t tables = table_size(&plan);
-    char *start = mem_sbrk((intptr_t)(UNIT + tables));
+    dbg_only(forget_history());
+    heap = (heap_t){.review_in = REVIEW_PERIOD / 8};
+    const plan_t plan = plan_tables(32 << 10, false);
+    const size_t size = UNIT + block_size_for(plan.end);
+    char *start = mem_sbrk((intptr_t)size);
     if (start == (void *)-1)
         return false;
-    heap.start = start;
-    heap.size = UNIT + tables;
+    heap.first = block_at(start, WORD);
+    heap.size = size;
     *(word_t *)start = ALLOCATED; /* the prologue; it also puts the payloads on 16-byte lines */
-    move_epilogue(block_at(start, WORD));
-    lay_out_tables(carve(heap.epilogue, tables), &plan);
+    move_epilogue(heap.first);
+    lay_out_tables(heap.epilogue, &plan);
     return true;
 }
 
 ENTRY void *malloc(size_t size) {
-    return note_given(allocate(size));
+    void *ptr = allocate(size);
+    dbg_only(note_given(ptr));
+    return ptr;
 }
 
-/* The header is often far from the processor's caches. So free only asks for it, and deals with
- * the previous call's pointer, whose header has arrived meanwhile. */
 ENTRY void free(void *ptr) {
-    if (ptr == NULL)
-        return;
-    note_returned(ptr, "free");
-    if (MM_CACHE_MAX != 0) {
-        __builtin_prefetch(block_of(ptr), 1);
-        void *previous = heap.pending;
-        heap.pending = ptr;
-        ptr = previous;
-    }
-    if (ptr != NULL)
-        cache_or_release(ptr);
+    dbg_only(note_returned(ptr, "free"));
+    prefetch((uintptr_t)ptr - WORD);
+    void *previous = heap.pending;
+    heap.pending = ptr;
+    if (usually(is_mapped(previous)) || previous != NULL) /* one test does for most */
+        cache_or_release(previous);
 }
 
 void *realloc(void *ptr, size_t size) {
@@ -1226,227 +1237,211 @@ void *realloc(void *ptr, size_t size) {
         free(ptr);
         return NULL;
     }
-    note_returned(ptr, "realloc");
+    dbg_only(note_returned(ptr, "realloc"));
     void *resized = size <= MAX_REQUEST ? reallocate(ptr, size) : NULL;
-    note_given(resized != NULL ? resized : ptr);
+    dbg_only(note_given(resized != NULL ? resized : ptr));
     return resized;
 }
 
 void *calloc(size_t count, size_t size) {
     if (size != 0 && count > SIZE_MAX / size)
         return NULL;
-    void *ptr = note_given(allocate(count * size));
-    if (ptr != NULL)
-        memset(ptr, 0, count * size);
-    return ptr;
+    void *ptr = allocate(count * size);
+    dbg_only(note_given(ptr));
+    return ptr != NULL ? memset(ptr, 0, count * size) : NULL;
 }
 
 /* ---- The checker ----
  *
- * It trusts the globals but no byte of the heap: each pointer is tested before it is followed, and
- * each list is walked no further than the blocks counted by address allow. */
+ * It trusts the globals' pointers but no byte of the heap: each pointer is tested before it is
+ * followed, and no list is walked further than its counts or its links allow. */
 
 typedef struct {
     int line;
-    size_t free_blocks, free_bytes, spans, partial_spans;
+    size_t holes, free_bytes, spans, partial_spans;
 } audit_t;
 
 static bool holds(const audit_t *audit, bool condition, const char *invariant, const void *where) {
     if (!condition)
         fprintf(stderr, "mm_checkheap (line %d): %s, at block %p (heap + %zu)\n", audit->line,
-                invariant, where, distance(heap.start, where));
+                invariant, where, distance(heap_start(), where));
     return condition;
 }
 
-static bool is_inside(const void *ptr) {
-    return distance(heap.start, ptr) - WORD < distance(heap.start, heap.epilogue) - WORD;
+/* The size of any kind of block, or 0 if its header makes no sense. */
+static size_t block_size(const block_t *block) {
+    if (!(block->header & ALLOCATED))
+        return hole_size(block);
+    if (capacity_of(block) == 0 || (block->header & SPAN && !may_get_slot(capacity_of(block))))
+        return 0;
+    return block->header & SPAN ? span_size(capacity_of(block)) : used_size(block);
 }
 
-/* Whether `size` bytes that start at `block` could be a block. */
-static bool check_extent(const audit_t *audit, block_t *block, size_t size) {
-    return holds(audit, size >= UNIT, "a block is below the minimum size", block) &&
-           holds(audit, size <= distance(block, heap.epilogue),
+static bool check_extent(const audit_t *audit, block_t *block) {
+    return holds(audit, block_size(block) >= UNIT, "a block has no valid size", block) &&
+           holds(audit, block_size(block) <= distance(block, heap.epilogue),
                  "a block runs out of the heap's bounds", block);
 }
 
-/* Whether a payload that a list points to can be looked at. */
-static bool check_pointer(const audit_t *audit, const void *payload, const void *from) {
-    return holds(audit, is_inside(payload), "a list link points outside the heap", from) &&
-           holds(audit, (uintptr_t)payload % UNIT == 0, "a list link is not aligned", from);
+/* Whether a list's pointer can be followed, given the payload that it stands for. */
+static bool check_pointer(const audit_t *audit, uintptr_t payload, const void *from) {
+    const size_t offset = payload - (uintptr_t)heap_start();
+    return holds(audit, offset > WORD && offset < distance(heap_start(), heap.epilogue),
+                 "a list link points outside the heap", from) &&
+           holds(audit, offset % UNIT == 0, "a list link is not aligned", from);
 }
 
-static bool is_span(const block_t *block) {
-    return (block->header & (ALLOCATED | SPAN)) == (ALLOCATED | SPAN);
+static bool is_mapped_span(block_t *block) {
+    return is_mapped(block) && *map_entry(block) == word_in_kib(block);
 }
 
 static bool is_slot_of(block_t *block, const void *slot) {
     const size_t offset = distance(payload_of(block), slot);
-    const size_t size = capacity_of(class_of(block));
-    return size != 0 && offset % size == 0 && offset < SPAN_BYTES;
-}
-
-static size_t slot_class_count(void) {
-    return distance(heap.slot_classes, heap.caches) / sizeof(slot_class_t);
+    return is_mapped_span(block) && offset < SPAN_BYTES && offset % capacity_of(block) == 0;
 }
 
 static bool check_span(audit_t *audit, block_t *block) {
-    const size_t unit = unit_of(payload_of(block));
-    if (!holds(audit,
-               unit < heap.mapped_units && heap.span_map[unit / SPAN_UNITS] == unit % SPAN_UNITS,
-               "a span is missing from the span map", block))
-        return false;
-    const size_t free_slots = span_of(block)->free_slots;
-    const object_t *slot = first_free_slot(block);
-    size_t seen = 0;
-    for (; slot != NULL && seen < free_slots; slot = slot->next, seen++)
-        if (!holds(audit, is_slot_of(block, slot), "a span's free list leaves its slots", block))
-            return false;
+    const span_t *span = span_of(block);
+    const node_t *slot = slot_at(block, span->top);
     audit->spans++;
-    audit->partial_spans += free_slots != 0;
-    return holds(audit, slot == NULL && seen == free_slots,
-                 "a span's free slots and their count disagree", block) &&
-           holds(audit, free_slots < slots_per_span(class_of(block)),
+    audit->partial_spans += span->free_slots != 0;
+    if (!holds(audit, is_mapped_span(block), "a span is missing from the span map", block))
+        return false;
+    for (size_t left = span->free_slots; left > 0; left--, slot = slot->next.first)
+        if (!holds(audit, is_slot_of(block, slot), "a span's free list leaves its slots", block) ||
+            !holds(audit, (distance(block, slot) == span->bottom) == (left == 1),
+                   "a span's free slots and their count disagree", block))
+            return false;
+    return holds(audit, span->free_slots < slots_per_span(capacity_of(block)),
                  "an empty span was not returned", block);
 }
 
-static bool check_free_block(audit_t *audit, block_t *block, size_t size) {
-    audit->free_blocks++;
+static bool check_hole(audit_t *audit, block_t *hole, bool after_hole) {
+    const size_t size = hole_size(hole);
+    audit->holes++;
     audit->free_bytes += size;
-    return holds(audit, block->header & PREV_ALLOCATED, "two adjacent blocks are free", block) &&
-           holds(audit, size > UNIT || block->header & MINI,
-                 "a free mini-block is not marked as one", block) &&
-           holds(audit, size == UNIT || *word_before(block_at(block, size)) == size,
-                 "header and footer disagree", block);
+    return holds(audit, !after_hole, "two adjacent blocks are free", hole) &&
+           holds(audit, size_from_tag(*word_before(block_at(hole, size))) == size,
+                 "a free block's size and footer disagree", hole);
 }
 
 static bool check_by_address(audit_t *audit) {
-    word_t expected = PREV_ALLOCATED;
-    block_t *block = block_at(heap.start, WORD);
-    while (block != heap.epilogue) {
-        const bool allocated = block->header & ALLOCATED;
-        const size_t cls = class_of(block);
-        if (is_span(block) && !holds(audit, cls >= 3 && cls / 2 <= slot_class_count(),
-                                     "a span has no valid class", block))
+    bool after_hole = false;
+    block_t *block = heap.first;
+    for (; block != heap.epilogue; block = block_at(block, block_size(block))) {
+        const bool is_hole = !(block->header & ALLOCATED);
+        if (!check_extent(audit, block) || (is_hole && !check_hole(audit, block, after_hole)) ||
+            !holds(audit, (bool)(block->header & PREV_FREE) == after_hole,
+                   "the previous-free bit is wrong", block) ||
+            (!is_hole && block->header & SPAN && !check_span(audit, block)))
             return false;
-        const size_t size = is_span(block) ? span_size(cls) : free_size(block);
-        if (!check_extent(audit, block, size) ||
-            !holds(audit, (block->header & PREV_ALLOCATED) == (expected & PREV_ALLOCATED),
-                   "the previous-allocated bit is wrong", block) ||
-            !holds(audit, (block->header & PREV_MINI) == (expected & PREV_MINI),
-                   "the previous-mini bit is wrong", block) ||
-            (is_span(block) && !check_span(audit, block)) ||
-            (!allocated && !check_free_block(audit, block, size)))
-            return false;
-        expected = allocated ? PREV_ALLOCATED : size == UNIT ? PREV_MINI : 0;
-        block = block_at(block, size);
+        after_hole = is_hole;
     }
-    return holds(audit, block->header == (ALLOCATED | PREV_ALLOCATED) && expected == PREV_ALLOCATED,
-                 "the epilogue is damaged, or follows a free block", block);
+    return holds(audit, block->header == ALLOCATED && !after_hole,
+                 "the epilogue is damaged, or follows a free block", block) &&
+           holds(audit, audit->free_bytes == heap.free_bytes, "the count of free bytes is wrong",
+                 block);
 }
 
 static bool check_bins(const audit_t *audit) {
     size_t listed = 0;
-    size_t bytes = 0;
-    for (size_t bin = 0; bin < round_up(heap.bin_count, 64); bin++) {
-        const link_t *link = bin < heap.bin_count ? &heap.bins[bin] : &(link_t){NULL};
-        const void *from = block_of(heap.bins);
-        if (!holds(audit, (heap.occupied[bin / 64] >> bin % 64 & 1) == (link->block != NULL),
+    for (size_t bin = 0; bin < round_up(heap.last_bin + 2U, 64); bin++) {
+        const list_t *link = bin <= heap.last_bin ? &heap.bins[bin] : &(list_t){NULL};
+        const block_t *from = tables_block();
+        if (!holds(audit, (heap.occupied[bin / 64] >> bin % 64 & 1) == (link->first != NULL),
                    "the map of occupied bins is wrong", from))
             return false;
-        for (block_t *block; (block = link->block) != NULL; link = &block->next, from = block) {
-            if (!check_pointer(audit, (void *)((uintptr_t)block + WORD), from) ||
-                !holds(audit, !(block->header & ALLOCATED), "an allocated block is in a bin",
-                       block) ||
-                !check_extent(audit, block, free_size(block)) ||
-                !holds(audit, bin_for(free_size(block)) == bin,
-                       "a block is in the wrong bin for its size", block) ||
-                !holds(audit, get_link(block) == link, "list links are inconsistent", block))
+        for (block_t *hole; (hole = (block_t *)link->first) != NULL; from = hole, listed++) {
+            if (!check_pointer(audit, (uintptr_t)hole + WORD, from) ||
+                !holds(audit, !(hole->header & ALLOCATED), "a block in a bin is not free", hole) ||
+                !holds(audit, bin_for(hole_size(hole)) == bin, "a hole is in the wrong bin",
+                       hole) ||
+                !holds(audit, hole->node.link == link, "list links are inconsistent", hole))
                 return false;
-            listed++; /* a cycle would have broken a link's consistency by now */
-            bytes += free_size(block);
+            link = &hole->node.next;
         }
     }
-    return holds(audit, listed == audit->free_blocks && bytes == audit->free_bytes,
-                 "free blocks counted by address and by list disagree", block_of(heap.bins));
+    return holds(audit, listed == audit->holes, "a free block is in no bin", tables_block());
 }
 
-static bool check_span_lists(const audit_t *audit) {
-    const size_t entries = heap.mapped_units / SPAN_UNITS;
-    const block_t *tables = block_of(heap.bins);
-    size_t mapped = 0;
-    for (size_t index = 0; index < entries; index++)
-        mapped += heap.span_map[index] != NO_SPAN;
-    if (!holds(audit, mapped == audit->spans, "the span map has an entry that is no span", tables))
-        return false;
-    size_t listed = 0;
-    for (size_t cls = 3; cls / 2 <= slot_class_count(); cls += 2) {
-        size_t previous = 0;
-        for (size_t index = slot_class(cls)->partial; index != 0; listed++) {
-            if (!holds(audit, index < entries && heap.span_map[index] != NO_SPAN,
-                       "a list of spans points at no span",
-                       previous != 0 ? span_block(previous) : tables))
-                return false;
-            block_t *block = span_block(index);
-            if (!holds(audit, class_of(block) == cls && span_of(block)->free_slots != 0,
-                       "a span is in the wrong list", block) ||
-                !holds(audit, span_of(block)->prev == previous, "span links are inconsistent",
-                       block))
-                return false;
-            previous = index;
-            index = span_of(block)->next;
-        }
+static bool check_partial_spans(audit_t *audit, size_t capacity) {
+    const list_t *link = partial_spans(capacity);
+    const block_t *from = tables_block();
+    for (node_t *node; (node = link->first) != NULL; link = &node->next, audit->partial_spans--) {
+        if (!check_pointer(audit, (uintptr_t)node, from))
+            return false;
+        block_t *block = owner_of(node);
+        if (!holds(audit, is_mapped_span(block), "a list of spans points at no span", from) ||
+            !holds(audit, capacity_of(block) == capacity, "a span is in the wrong list", block) ||
+            !holds(audit, span_of(block)->free_slots != 0, "a full span is listed", block) ||
+            !holds(audit, node == slot_at(block, span_of(block)->bottom) && node->link == link,
+                   "span links are inconsistent", block))
+            return false;
+        from = block;
     }
-    return holds(audit, listed == audit->partial_spans, "a span with free slots is in no list",
-                 tables);
+    return true;
+}
+
+static bool check_span_tables(audit_t *audit) {
+    size_t entries = 0;
+    for (size_t kib = 0; kib <= heap.mapped / SPAN_BYTES; kib++)
+        entries += heap.span_map[kib] != NO_SPAN;
+    if (!holds(audit, entries == audit->spans, "the span map has a stray entry", tables_block()))
+        return false;
+    for (size_t capacity = UNIT; capacity <= SLOT_MAX; capacity += UNIT)
+        if (!check_partial_spans(audit, capacity))
+            return false;
+    return holds(audit, audit->partial_spans == 0, "a partial span is in no list", tables_block());
 }
 
 /* A cached object must still look allocated to its span or to the heap. */
-static bool check_cached(const audit_t *audit, void *object, size_t cls) {
+static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) {
     block_t *owner = owner_of(object);
+    const bool is_slot = owner->header & SPAN;
     if (!holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) ||
-        !holds(audit, class_of(owner) == cls, "an object is in the wrong cache", owner) ||
+        !holds(audit, capacity_of(owner) == (is_slot ? round_up(capacity, UNIT) : capacity),
+               "an object is in the wrong cache", owner) ||
+        !holds(audit, capacity <= heap.open_max, "a closed cache is not empty", owner) ||
         !holds(audit, object != heap.pending, "an object was freed twice", owner))
         return false;
-    if (!is_slot_class(cls))
-        return check_extent(audit, owner, cls * WORD);
-    if (!holds(audit, units_into_span(object) < SPAN_UNITS && is_slot_of(owner, object),
-               "a cached slot is not one of its span's", owner))
+    if (!is_slot)
+        return check_extent(audit, owner);
+    if (!holds(audit, is_slot_of(owner, object), "a cached slot is not one of its span's", owner))
         return false;
-    const object_t *slot = first_free_slot(owner);
-    while (slot != NULL && slot != object)
-        slot = slot->next;
-    return holds(audit, slot == NULL, "a cached slot is also free in its span", owner);
+    const node_t *slot = slot_at(owner, span_of(owner)->top);
+    size_t left = span_of(owner)->free_slots;
+    for (; left > 0 && slot != object; left--)
+        slot = slot->next.first;
+    return holds(audit, left == 0, "a cached slot is also free in its span", owner);
 }
 
 static bool check_caches(const audit_t *audit) {
-    size_t count = 0;
-    size_t words = 0;
-    for (size_t cls = 0; cls < cache_count(); cls++) {
-        const void *from = block_of(heap.bins);
-        for (object_t *object = heap.caches[cls].next; object != NULL; object = object->next) {
-            if (!check_pointer(audit, object, from) || !check_cached(audit, object, cls) ||
-                !holds(audit, ++count <= heap.cached_count,
+    tally_t found = 0;
+    for (size_t capacity = WORD; capacity <= heap.cache_max; capacity += WORD) {
+        const block_t *from = tables_block();
+        for (node_t *node = cache_of(capacity)->first; node != NULL; node = node->next.first) {
+            found += tally_of(capacity);
+            if (!check_pointer(audit, (uintptr_t)node, from) ||
+                !check_cached(audit, node, capacity) ||
+                !holds(audit, found / ONE_OBJECT <= heap.cached / ONE_OBJECT,
                        "the caches hold more than their count: a cycle, or a double free",
-                       owner_of(object)))
+                       owner_of(node)))
                 return false;
-            words += cls;
-            from = owner_of(object);
+            from = owner_of(node);
         }
     }
-    return holds(audit, count == heap.cached_count && words == heap.cached_words,
-                 "the caches hold less than their count", block_of(heap.bins));
+    return holds(audit, found == heap.cached, "the tally of cached objects is wrong",
+                 tables_block());
 }
 
 bool mm_checkheap(int line) {
     audit_t audit = {.line = line};
-    if (heap.start == NULL)
+    if (heap.first == NULL)
         return true;
-    return holds(&audit, heap.start + heap.size - 1 == mem_heap_hi(),
+    return holds(&audit, heap_start() + heap.size - 1 == mem_heap_hi(),
                  "the heap's bounds are not memlib's", heap.epilogue) &&
-           holds(&audit, (uintptr_t)heap.start % UNIT == 0, "the heap is not aligned",
-                 heap.start) &&
-           holds(&audit, *(word_t *)heap.start == ALLOCATED, "the prologue is damaged",
-                 heap.start) &&
-           check_by_address(&audit) && check_bins(&audit) && check_span_lists(&audit) &&
-           check_caches(&audit);
+           holds(&audit, *(word_t *)heap_start() == ALLOCATED, "the prologue is damaged",
+                 heap_start()) &&
+           check_by_address(&audit) && check_bins(&audit) &&
+           (heap.mapped == 0 || check_span_tables(&audit)) && check_caches(&audit);
 }

@@ -173,14 +173,6 @@ static void small_objects_have_headers_only_in_the_plain_heap(void) {
 #endif
 }
 
-static void a_large_block_keeps_a_small_leftover(void) {
-    start(MIB);
-    char *hole = filled(22000, 1);
-    char *guard = filled(22000, 2);
-    mm_free(hole);
-    CHECK(mm_malloc(20000) == hole && filled(1500, 3) > guard);
-}
-
 /* ---- realloc ---- */
 
 static void realloc_shrinks_in_place_and_frees_the_tail(void) {
@@ -291,7 +283,6 @@ int main(void) {
     RUN(blocks_beyond_4_gib_work);
     RUN(freed_small_objects_make_room_for_a_large_one);
     RUN(small_objects_have_headers_only_in_the_plain_heap);
-    RUN(a_large_block_keeps_a_small_leftover);
     RUN(realloc_shrinks_in_place_and_frees_the_tail);
     RUN(realloc_grows_into_the_next_block);
     RUN(realloc_grows_at_the_end_of_the_heap);

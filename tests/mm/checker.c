@@ -8,15 +8,22 @@
 static block_t *used[8];
 static block_t *hole, *other_hole, *mini; /* the two holes share a bin */
 static block_t *span, *other_span;        /* both have free slots */
-static object_t *cached_block, *cached_slot;
+static block_t *full_span;
+static node_t *cached_block, *cached_slot;
 
-enum { SLOT_CLASS = 5, BLOCK_CLASS = 6 };
+enum { SLOT = 32, PAYLOAD = 40 };
+
+static void release_at(void *object) {
+    release_object(owner_of(object), object);
+}
 
 static void build_heap(void) {
     CHECK(mem_reserve(1 << 20, 0) && mm_init());
-    void *slots[200];
-    for (int i = 0; i < 200; i++)
-        slots[i] = mm_malloc(32);
+    void *slots[300];
+    for (int i = 0; i < 300; i++)
+        slots[i] = mm_malloc(SLOT);
+    cached_block = mm_malloc(PAYLOAD);
+    cached_slot = slots[101];
     used[0] = block_of(mm_malloc(8 * 2048));
     for (int i = 1; i < 8; i++)
         used[i] = split(used[i - 1], 2048);
@@ -25,14 +32,16 @@ static void build_heap(void) {
     other_hole = used[3];
     span = owner_of(slots[100]);
     other_span = owner_of(slots[150]);
-    void *const released[] = {payload_of(other_hole), payload_of(hole), payload_of(mini),
-                              slots[150], slots[100]};
-    cached_block = mm_malloc(40);
-    cached_slot = slots[101];
-    for (size_t i = 0; i < sizeof released / sizeof *released; i++)
-        release_object(released[i]);
-    cache_push(BLOCK_CLASS, cached_block);
-    cache_push(SLOT_CLASS, cached_slot);
+    full_span = owner_of(slots[200]);
+    release(other_hole);
+    release(hole);
+    release(mini);
+    release_at(slots[150]);
+    release_at(slots[102]);
+    release_at(slots[100]);
+    CHECK(owner_of(slots[102]) == span && owner_of(cached_slot) == span);
+    cache_push(PAYLOAD, cached_block);
+    cache_push(SLOT, cached_slot);
 }
 
 /* What the checker prints; *good gets its verdict. */
@@ -70,76 +79,108 @@ static void silent_on_a_good_heap(void) {
         expect(invariant);                                                                         \
     }
 
+static node_t *top_of(block_t *block) {
+    return slot_at(block, span_of(block)->top);
+}
+
+static node_t *bottom_of(block_t *block) {
+    return slot_at(block, span_of(block)->bottom);
+}
+
 static void free_without_merging(void) {
     bin_insert(used[2], used_size(used[2]));
-    set_prev_flags(used[2], 0);
+}
+
+static void free_without_joining_the_spare_room(void) {
+    bin_insert(used[7], used_size(used[7]));
 }
 
 static void move_hole_to_another_bin(void) {
-    const size_t size = free_size(hole);
-    bin_remove(hole, size);
-    hole->next.block = NULL;
-    hole->link = &heap.bins[heap.bin_count - 1];
-    hole->link->block = hole;
-    heap.occupied[0] |= (word_t)1 << (heap.bin_count - 1);
+    list_remove(&hole->node);
+    list_insert(&heap.bins[heap.last_bin], &hole->node);
+    mark_occupied(heap.last_bin);
 }
 
 static void keep_an_empty_span(void) {
-    object_t *slots = payload_of(span);
-    for (size_t i = 0; i < 32; i++)
-        slots[4 * i].next = i < 31 ? &slots[4 * i + 4] : NULL;
-    span_of(span)->first_free = 0;
-    span_of(span)->free_slots = 32;
+    for (size_t i = 1; i < slots_per_span(SLOT); i++)
+        slot_at(full_span, WORD + i * SLOT)->next.first = slot_at(full_span, WORD + (i - 1) * SLOT);
+    *span_of(full_span) = (span_t){.free_slots = 32, .top = WORD + 31 * SLOT, .bottom = WORD};
 }
 
-static void list_span_under_another_class(void) {
-    slot_class(3)->partial = slot_class(SLOT_CLASS)->partial;
+static void list_a_full_span(void) {
+    span_of(full_span)->bottom = WORD;
+    list_insert(partial_spans(SLOT), bottom_of(full_span));
 }
 
-BREAKS(prologue, *(word_t *)heap.start = 0, "prologue")
-BREAKS(epilogue, heap.epilogue->header = 0, "epilogue")
-BREAKS(heap_end, mem_sbrk(16), "bounds are not memlib's")
-BREAKS(block_bounds, used[7]->header += 1 << 20, "out of the heap's bounds")
-BREAKS(minimum_size, set_used_size(used[7], 0), "minimum size")
-BREAKS(footer, *word_before(used[2]) += UNIT, "header and footer disagree")
-BREAKS(prev_allocated_bit, used[2]->header |= PREV_ALLOCATED, "previous-allocated bit")
-BREAKS(prev_mini_bit, used[6]->header &= ~(word_t)PREV_MINI, "previous-mini bit")
-BREAKS(mini_mark, mini->header = UNIT | PREV_ALLOCATED, "mini-block is not marked")
-BREAKS(adjacent_free_blocks, free_without_merging(), "two adjacent blocks are free")
-BREAKS(link_outside, hole->next.block = (block_t *)&heap, "points outside the heap")
-BREAKS(link_alignment, hole->next.block = block_at(other_hole, WORD), "not aligned")
-BREAKS(back_link, other_hole->link = NULL, "links are inconsistent")
-BREAKS(list_cycle, other_hole->next.block = hole, "links are inconsistent")
-BREAKS(mini_link, mini->header += UNIT, "links are inconsistent")
-BREAKS(allocated_in_bin, hole->next.block = used[0], "allocated block is in a bin")
-BREAKS(wrong_bin, move_hole_to_another_bin(), "wrong bin")
-BREAKS(lost_free_block, hole->next.block = NULL, "by address and by list disagree")
-BREAKS(bin_bitmap, heap.occupied[0] ^= 1, "occupied bins")
-BREAKS(span_class, span->header += 1 << 12, "no valid class")
-BREAKS(span_unmapped, heap.span_map[span_index(span)] = NO_SPAN, "missing from the span map")
-BREAKS(stray_map_entry, heap.span_map[span_index(used[0]) + 1] = 3, "entry that is no span")
-BREAKS(slot_list_escapes, span_of(span)->first_free++, "leaves its slots")
-BREAKS(slot_count, span_of(span)->free_slots++, "free slots and their count")
-BREAKS(slot_cycle, first_free_slot(span)->next = first_free_slot(span), "slots and their count")
-BREAKS(empty_span, keep_an_empty_span(), "empty span")
-BREAKS(span_list_target, span_of(span)->next = 0xffffff, "points at no span")
-BREAKS(span_list_class, list_span_under_another_class(), "wrong list")
-BREAKS(span_back_link, span_of(other_span)->prev = 0, "span links")
-BREAKS(span_unlisted, span_of(span)->next = 0, "in no list")
-BREAKS(cache_link, cached_block->next = (object_t *)&heap, "points outside the heap")
-BREAKS(cached_but_free, cached_block->next = payload_of(hole), "cached block is free")
-BREAKS(wrong_cache, cached_block->next = payload_of(used[0]), "wrong cache")
-BREAKS(cached_half_slot, cached_slot->next = cached_slot + 2, "not one of its span's")
-BREAKS(cached_and_in_span, cached_slot->next = first_free_slot(span), "also free in its span")
-BREAKS(cached_twice, cache_push(BLOCK_CLASS, cached_block), "double free")
-BREAKS(pending_and_cached, mm_free(cached_block), "freed twice")
-BREAKS(cache_count_high, heap.cached_count++, "less than their count")
+static void list_span_under_another_capacity(void) {
+    list_remove(bottom_of(span));
+    list_insert(partial_spans(UNIT), bottom_of(span));
+}
+
+static void cache_a_runaway_block(void) {
+    block_t *fake = block_back(heap.epilogue, UNIT);
+    fake->header = PAYLOAD | ALLOCATED;
+    cached_block->next.first = payload_of(fake);
+}
+
+#define OUTSIDE ((node_t *)&heap)
+
+/* Each row is a test's name, the damage that it does, and what the checker has to say. */
+#define DAMAGES(X)                                                                                 \
+    X(prologue, *(word_t *)heap_start() = 0, "prologue")                                           \
+    X(epilogue, heap.epilogue->header = 0, "epilogue")                                             \
+    X(hole_before_epilogue, free_without_joining_the_spare_room(), "follows a free block")         \
+    X(heap_end, mem_sbrk(16), "bounds are not memlib's")                                           \
+    X(block_bounds, used[7]->header += 1 << 20, "out of the heap's bounds")                        \
+    X(no_capacity, used[7]->header &= FLAGS, "no valid size")                                      \
+    X(empty_hole, hole->size = 0, "no valid size")                                                 \
+    X(footer, *word_before(used[2]) += UNIT, "size and footer disagree")                           \
+    X(prev_free_clear, used[2]->header ^= PREV_FREE, "previous-free bit")                          \
+    X(prev_free_set, used[7]->header ^= PREV_FREE, "previous-free bit")                            \
+    X(adjacent_free_blocks, free_without_merging(), "two adjacent blocks are free")                \
+    X(free_byte_count, heap.free_bytes += UNIT, "count of free bytes")                             \
+    X(link_outside, hole->node.next.first = OUTSIDE, "points outside the heap")                    \
+    X(link_alignment, hole->node.next.first = payload_of(other_hole), "not aligned")               \
+    X(back_link, other_hole->node.link = NULL, "list links are inconsistent")                      \
+    X(list_cycle, other_hole->node.next.first = &hole->node, "list links are inconsistent")        \
+    X(mini_link, mini->node.link += 2, "list links are inconsistent")                              \
+    X(allocated_in_bin, hole->node.next.first = &used[0]->node, "in a bin is not free")            \
+    X(wrong_bin, move_hole_to_another_bin(), "wrong bin")                                          \
+    X(lost_hole, hole->node.next.first = NULL, "in no bin")                                        \
+    X(bin_bitmap, heap.occupied[0] ^= 2, "occupied bins")                                          \
+    X(bit_past_the_last_bin, mark_occupied(heap.last_bin + 1U), "occupied bins")                   \
+    X(span_capacity, span->header += 1 << 12, "no valid size")                                     \
+    X(span_unmapped, *map_entry(span) = NO_SPAN, "missing from the span map")                      \
+    X(stray_map_entry, heap.span_map[0] = 3, "stray entry")                                        \
+    X(slot_list_escapes, span_of(span)->top += UNIT, "leaves its slots")                           \
+    X(slot_count, span_of(span)->free_slots++, "free slots and their count")                       \
+    X(slot_cycle, top_of(span)->next.first = top_of(span), "free slots and their count")           \
+    X(empty_span, keep_an_empty_span(), "empty span")                                              \
+    X(span_list_outside, bottom_of(span)->next.first = OUTSIDE, "points outside the heap")         \
+    X(span_list_target, bottom_of(span)->next.first = payload_of(used[2]), "points at no span")    \
+    X(span_list_capacity, list_span_under_another_capacity(), "wrong list")                        \
+    X(full_span_listed, list_a_full_span(), "a full span is listed")                               \
+    X(span_back_link, bottom_of(other_span)->link = NULL, "span links")                            \
+    X(span_unlisted, list_remove(bottom_of(span)), "in no list")                                   \
+    X(cache_link, cached_block->next.first = OUTSIDE, "points outside the heap")                   \
+    X(cached_but_free, cached_block->next.first = payload_of(hole), "cached block is free")        \
+    X(wrong_cache, cached_block->next.first = payload_of(used[0]), "wrong cache")                  \
+    X(closed_cache, heap.open_max = SLOT, "closed cache")                                          \
+    X(cached_runaway, cache_a_runaway_block(), "out of the heap's bounds")                         \
+    X(cached_half_slot, cached_slot->next.first = cached_slot + 1, "not one of its span's")        \
+    X(cached_and_in_span, cached_slot->next.first = top_of(span), "also free in its span")         \
+    X(cached_twice, cache_push(PAYLOAD, cached_block), "double free")                              \
+    X(pending_and_cached, mm_free(cached_block), "freed twice")                                    \
+    X(cached_object_count, heap.cached += ONE_OBJECT, "tally of cached objects")                   \
+    X(cached_byte_count, heap.cached += WORD, "tally of cached objects")
+
+DAMAGES(BREAKS)
 
 /* Any verdict will do, as long as there is one. */
 static void survives_random_corruption(void) {
     random_t random = {1};
     build_heap();
-    word_t *words = (word_t *)heap.start;
+    word_t *words = (word_t *)heap_start();
     int caught = 0;
     for (int trial = 0; trial < 60000; trial++) {
         word_t *word = &words[random_below(&random, heap.size / WORD)];
@@ -160,44 +201,8 @@ static void survives_random_corruption(void) {
 
 int main(void) {
     RUN(silent_on_a_good_heap);
-    RUN(prologue);
-    RUN(epilogue);
-    RUN(heap_end);
-    RUN(block_bounds);
-    RUN(minimum_size);
-    RUN(footer);
-    RUN(prev_allocated_bit);
-    RUN(prev_mini_bit);
-    RUN(mini_mark);
-    RUN(adjacent_free_blocks);
-    RUN(link_outside);
-    RUN(link_alignment);
-    RUN(back_link);
-    RUN(list_cycle);
-    RUN(mini_link);
-    RUN(allocated_in_bin);
-    RUN(wrong_bin);
-    RUN(lost_free_block);
-    RUN(bin_bitmap);
-    RUN(span_class);
-    RUN(span_unmapped);
-    RUN(stray_map_entry);
-    RUN(slot_list_escapes);
-    RUN(slot_count);
-    RUN(slot_cycle);
-    RUN(empty_span);
-    RUN(span_list_target);
-    RUN(span_list_class);
-    RUN(span_back_link);
-    RUN(span_unlisted);
-    RUN(cache_link);
-    RUN(cached_but_free);
-    RUN(wrong_cache);
-    RUN(cached_half_slot);
-    RUN(cached_and_in_span);
-    RUN(cached_twice);
-    RUN(pending_and_cached);
-    RUN(cache_count_high);
+#define RUN_DAMAGE(name, damage, invariant) RUN(name);
+    DAMAGES(RUN_DAMAGE)
     RUN(survives_random_corruption);
     return check_status();
 }
