@@ -992,7 +992,7 @@ static inline void *new_blocks(size_t capacity) {
  * heap than the headers would. */
 static inline bool earns_span(size_t capacity) {
     return *blocks_given(capacity) >= min(MM_SPAN_AFTER, UINT8_MAX) &&
-           (heap.free_bytes < heap.size / capacity / 2 || find_fit(span_size(capacity)) != NULL ||
+           (heap.free_bytes * 2 * capacity < heap.size || find_fit(span_size(capacity)) != NULL ||
             find_fit(block_size_for(capacity)) == NULL);
 }
 
