@@ -1,6 +1,8 @@
 # make install, make uninstall and make dist.
 
 PREFIX ?= /usr/local
+# Only some shells expand the ~ in PREFIX=~/.local.
+override PREFIX := $(patsubst ~,$(HOME),$(patsubst ~/%,$(HOME)/%,$(PREFIX)))
 VERSION := $(shell sed -n 's/^.define SEGFIT_VERSION "\(.*\)"/\1/p' config.h)
 ROOT = $(DESTDIR)$(PREFIX)
 
@@ -12,7 +14,9 @@ INSTALL_include := tcmalloc/tc_malloc.h tsmalloc/my_malloc.h
 INSTALL_share/man/man1 := docs/mdriver.1 docs/reptool.1 docs/mtune.1
 INSTALL_share/man/man3 := docs/segfit.3
 INSTALL_share/segfit := mm.c
-INSTALL_share/segfit/examples := examples/implicit.c
+INSTALL_share/segfit/examples := $(wildcard examples/*.c)
+INSTALL_share/segfit/examples/autolab := $(wildcard examples/autolab/*)
+INSTALL_share/segfit/examples/gradescope := $(wildcard examples/gradescope/*)
 INSTALL_share/segfit/traces := $(wildcard traces/*.rep)
 INSTALL_share/segfit/traces/giant := $(wildcard traces/giant/*.rep)
 INSTALL_share/doc/segfit := README.md LICENSE
@@ -20,13 +24,17 @@ INSTALL_share/doc/segfit/docs := $(wildcard docs/*.md docs/*.png)
 INSTALL_share/doc/segfit/traces := traces/README.md
 
 # Deepest first, so that uninstall can remove them in this order.
-OWN_FOLDERS := share/segfit/traces/giant share/segfit/traces share/segfit/examples share/segfit \
+OWN_FOLDERS := share/segfit/traces/giant share/segfit/traces share/segfit/examples/autolab \
+    share/segfit/examples/gradescope share/segfit/examples share/segfit \
     share/doc/segfit/docs share/doc/segfit/traces share/doc/segfit
 INSTALL_FOLDERS := bin lib lib/pkgconfig include share/man/man1 share/man/man3 $(OWN_FOLDERS)
 
-# The debug programs need the sanitizers, so they are installed only if they have been built.
+# The debug programs are installed wherever the compiler has the sanitizers' libraries.
 DEBUG_PROGRAMS := mdriver-dbg $(BUILD)/reptool-dbg
-INSTALL_bin += $(wildcard $(DEBUG_PROGRAMS))
+ifneq ($(filter install,$(MAKECMDGOALS)),)
+WITH_DEBUG ?= $(shell echo 'int main(void) {}' | $(CC) $(ASAN_FLAGS) -x c - -o /dev/null 2>/dev/null && echo yes)
+INSTALL_bin += $(if $(WITH_DEBUG),$(DEBUG_PROGRAMS))
+endif
 
 .PHONY: install uninstall dist $(BUILD)/segfit.pc
 
@@ -39,8 +47,10 @@ $(BUILD)/segfit.pc:
 
 install: $(foreach folder,$(INSTALL_FOLDERS),$(INSTALL_$(folder)))
 	@set -e; $(foreach folder,$(INSTALL_FOLDERS),install -d "$(ROOT)/$(folder)"; \
-	    install -m $(if $(filter bin,$(folder)),755,644) $(INSTALL_$(folder)) "$(ROOT)/$(folder)";)
+	    install -m $(if $(filter bin %/gradescope,$(folder)),755,644) $(INSTALL_$(folder)) "$(ROOT)/$(folder)";)
 	@echo "Installed Segfit $(VERSION) in $(ROOT)"
+	@$(if $(WITH_DEBUG),true,echo "mdriver-dbg is left out, because it needs the compiler's sanitizers")
+	@case "$(DESTDIR):$$PATH:" in [!:]* | *":$(PREFIX)/bin:"*) ;; *) echo "Add $(PREFIX)/bin to your PATH to run mdriver by name" ;; esac
 
 uninstall:
 	@rm -f $(foreach folder,$(INSTALL_FOLDERS),$(foreach file,$(notdir $(INSTALL_$(folder))),"$(ROOT)/$(folder)/$(file)")) \

@@ -3,7 +3,7 @@
 unset CFLAGS
 HOME_OF="$WORK/stage/opt/seg fit"
 
-staged() { exits 0 ${MAKE:-make} BUILD="$BUILD" DESTDIR="$WORK/stage" PREFIX='/opt/seg fit' "$1"; }
+staged() { exits 0 ${MAKE:-make} BUILD="$BUILD" WITH_DEBUG= DESTDIR="$WORK/stage" PREFIX='/opt/seg fit' "$1"; }
 
 installed_programs_work_from_anywhere() {
     staged install
@@ -29,6 +29,12 @@ uninstall_removes_ours_alone() {
     [ "$(find "$WORK/stage" -type f)" = "$HOME_OF/share/segfit/traces/mine.rep" ]
 }
 
+a_tilde_means_home_in_any_shell() {
+    exits 0 env HOME="$WORK/home" ${MAKE:-make} BUILD="$BUILD" WITH_DEBUG= 'PREFIX=~/.local' install
+    says "Add $WORK/home/.local/bin to your PATH"
+    [ -x "$WORK/home/.local/bin/mdriver" ] && [ ! -e '~' ]
+}
+
 the_tarball_has_every_tracked_file() {
     needs tar
     needs git
@@ -37,5 +43,6 @@ the_tarball_has_every_tracked_file() {
     [ -z "$(git ls-files | grep -vxFf "$WORK/packed")" ]
 }
 
-run installed_programs_work_from_anywhere installed_libraries_link uninstall_removes_ours_alone
+run installed_programs_work_from_anywhere installed_libraries_link uninstall_removes_ours_alone \
+    a_tilde_means_home_in_any_shell
 if [ -e .git ]; then run the_tarball_has_every_tracked_file; fi

@@ -1,28 +1,29 @@
 #!/bin/sh
-# Runs the test programs and scripts that are named, and counts their results.
+# Runs the test programs and scripts that are named, one for each core, and counts their results.
 # One that ends badly without naming a failed test, or that runs no test, counts as a failure.
-log=$(mktemp)
-trap 'rm -f "$log"' EXIT
-passed=0 failed=0 skipped=0
-
-for suite in "$@"; do
-    case $suite in
-    *.sh) sh "$suite" ;;
-    *) "$suite" ;;
+if [ "$1" = --one ]; then
+    log=$(mktemp "$2/log-XXXXXX")
+    case $3 in
+    *.sh) sh "$3" ;;
+    *) "$3" ;;
     esac >"$log" 2>&1 </dev/null
     status=$?
     ok=$(grep -c '^ok ' "$log")
     bad=$(grep -c '^FAIL ' "$log")
     skip=$(grep -c '^skip ' "$log")
     if [ "$bad" = 0 ] && { [ $status != 0 ] || [ $((ok + skip)) = 0 ]; }; then bad=1; fi
-    echo "$suite: $ok ok"
-    if [ $((bad + skip)) != 0 ]; then grep -v '^ok ' "$log"; fi
-    passed=$((passed + ok)) failed=$((failed + bad)) skipped=$((skipped + skip))
-done
-
-if [ $skipped = 0 ]; then
-    echo "$passed passed, $failed failed"
-else
-    echo "$passed passed, $failed failed, $skipped skipped"
+    echo "$ok $bad $skip" >>"$2/counts"
+    printf '%s\n' "$(echo "$3: $ok ok"; [ $((bad + skip)) = 0 ] || grep -v '^ok ' "$log")"
+    exit 0
 fi
-[ $failed = 0 ]
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+printf '%s\n' "$@" | xargs -P "${JOBS:-$(nproc)}" -I{} sh "$0" --one "$work" {}
+awk -v suites=$# '
+    { passed += $1; failed += $2; skipped += $3 }
+    END {
+        failed += suites - NR
+        printf "%d passed, %d failed%s\n", passed, failed, skipped ? ", " skipped " skipped" : ""
+        exit failed != 0
+    }' "$work/counts"

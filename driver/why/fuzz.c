@@ -120,7 +120,7 @@ static void run_until_failure(const job_t *job, const connection_t *allocator, v
 }
 
 /* The state that spoiled a trace may have been left by the one before, so that is tried too. */
-static trace_t *repeat_and_reduce(campaign_t *campaign, const char *path) {
+static trace_t *repeat_and_reduce(campaign_t *campaign, const failure_t *first, const char *path) {
     hunt_t hunt = *campaign->hunt;
     for (uint64_t back = 1; back <= min_u64(campaign->tally.traces, 2); back++) {
         trace_t *trace =
@@ -133,7 +133,8 @@ static trace_t *repeat_and_reduce(campaign_t *campaign, const char *path) {
         if (wanted)
             return reduced;
     }
-    campaign->tally.unrepeatable++;
+    campaign->tally.unrepeatable +=
+        first->kind != FAIL_HANG; /* which may have been a slow moment */
     return NULL;
 }
 
@@ -141,7 +142,7 @@ trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t 
     campaign_t *campaign = shared_allocate(sizeof *campaign);
     *campaign = (campaign_t){hunt, seed, UINT64_MAX, {0}};
     settings_t settings = hunt->settings;
-    settings.limits.hang_seconds = TRIAL_HANG_SECONDS;
+    settings.limits.hang_seconds = trial_seconds(hunt);
     trace_t *empty = trace_create("fuzz");
     trace_t *best = NULL;
     for (int finds = 0; !is_over(campaign) && finds < MOST_FINDS &&
@@ -150,7 +151,8 @@ trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t 
         const failure_t failure =
             job_run(&(job_t){hunt->allocator, empty, &settings}, run_until_failure, campaign);
         campaign->tally.traces += failure.call == CALL_CONSTRUCTORS; /* any trace will show that */
-        trace_t *found = hunt_accepts(hunt, &failure) ? repeat_and_reduce(campaign, path) : NULL;
+        trace_t *found =
+            hunt_accepts(hunt, &failure) ? repeat_and_reduce(campaign, &failure, path) : NULL;
         if (found == NULL)
             continue;
         finds++;

@@ -2,6 +2,7 @@
  * sizes. Each change is kept if the allocator still fails in the wanted way. */
 #include "driver/why/reduce.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "support/clock.h"
@@ -15,6 +16,10 @@ enum { MOST_OPS_TO_SIMPLIFY = 64 };
 /* A slow search through a long trace's blocks is no endless loop. */
 static const double HANG_SECONDS_PER_OP = 2e-6;
 
+/* Trials wait only briefly for a call, so a hang is believed only after a patient one. */
+static const double LEAST_TRIAL_SECONDS = 0.02;
+static const double PATIENT_SECONDS = 0.4;
+
 typedef struct {
     const hunt_t *hunt;
     trace_t *best;
@@ -27,16 +32,37 @@ typedef struct {
     uint64_t old_size, new_size;
 } edit_t;
 
-failure_t hunt_try(const hunt_t *hunt, const trace_t *trace) {
+static failure_t try_within(const hunt_t *hunt, const trace_t *trace, double seconds) {
     settings_t settings = hunt->settings;
     /* Copying and checking big blocks take time too. */
-    settings.limits.hang_seconds = TRIAL_HANG_SECONDS +
-                                   HANG_SECONDS_PER_OP * (double)trace->op_count +
+    settings.limits.hang_seconds = seconds + HANG_SECONDS_PER_OP * (double)trace->op_count +
                                    (double)min_u64(trace->peak, 1 << 30) * 2e-9;
     return replay_run(&(replay_t){{hunt->allocator, trace, &settings},
                                   hunt->mode,
                                   .quiet = true,
                                   .unguarded = hunt->unguarded});
+}
+
+static void do_nothing(const job_t *job, const connection_t *allocator, void *argument,
+                       failure_t *failure) {
+    (void)job, (void)allocator, (void)argument, (void)failure;
+}
+
+/* What it takes to start a trial shows how slow this machine is, as under an emulator. */
+double trial_seconds(const hunt_t *hunt) {
+    static double seconds;
+    if (seconds == 0) {
+        const double start = seconds_now();
+        job_run(&(job_t){hunt->allocator, NULL,
+                         &(settings_t){.limits.hang_seconds = PATIENT_SECONDS, .quiet = true}},
+                do_nothing, NULL);
+        seconds = fmin(fmax(2 * (seconds_now() - start), LEAST_TRIAL_SECONDS), PATIENT_SECONDS);
+    }
+    return seconds;
+}
+
+failure_t hunt_try(const hunt_t *hunt, const trace_t *trace) {
+    return try_within(hunt, trace, trial_seconds(hunt));
 }
 
 bool hunt_accepts(const hunt_t *hunt, const failure_t *failure) {
@@ -157,11 +183,16 @@ static bool simplify_sizes(reducer_t *reducer) {
     return simpler;
 }
 
+trace_t *trace_as_saved(const trace_t *trace, const char *path) {
+    trace_t *copy = edited(trace, &(edit_t){0});
+    free(copy->path);
+    copy->path = format("%s", path);
+    return copy;
+}
+
 trace_t *reduce(const hunt_t *hunt, const trace_t *trace, const char *path) {
-    reducer_t reducer = {hunt, edited(trace, &(edit_t){0}), trace->peak,
+    reducer_t reducer = {hunt, trace_as_saved(trace, path), trace->peak,
                          job_heap_limit(&(job_t){hunt->allocator, trace, &hunt->settings})};
-    free(reducer.best->path);
-    reducer.best->path = format("%s", path);
     if (hunt->wanted.op != NO_OP)
         try_edit(&reducer, (edit_t){.dropped_ops = {hunt->wanted.op + 1, SIZE_MAX}});
     for (bool gained = true; gained;) {
@@ -170,5 +201,9 @@ trace_t *reduce(const hunt_t *hunt, const trace_t *trace, const char *path) {
         gained = gained || simplify_sizes(&reducer);
     }
     progress_clear();
-    return reducer.best;
+    const failure_t failure = try_within(hunt, reducer.best, PATIENT_SECONDS);
+    if (hunt_accepts(hunt, &failure))
+        return reducer.best;
+    trace_destroy(reducer.best);
+    return NULL;
 }

@@ -27,10 +27,14 @@ failure_t hunt_try(const hunt_t *hunt, const trace_t *trace);
 
 bool hunt_accepts(const hunt_t *hunt, const failure_t *failure);
 
-/* A new trace with this path, and with the lines and ids that it will have once it is saved. */
+/* A new trace with this path, and with the lines and ids that it will have once it is saved. NULL
+ * if the failure turns out not to come every time. */
 trace_t *reduce(const hunt_t *hunt, const trace_t *trace, const char *path);
 
-/* Seconds that a call may take in a trial of a short trace. */
-static const double TRIAL_HANG_SECONDS = 0.02;
+/* The same trace, uncut, in that form. */
+trace_t *trace_as_saved(const trace_t *trace, const char *path);
+
+/* How long a call may take in a trial of a short trace. */
+double trial_seconds(const hunt_t *hunt);
 
 #endif

@@ -354,9 +354,13 @@ static suspect_t link_suspect(const survey_t *survey, fault_t fault, const link_
     return suspect;
 }
 
-/* Whether the link led to a free block when it was written, as a list's links do and a pointer to
- * the first or the last block need not. */
-static bool once_led_to_free_block(const survey_t *survey, const link_t *link) {
+static bool is_header_of(word_state_t word, bool free_only) {
+    return word.known && (free_only ? !(word.value & ALLOCATED) : size_in(word.value) != 0);
+}
+
+/* Whether the link led to a block when it was written. A list's links lead to free ones, but a
+ * pointer to the first or the last block need not. */
+static bool once_led_to(const survey_t *survey, const link_t *link, bool free_only) {
     const recording_t *recording = survey->recording;
     const size_t written = word_at(survey, link->address, link->length).writer;
     const uintptr_t header =
@@ -365,7 +369,7 @@ static bool once_led_to_free_block(const survey_t *survey, const link_t *link) {
     const word_state_t then = word_before(recording, header, survey->width, written);
     const word_state_t later =
         word_before(recording, header, survey->width, step_of(recording, written)->end_event);
-    return (then.known && !(then.value & ALLOCATED)) || (later.known && !(later.value & ALLOCATED));
+    return is_header_of(then, free_only) || is_header_of(later, free_only);
 }
 
 static void check_link_back(survey_t *survey, const link_t *link) {
@@ -389,16 +393,16 @@ static void check_link_back(survey_t *survey, const link_t *link) {
 static void check_link(survey_t *survey, uintptr_t address, uint64_t length) {
     const link_t link = link_at(survey, address, length);
     const bool in_free_block = link.home != NULL && is_free(link.home);
-    if (link.block == NULL || (!once_led_to_free_block(survey, &link) && link.block->live == NULL &&
+    if (link.block == NULL || (!once_led_to(survey, &link, true) && link.block->live == NULL &&
                                link.target == link.value && leads_to_start(survey, &link)))
         return;
     suspect_t suspect = link_suspect(survey, FAULT_LINK_TO_ITSELF, &link, link.block->header);
     if (!leads_to_start(survey, &link)) {
         suspect.fault = FAULT_LINK_TO_INSIDE;
-        suspect.doubtful = !once_led_to_free_block(survey, &link);
+        suspect.doubtful = !once_led_to(survey, &link, false);
     } else if (!is_free(link.block)) {
         suspect.fault = FAULT_LINK_TO_USED;
-        if (!in_free_block && (survey->link_width == 0 || !once_led_to_free_block(survey, &link)))
+        if (!in_free_block && (survey->link_width == 0 || !once_led_to(survey, &link, true)))
             return; /* such as next fit's rover */
     } else if (link.block != link.home) {
         if (in_free_block && link_count(survey, link.home) == 2 &&

@@ -37,6 +37,8 @@ static void find_short_trace(explanation_t *explanation, hunt_t hunt, const trac
                              const char *path) {
     hunt.deadline = seconds_now() + SEARCH_SECONDS;
     explanation->trace = reduce(&hunt, original, path);
+    if (explanation->trace == NULL)
+        explanation->trace = trace_as_saved(original, path);
     explanation->origin = format("cut down from %s", original->path);
     const likeness_t likenesses[] = {SAME_KIND, ANY_FAILURE};
     const size_t long_enough[] = {SHORT_OPS, READABLE_OPS};

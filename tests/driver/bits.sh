@@ -41,6 +41,10 @@ a_crash_has_its_line() {
     says 'crashed.*NULL \+ 0'
     needs addr2line
     says "in mm_malloc \(mm.c:$(grep -n 'at CRASH' mm.c | cut -d: -f1)\)"
+}
+
+valgrind_names_its_line() {
+    here
     needs valgrind
     narrow 1 env CFLAGS=-DCRASH valgrind -q "$MDRIVER" --bits 32
     says "at 0x[0-9A-F]+: mm_malloc \(mm.c:$(grep -n 'at CRASH' mm.c | cut -d: -f1)\)"
@@ -64,4 +68,4 @@ a_compiler_without_32_bits_is_named() {
 }
 
 run the_makefile_chooses_32_bits a_makefile_without_m32_is_obeyed without_a_makefile_the_run_decides \
-    a_crash_has_its_line libc_and_structs_are_as_on_i386 a_compiler_without_32_bits_is_named
+    a_crash_has_its_line valgrind_names_its_line libc_and_structs_are_as_on_i386 a_compiler_without_32_bits_is_named

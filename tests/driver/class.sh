@@ -185,7 +185,7 @@ the_gradescope_example_works() {
     classic 'oops oops' >submission/mm.c
     gradescope
     says '\{"name": "Build", "status": "failed", "output": "mm\.c:[0-9]+:[0-9]+: error'
-    sed '/PREV(block) = NULL;/d' "$TOP/tests/slips/explicit.c" >submission/mm.c
+    sed '/block->prev = NULL;/d' "$TOP/examples/explicit.c" >submission/mm.c
     gradescope
     says '^\{"score": 0\.0, .*cause: .*list_remove \(mm\.c:'
     says '"status": "failed", "output": "ERROR \[trace .*one\.rep'

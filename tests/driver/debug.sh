@@ -23,4 +23,10 @@ sanitizers_see_into_a_users_allocator() {
     says 'line 9\]'
 }
 
-run our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator
+it_is_installed() {
+    exits 0 ${MAKE:-make} BUILD="$BUILD" PREFIX="$WORK/prefix" install
+    cd "$WORK"
+    exits 0 prefix/bin/mdriver-dbg --allocator prefix/share/segfit/examples/explicit.c -f "$TRACE"
+}
+
+run it_is_installed our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator

@@ -42,6 +42,9 @@ int mm_init(void) {
 
 void *mm_malloc(size_t size) {
     size = (size + 7) / 8 * 8;
+#ifdef CRASH
+    *(volatile char *)(size - 8) = 1; /* at CRASH */
+#endif
     char **link = &spares;
     while (*link != NULL && *size_of(*link) != size)
         link = link_of(*link);
@@ -50,9 +53,6 @@ void *mm_malloc(size_t size) {
         *link = *link_of(payload);
         return payload;
     }
-#ifdef CRASH
-    *(volatile char *)(size - 8) = 1; /* at CRASH */
-#endif
     char *header = mem_sbrk((int)size + HEADER);
     if (header == (void *)-1)
         return NULL;

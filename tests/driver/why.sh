@@ -1,11 +1,12 @@
-# --why, --profile and reptool fuzz, on slips planted in the allocators of tests/slips.
+# --why, --profile and reptool fuzz, on slips planted in the allocators of tests/slips and examples.
 . tests/driver/support.sh
 
 # plant ALLOCATOR SED-SCRIPT: makes $MM, and enters its folder.
 plant() {
     fresh
-    sed "$2" "$TOP/tests/slips/$1.c" >"$MM"
-    ! cmp -s "$MM" "$TOP/tests/slips/$1.c" || fail 'the slip was not planted'
+    original=$(ls "$TOP/tests/slips/$1.c" 2>/dev/null || echo "$TOP/examples/$1.c")
+    sed "$2" "$original" >"$MM"
+    ! cmp -s "$MM" "$original" || fail 'the slip was not planted'
     cd "$WORK/user"
 }
 
@@ -46,7 +47,7 @@ a_block_left_in_its_list_is_found_with_32_bits() {
 }
 
 a_word_that_nobody_wrote_is_named() {
-    plant explicit '/PREV(block) = NULL;/d'
+    plant explicit '/block->prev = NULL;/d'
     why --bits 64 -f "$TRACE"
     says 'cause: the allocator used the word at heap\+[0-9]+, which it had never written'
     says 'by nobody, since mem_sbrk.*Beside it heap\+[0-9]+ was written by list_insert'
@@ -66,17 +67,17 @@ a_global_that_outlives_mm_init_is_named() {
 }
 
 a_hang_shows_its_cycle() {
-    plant explicit 's/NEXT(block) = free_list;/NEXT(block) = block;/; s/^    list_remove(block);//'
+    plant explicit 's/block->next = free_list;/block->next = block;/; s/^    list_remove(block);//'
     trace 'a 0 4080' 'f 0' 'a 1 5000'
     why --bits 64 --time-limit 0.2 -f "$WORK/t.rep"
-    says 'The cycle mm_malloc \(mm\.c:[0-9]+\) reads these words for ever: .*heap\+48 holds heap\+40'
+    says 'The cycle mm_malloc \(mm\.c:[0-9]+\) .*reads these words for ever: .*heap\+48 holds heap\+40'
 }
 
 a_failed_checker_is_explained() {
-    plant explicit 's/free_list = NEXT(block);/free_list = PREV(block);/'
+    plant explicit 's/free_list = block->next;/free_list = block->prev;/'
     trace 'a 0 8' 'a 1 8' 'f 0' 'a 2 8'
     why --bits 64 -D -f "$WORK/t.rep"
-    says "is lost: no list leads to it.*Last written by list_remove \(mm\.c:$(line_of 'free_list = PREV')\)"
+    says "is lost: no list leads to it.*Last written by list_remove \(mm\.c:$(line_of 'free_list = block->prev')\)"
 }
 
 a_leak_is_explained() {
@@ -87,7 +88,7 @@ a_leak_is_explained() {
 }
 
 a_garbled_copy_is_traced_past_memcpy() {
-    plant explicit '/memcpy(moved, old/d; s/^    return moved;/    return memcpy(moved, old, 16);/'
+    plant explicit '/memcpy(moved, ptr/d; s/^    return moved;/    return memcpy(moved, ptr, 16);/'
     trace 'a 0 16' 'a 1 16' 'r 0 100'
     why --bits 64 -f "$WORK/t.rep"
     says 'wrote to heap\+16.*Written by list_insert .*from mm_realloc'
@@ -109,7 +110,7 @@ a_harmless_pointer_is_not_blamed() {
 
 a_correct_allocator_has_nothing_to_explain() {
     fresh && cd "$WORK/user"
-    exits 0 "$MDRIVER" --why --allocator "$TOP/tests/slips/explicit.c" -f "$TRACE"
+    exits 0 "$MDRIVER" --why --allocator "$TOP/examples/explicit.c" -f "$TRACE"
     says 'nothing to explain'
     [ ! -e why.rep ]
     exits 0 "$REPTOOL" fuzz --allocator "$TOP/tests/slips/segregated.c" --budget 0.3 -o small.rep
@@ -119,7 +120,7 @@ a_correct_allocator_has_nothing_to_explain() {
 }
 
 the_fuzzer_finds_a_short_trace_by_its_seed() {
-    plant explicit '/list_remove(before);/d'
+    plant explicit '/list_remove(left);/d'
     for copy in 1 2; do exits 1 "$REPTOOL" fuzz --bits 64 --seed 7 --budget 60 -o $copy.rep; done
     cmp 1.rep 2.rep
     [ "$(ops_in 1.rep)" -le 10 ]

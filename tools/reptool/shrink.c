@@ -70,6 +70,9 @@ int shrink_main(int argc, char **argv) {
     hunt->likeness = SAME_PLACE;
     hunt->deadline = seconds_now() + options.budget;
     trace_t *best = reduce(hunt, trace, options.output != NULL ? options.output : "-");
+    if (best == NULL)
+        die("%s does not fail in the same way every time, so the trace cannot be cut down",
+            hunt->allocator->name);
     notice("%s operations cut down to %s%s", with_commas(trace->op_count).text,
            with_commas(best->op_count).text,
            seconds_now() > hunt->deadline ? ", when the time ran out (--budget gives more)" : "");
