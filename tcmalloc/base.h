@@ -5,6 +5,7 @@
  *   run      a span that is free; it is dirty where its pages may still be resident
  *   class    one of the sizes to which requests are rounded up
  *   bin      a thread's stack of free objects of one class
+ *   lane     a group of threads, of just one while they are few, whose blocks are kept together
  *
  * A request goes down the tiers until one can serve it:
  *
@@ -36,6 +37,10 @@
 #define TC_ALIAS(function) __attribute__((alias(#function), copy(function)))
 #else
 #define TC_ALIAS(function) __attribute__((alias(#function)))
+#endif
+
+#ifndef TC_LANES
+#define TC_LANES 8
 #endif
 
 enum {

@@ -1,7 +1,7 @@
 /* The central lists: for each class, the spans from which all threads draw batches of objects.
  *
- * Two threads that write to neighbouring objects keep taking a cache line from each other. So each
- * thread has a lane, a span stays in the lane that first drew from it, and a thread turns to other
+ * Two threads that write to neighbouring objects keep taking a cache line from each other. So a
+ * span stays in the lane that first drew from it, and a thread turns to other
  * lanes only when too much lies free there. */
 #ifndef SEGFIT_TC_CENTRAL_H
 #define SEGFIT_TC_CENTRAL_H
@@ -9,10 +9,6 @@
 #include "tcmalloc/lock.h"
 #include "tcmalloc/size_class.h"
 #include "tcmalloc/span.h"
-
-#ifndef TC_LANES
-#define TC_LANES 8
-#endif
 
 enum { FIRST_LANE = 0 }; /* also serves threads without a cache, and the larger classes */
 

@@ -2,8 +2,8 @@
 
 # From the lowest to the highest: each uses only those before it, so they can be pasted in order.
 TC_MODULES := misuse lock size_class metadata page_map run_index retention runs scavenger \
-    page_heap huge central span_trim bins run_cache thread_cache registry upkeep fork slow_path \
-    realloc census
+    page_heap huge central span_trim bins inbox run_cache thread_cache registry upkeep fork \
+    slow_path realloc census
 TC_HEADERS := $(wildcard tcmalloc/*.h support/fork_*.h)
 TC_TIERS := $(TC_MODULES:%=tcmalloc/%.c) tcmalloc/tc_malloc.c
 

@@ -52,10 +52,20 @@ void tc_run_cache_evict(run_cache_t *cache) {
     tc_heap_free_chain(chain);
 }
 
+span_t *tc_run_cache_restock_and_pop(run_cache_t *cache, span_t *chain, size_t run_class) {
+    while (chain != NULL) {
+        span_t *span = chain;
+        chain = span->next;
+        run_cache_add(cache, span);
+    }
+    span_t *span = run_cache_pop(cache, run_class);
+    run_cache_keep_budget(cache);
+    return span;
+}
+
 void tc_run_cache_heed_heap(run_cache_t *cache) {
     set_budget(cache, excess_over(cache->budget, excess_over(all_budgets, tc_cacheable_pages)));
-    if (run_cache_pages(cache) > cache->budget)
-        tc_run_cache_evict(cache);
+    run_cache_keep_budget(cache);
 }
 
 void tc_run_cache_decay(run_cache_t *cache) {

@@ -30,6 +30,9 @@ typedef struct {
 /* Notes that this span had to come from the page heap. */
 void tc_run_cache_note_miss(run_cache_t *cache, const span_t *span);
 
+/* Takes in a chain of free runs, and pops one of the class if there now is one. */
+span_t *tc_run_cache_restock_and_pop(run_cache_t *cache, span_t *chain, size_t run_class);
+
 /* Gives up runs until the rest are within the budget. */
 void tc_run_cache_evict(run_cache_t *cache);
 
@@ -61,7 +64,8 @@ static inline span_t *run_cache_pop(run_cache_t *cache, size_t run_class) {
     return span;
 }
 
-static inline void run_cache_push(run_cache_t *cache, span_t *span) {
+/* May leave the cache over its budget. */
+static inline void run_cache_add(run_cache_t *cache, span_t *span) {
     run_stack_t *stack = &cache->stacks[span->run_class];
     span->is_cached = true;
     span->next = stack->newest;
@@ -69,7 +73,10 @@ static inline void run_cache_push(run_cache_t *cache, span_t *span) {
     stack->count++;
     const size_t pages = run_cache_pages(cache) + extent_length(span->pages);
     atomic_store_explicit(&cache->pages, pages, memory_order_relaxed);
-    if (pages > cache->budget)
+}
+
+static inline void run_cache_keep_budget(run_cache_t *cache) {
+    if (run_cache_pages(cache) > cache->budget)
         tc_run_cache_evict(cache);
 }
 

@@ -5,6 +5,7 @@
 #include "tcmalloc/central.h"
 #include "tcmalloc/fork.h"
 #include "tcmalloc/huge.h"
+#include "tcmalloc/inbox.h"
 #include "tcmalloc/page_heap.h"
 #include "tcmalloc/page_map.h"
 #include "tcmalloc/registry.h"
@@ -107,6 +108,7 @@ static TC_SLOW span_t *new_cacheable_span(size_t size) {
     thread_cache_t *cache = span == NULL ? NULL : tc_own_cache();
     if (cache != NULL) {
         span->run_class = (uint8_t)run_class_of(size);
+        span->lane = (uint8_t)cache->bins.lane;
         cache_enter(cache);
         tc_run_cache_note_miss(&cache->runs, span);
         cache_leave(cache);
@@ -124,6 +126,9 @@ TC_FAST span_t *cached_span(size_t size, fit_t fit) {
         return NULL;
     cache_enter(cache);
     span_t *span = run_cache_pop(&cache->runs, run_class_of(size));
+    if (TC_UNLIKELY(span == NULL))
+        span = tc_run_cache_restock_and_pop(&cache->runs, tc_inbox_collect(cache->bins.lane),
+                                            run_class_of(size));
     cache_leave(cache);
     return span;
 }
@@ -183,13 +188,18 @@ static TC_SLOW void free_span(span_t *span) {
 static TC_SLOW void free_large(void *block) {
     span_t *span = large_span_of(block);
     thread_cache_t *cache = tc_thread.cache;
-    if (span->run_class == NO_CLASS || cache == &tc_no_cache) {
+    if (span->run_class == NO_CLASS) {
         free_span(span);
         return;
     }
-    cache_enter(cache);
-    run_cache_push(&cache->runs, span);
-    cache_leave(cache);
+    if (cache == &tc_no_cache || span->lane != cache->bins.lane) {
+        tc_inbox_post(span);
+    } else {
+        cache_enter(cache);
+        run_cache_add(&cache->runs, span);
+        run_cache_keep_budget(&cache->runs);
+        cache_leave(cache);
+    }
     count_free();
 }
 

@@ -29,9 +29,9 @@ typedef struct span {
     /* The rest belongs to whichever tier has the span. */
     uint8_t size_class; /* of a small span's objects */
     uint8_t run_class;  /* of a large block that a thread may cache */
-    bool is_cached;     /* a large block that is free, in a thread's cache */
+    bool is_cached;     /* a large block that is free, in a thread's cache or an inbox */
     bool is_trimmed;    /* a small span whose free pages are not resident */
-    uint8_t lane;       /* of a small span, in its central list */
+    uint8_t lane;       /* of a small span, or of a large block with a run class */
 
     uint32_t reciprocal; /* 2^32 / the object size, rounded up */
     uint16_t capacity;

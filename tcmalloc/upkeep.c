@@ -1,6 +1,7 @@
 #include "tcmalloc/upkeep.h"
 
 #include "tcmalloc/huge.h"
+#include "tcmalloc/inbox.h"
 #include "tcmalloc/registry.h"
 #include "tcmalloc/retention.h"
 #include "tcmalloc/scavenger.h"
@@ -59,6 +60,7 @@ void tc_upkeep(void) {
     if (tc_thread.cache != &tc_no_cache)
         tidy_own_cache(tc_thread.cache);
     if (period_is_over) {
+        tc_inbox_flush_all();
         tc_trim_idle_spans();
         tc_scavenge_excess(true);
         tc_huge_decay();
@@ -72,5 +74,6 @@ size_t tc_release_all_but(size_t keep) {
         cache_leave(tc_thread.cache);
     }
     tc_registry_sweep_all();
+    tc_inbox_flush_all();
     return tc_trim_all_spans() + tc_huge_release_all() + tc_scavenge_down_to(keep);
 }

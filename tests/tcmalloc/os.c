@@ -263,6 +263,18 @@ static void a_sleeping_threads_cache_goes_back(void) {
     CHECK(tc_stats().allocated_bytes < 32 * KIB && bytes_kept() <= 256 * KIB);
 }
 
+static void *free_in_a_new_thread(void *block) {
+    tc_free(block);
+    return NULL;
+}
+
+static void an_inbox_that_nobody_collects_goes_back(void) {
+    pthread_join(start_thread(free_in_a_new_thread, allocate(MIB, FIT_ROOMY)), NULL);
+    CHECK(tc_stats().allocated_bytes >= MIB);
+    trickle_for(5);
+    CHECK(tc_stats().allocated_bytes < 32 * KIB);
+}
+
 /* ---- Pages that will not go, or would come back ---- */
 
 /* The fences keep the run from being unmapped, which no lock on a page would hinder. */
@@ -320,6 +332,7 @@ int main(void) {
     RUN(a_minimum_is_kept_until_it_is_asked_for);
     RUN(free_pages_between_survivors_go_back);
     RUN(a_sleeping_threads_cache_goes_back);
+    RUN(an_inbox_that_nobody_collects_goes_back);
     RUN(a_locked_page_does_not_stop_the_others);
     RUN(a_refused_release_is_harmless_and_not_repeated);
     RUN(advice_for_huge_pages_never_stands);

@@ -221,6 +221,45 @@ static void a_consumer_that_only_frees_hoards_nothing(void) {
     check_heap_is_empty();
 }
 
+/* ---- Large blocks that another thread frees ---- */
+
+enum { BUFFER_BYTES = 128 * KIB, MAX_BUFFERS = 4000 };
+
+static void *buffers[MAX_BUFFERS];
+
+static void *free_buffers(void *count) {
+    CHECK(tc_thread_init() != NULL);
+    for (size_t i = 0; i < (size_t)count; i++)
+        tc_free(buffers[i]);
+    return NULL;
+}
+
+static void allocate_buffers(size_t count) {
+    for (size_t i = 0; i < count; i++)
+        CHECK((buffers[i] = allocate(BUFFER_BYTES, FIT_ROOMY)) != NULL);
+}
+
+static void pass_buffers_on(size_t count) {
+    allocate_buffers(count);
+    pthread_join(start_thread(free_buffers, (void *)count), NULL);
+}
+
+/* The test holds the lock, so one trip to the page heap would wait for ever. */
+static void buffers_return_to_their_producer_off_the_lock(void) {
+    for (int round = 0; round < 20; round++)
+        pass_buffers_on(8);
+    alarm(10);
+    lock_acquire(&tc_heap_lock);
+    allocate_buffers(8);
+    lock_release(&tc_heap_lock);
+}
+
+static void an_inbox_is_bounded_and_can_be_emptied(void) {
+    pass_buffers_on(MAX_BUFFERS);
+    CHECK(tc_stats().allocated_bytes < (size_t)MAX_BUFFERS * BUFFER_BYTES / 2);
+    check_heap_is_empty();
+}
+
 /* ---- Exiting ---- */
 
 static pthread_key_t late_key;
@@ -387,6 +426,8 @@ int main(void) {
     RUN(a_thousand_threads_share_the_budget);
     RUN(ten_thousand_short_lived_threads_leave_nothing);
     RUN(a_consumer_that_only_frees_hoards_nothing);
+    RUN(buffers_return_to_their_producer_off_the_lock);
+    RUN(an_inbox_is_bounded_and_can_be_emptied);
     RUN(destructors_may_allocate_and_free);
     if (!WITH_THREAD_SANITIZER) /* which has forgotten a thread by its last round */
         RUN(a_first_malloc_in_the_last_round_leaks_nothing);
