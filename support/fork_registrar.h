@@ -17,9 +17,12 @@ typedef int fork_registrar_t(fork_handler_t *prepare, fork_handler_t *parent, fo
 
 __attribute__((visibility("default"))) fork_registrar_t __register_atfork;
 
+/* Looked up once, at start-up, because dlsym waits for any thread that is loading a library. */
 static inline int pass_fork_handlers_on(fork_handler_t *prepare, fork_handler_t *parent,
                                         fork_handler_t *child, void *library) {
-    fork_registrar_t *next = (fork_registrar_t *)dlsym(RTLD_NEXT, "__register_atfork");
+    static fork_registrar_t *_Atomic next;
+    if (next == NULL)
+        next = (fork_registrar_t *)dlsym(RTLD_NEXT, "__register_atfork");
     return next != NULL ? next(prepare, parent, child, library) : ENOMEM;
 }
 

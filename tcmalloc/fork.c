@@ -15,7 +15,7 @@ static void for_each_lock(void (*action)(lock_t *)) {
     action(&tc_heap_lock);
 }
 
-static void before_fork(void) {
+void tc_before_fork(void) {
     if (!fork_needs_locks())
         return;
     fork_lock_streams();
@@ -45,5 +45,5 @@ static void after_fork_in_child(void) {
 void tc_watch_forks(void) {
     static atomic_flag is_watching = ATOMIC_FLAG_INIT;
     if (!atomic_flag_test_and_set(&is_watching))
-        pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+        pthread_atfork(tc_before_fork, after_fork_in_parent, after_fork_in_child);
 }

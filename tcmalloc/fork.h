@@ -5,4 +5,7 @@
 /* Registers the handlers, the first time that it is called. */
 void tc_watch_forks(void);
 
+/* The first of the handlers. */
+void tc_before_fork(void);
+
 #endif

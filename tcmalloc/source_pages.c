@@ -8,6 +8,12 @@
 #include <sys/sysinfo.h>
 #include <unistd.h>
 
+enum {
+    MIN_ASKED_BYTES = 512 * KIB, /* fewer are cleared sooner than the OS can be asked about them */
+    MIN_STREAK = 16 * MIB,       /* huge pages alone can make so much look dense */
+    MAX_STREAK = 48 * MIB,
+};
+
 const bool tc_source_can_release = true;
 
 /* Reads first, because writing to a page that was never touched would make it resident. */
@@ -44,29 +50,61 @@ void tc_source_release(char *start, size_t bytes) {
     zero_in_place(start + head + body, bytes - head - body);
 }
 
-bool tc_chunk_is_dense(char *start) {
+/* What is resident of up to a chunk of OS pages. If the OS will not say, nothing seems to be. */
+typedef struct {
+    bool is_dense;     /* three quarters are */
+    size_t head, tail; /* so many bytes at each end are, without a gap */
+} residency_t;
+
+static residency_t residency_of(char *start, size_t bytes) {
     unsigned char resident[CHUNK_PAGES];
-    if (mincore(start, CHUNK_BYTES, resident) != 0)
-        return false;
-    const size_t os_pages = CHUNK_BYTES / (size_t)getpagesize();
-    size_t touched = 0;
-    for (size_t i = 0; i < os_pages; i++)
-        touched += resident[i] & 1U;
-    return touched >= os_pages * 3 / 4;
+    if (mincore(start, bytes, resident) != 0)
+        return (residency_t){0};
+    const size_t os_page = (size_t)getpagesize(), os_pages = bytes / os_page;
+    size_t touched = 0, head = 0, tail = 0;
+    for (size_t i = 0; i < os_pages; i++) {
+        const size_t bit = resident[i] & 1U;
+        touched += bit;
+        head += head == i ? bit : 0;
+        tail = bit ? tail + 1 : 0;
+    }
+    return (residency_t){4 * touched >= 3 * os_pages, head * os_page, tail * os_page};
 }
 
-/* Writing zeros is cheaper than faulting a page in again, but only if the page is wanted. */
-void tc_source_clear(char *start, size_t bytes) {
-    char *const end = start + bytes;
-    char *chunk = start + head_of(start, bytes, MAX_OS_PAGE);
-    memset(start, 0, (size_t)(chunk - start));
-    for (; end - chunk >= CHUNK_BYTES; chunk += CHUNK_BYTES) {
-        if (tc_chunk_is_dense(chunk))
-            memset(chunk, 0, CHUNK_BYTES);
-        else
-            tc_source_release(chunk, CHUNK_BYTES);
+bool tc_chunk_is_dense(char *start) {
+    return residency_of(start, CHUNK_BYTES).is_dense;
+}
+
+/* Writing zeros is cheaper than faulting a page in again, but only if the page is wanted. Asking
+ * costs a system call, so a thread that keeps finding its pages dense asks ever less often. */
+static void clear_os_pages(char *start, size_t bytes) {
+    static TC_THREAD_LOCAL size_t streak, trusted; /* bytes */
+    if (trusted < bytes) {
+        const residency_t found = residency_of(start, bytes);
+        if (!found.is_dense) {
+            streak = trusted = 0;
+            memset(start, 0, found.head);
+            tc_source_release(start + found.head, bytes - found.head - found.tail);
+            memset(start + bytes - found.tail, 0, found.tail);
+            return;
+        }
+        trusted = bytes + excess_over(streak, MIN_STREAK);
     }
-    memset(chunk, 0, (size_t)(end - chunk));
+    trusted -= bytes;
+    streak = min_size(streak + bytes, MAX_STREAK);
+    memset(start, 0, bytes);
+}
+
+void tc_source_clear(char *start, size_t bytes) {
+    const size_t os_page = (size_t)getpagesize();
+    size_t done = head_of(start, bytes, os_page);
+    memset(start, 0, done);
+    while (bytes - done >= MIN_ASKED_BYTES) {
+        const size_t piece = round_down(min_size(bytes - done, CHUNK_BYTES), os_page);
+        clear_os_pages(start + done, piece);
+        done += piece;
+    }
+    memset(start + done, 0, bytes - done);
 }
 
 size_t tc_source_capacity(void) {

@@ -119,6 +119,22 @@ static void calloc_touches_no_page_that_the_program_did_not(void) {
     CHECK(peak_bytes() < before + 8 * MIB);
 }
 
+static void calloc_of_used_pages_touches_only_those_that_were_written(void) {
+    skip_if_huge_pages_come_unasked();
+    const size_t before = peak_bytes(), size = MIB / 2;
+    for (int round = 0; round < 3; round++) {
+        char *blocks[100];
+        for (size_t i = 0; i < 100; i++) {
+            blocks[i] = calloc(size, 1);
+            CHECK(blocks[i] != NULL && blocks[i][size / 3] == 0 && blocks[i][size - 1] == 0);
+            blocks[i][size / 3] = blocks[i][size - 1] = 1;
+        }
+        for (size_t i = 0; i < 100; i++)
+            free(blocks[i]);
+    }
+    CHECK(peak_bytes() < before + 16 * MIB);
+}
+
 static void calloc_clears_a_huge_block_that_is_used_again(void) {
     for (size_t size = 33 * MIB; size < 50 * MIB; size += 7 * MIB + 1) {
         char *block = calloc(size, 1);
@@ -240,6 +256,7 @@ int main(void) {
     RUN(mmap_works_after_a_big_free_under_a_limit);
     RUN(cached_memory_is_given_up_before_a_request_fails);
     RUN(calloc_touches_no_page_that_the_program_did_not);
+    RUN(calloc_of_used_pages_touches_only_those_that_were_written);
     RUN(calloc_clears_a_huge_block_that_is_used_again);
     RUN(realloc_moves_a_huge_block_without_copying);
     RUN(a_block_keeps_its_bytes_through_every_tier);
