@@ -128,13 +128,13 @@ static bool timed_out(const experiment_t *experiment) {
     return found;
 }
 
-static void clear_result(result_t *result, const trace_t *trace) {
+static void clear_result(result_t *result, size_t op_count) {
     free(result->message);
     free(result->shrink);
     free(result->why);
     study_free(result->study);
     if (result->placements != NULL)
-        shared_free(result->placements, trace->op_count * sizeof(placement_t));
+        shared_free(result->placements, op_count * sizeof(placement_t));
     *result = (result_t){0};
 }
 
@@ -189,7 +189,7 @@ static void check_run(const experiment_t *experiment, run_t *run) {
         if (result->status == FAILED && count_results(experiment, run, FAILED) == 1 &&
             switch_to_32_bits(experiment, run, &job)) {
             for (size_t done = 0; done <= i; done++)
-                clear_result(&run->results[done], experiment->suite.traces[done]);
+                clear_result(&run->results[done], experiment->suite.traces[done]->op_count);
             check_run(experiment, run);
             return;
         }
@@ -344,8 +344,8 @@ void experiment_run(experiment_t *experiment) {
 void experiment_clear(experiment_t *experiment) {
     for (run_t *run = experiment->runs; run < experiment->runs + experiment->run_count; run++) {
         for (size_t i = 0; i < experiment->suite.count; i++)
-            clear_result(&run->results[i], experiment->suite.traces[i]);
-        clear_result(&run->calloc_check, NULL);
+            clear_result(&run->results[i], experiment->suite.traces[i]->op_count);
+        clear_result(&run->calloc_check, 0);
         free(run->results);
     }
     free(experiment->runs);

@@ -95,7 +95,7 @@ static uint64_t look_inside_blocks(const subject_t *subject, forecast_t *forecas
     return total;
 }
 
-/* ---- The part that no block reached ---- */
+/* ---- Empty runs ---- */
 
 typedef struct {
     uint64_t start, end;
@@ -107,27 +107,67 @@ static int by_start(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-/* The longest such run. It need not be at the top, since blocks may be cut from a hole's far end.
- */
-static uint64_t never_used(const subject_t *subject) {
-    const passed_t *passed = subject->passed;
-    range_t *ranges = allocate(subject->trace->op_count + 1, sizeof *ranges);
-    size_t count = 0;
-    for (size_t i = 0; i < subject->trace->op_count; i++) {
-        const uint64_t start = passed->placements[i].address - passed->heap_start;
-        if (subject->trace->ops[i].size != 0)
-            ranges[count++] = (range_t){start, start + subject->footprints->actual[i]};
-    }
-    ranges[count++] = (range_t){passed->heap_size, passed->heap_size};
+static range_t range_after(const subject_t *subject, size_t op) {
+    const uint64_t start = subject->passed->placements[op].address - subject->passed->heap_start;
+    return subject->trace->ops[op].size != 0
+               ? (range_t){start, start + subject->footprints->actual[op]}
+               : (range_t){0};
+}
+
+/* The longest run of a heap that none of the ranges covers. Frees them. */
+static uint64_t longest_run(const subject_t *subject, range_t *ranges, size_t count,
+                            uint64_t heap_size) {
     qsort(ranges, count, sizeof *ranges, by_start);
     uint64_t reached = subject->footprints->preamble;
     uint64_t longest = 0;
-    for (const range_t *range = ranges; range < ranges + count; range++) {
-        longest = max_u64(longest, range->start - min_u64(range->start, reached));
-        reached = max_u64(reached, range->end);
+    for (size_t i = 0; i <= count; i++) {
+        const range_t range = i < count ? ranges[i] : (range_t){heap_size, heap_size};
+        longest = max_u64(longest, range.start - min_u64(range.start, reached));
+        reached = max_u64(reached, range.end);
     }
     free(ranges);
     return longest;
+}
+
+/* It need not be at the top, since blocks may be cut from a hole's far end. */
+static uint64_t run_never_used(const subject_t *subject) {
+    range_t *ranges = allocate(subject->trace->op_count, sizeof *ranges);
+    for (size_t i = 0; i < subject->trace->op_count; i++)
+        ranges[i] = range_after(subject, i);
+    return longest_run(subject, ranges, subject->trace->op_count, subject->passed->heap_size);
+}
+
+static uint64_t run_free_after(const subject_t *subject, size_t op) {
+    const trace_t *trace = subject->trace;
+    range_t *ranges = allocate(trace->slot_count, sizeof *ranges);
+    for (size_t i = 0; i <= op; i++)
+        ranges[trace->ops[i].slot] = range_after(subject, i);
+    return longest_run(subject, ranges, trace->slot_count,
+                       subject->passed->placements[op].heap_size);
+}
+
+/* Looks at the operations that take the heap past each eighth of its upper half. A run must be
+ * twice what was needed, so that an error in a neighbour's footprint cannot make it seem long
+ * enough. */
+static missed_fit_t find_missed_fit(const subject_t *subject) {
+    const passed_t *passed = subject->passed;
+    const uint64_t eighth = passed->heap_size / 8;
+    missed_fit_t last = {0};
+    size_t growths = 0;
+    size_t misses = 0;
+    for (size_t op = 1; eighth > 0 && op < subject->trace->op_count; op++) {
+        const uint64_t level = passed->placements[op].heap_size / eighth;
+        if (level <= max_u64(passed->placements[op - 1].heap_size / eighth, 4))
+            continue;
+        const uint64_t need = subject->footprints->usual[op];
+        const uint64_t run = run_free_after(subject, op - 1);
+        growths++;
+        if (need != 0 && run / 2 >= need) {
+            misses++;
+            last = (missed_fit_t){op, run};
+        }
+    }
+    return 2 * misses >= growths ? last : (missed_fit_t){0};
 }
 
 static uint64_t last_growth(const subject_t *subject) {
@@ -208,10 +248,12 @@ forecast_t make_forecast(const passed_t *passed, const habits_t *habits,
                                passed->job.allocator->edition->alignment};
     const bool sizes_known = habits->smallest != 0;
     forecast_t forecast = {.heap_size = passed->heap_size, .last_growth = last_growth(&subject)};
-    forecast.savings[CHANGE_GROWTH] = (double)min_u64(never_used(&subject), forecast.last_growth);
+    forecast.savings[CHANGE_GROWTH] =
+        (double)min_u64(run_never_used(&subject), forecast.last_growth);
     for (changes_t sizing = 0; sizing < SIZINGS; sizing++)
         forecast.block_peaks[sizing] =
             block_peak(&subject, sizes_known ? sizing << CHANGE_ROUNDING : 0);
+    forecast.missed_fit = find_missed_fit(&subject);
     measure_ideal(&subject, &forecast);
     forecast.ideal_stretch = (double)forecast.ideal_heap *
                              best_utilization(trace, subject.alignment, 0) /

@@ -38,6 +38,12 @@ static inline uint64_t header_size(uint64_t alignment) {
     return alignment >= 16 ? 8 : 4;
 }
 
+/* An operation that grew the heap, although a run of bytes that held no block was long enough. */
+typedef struct {
+    size_t op;
+    uint64_t run; /* 0 if such operations are rare */
+} missed_fit_t;
+
 typedef struct {
     uint64_t heap_size;
     double savings[CHANGE_ROUNDING]; /* in bytes; best fit's is negative where it does worse */
@@ -48,6 +54,7 @@ typedef struct {
     uint64_t ideal_heap;
     uint64_t best_fit_heap; /* for the allocator's usual footprints */
     uint64_t last_growth;
+    missed_fit_t missed_fit;
     uint64_t small_limit;              /* the largest request that CHANGE_APART calls small */
     size_t most_rounded, most_unsplit; /* operations whose blocks are live at the peak */
 } forecast_t;

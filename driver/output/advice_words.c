@@ -45,8 +45,10 @@ static suggestion_words_t say_growth(const case_t *c) {
                            c->trace_name,
                            100 * forecast->savings[CHANGE_GROWTH] / (double)forecast->heap_size,
                            as_bytes(forecast->last_growth).text),
-        .remedy = format("Ask mem_sbrk for little more than is missing, in mm_init too. Each call "
-                         "takes time, so watch the speed as you make the step smaller.")};
+        .remedy =
+            format("Ask mem_sbrk for little more than is missing, in mm_init too. A free block "
+                   "at the heap's end already supplies part of a request. Each call "
+                   "takes time, so watch the speed as you make the step smaller.")};
 }
 
 static suggestion_words_t say_splitting(const case_t *c) {
@@ -102,11 +104,25 @@ static suggestion_words_t say_placement(const case_t *c) {
             .remedy = format("When a block is freed, merge (coalesce) it with both the block "
                              "before it and the block after it, if they are free. The whole gain "
                              "needs best fit as well.")};
+    const missed_fit_t missed = forecast->missed_fit;
+    if (missed.run != 0)
+        return (suggestion_words_t){
+            "missed_fit", format("Use the free space before growing the heap"),
+            .evidence =
+                joined(heaps, format("On line %" PRIu32 " the heap grew for a request of %s "
+                                     "bytes, although %s bytes in a row held no block.",
+                                     c->trace->lines[missed.op],
+                                     with_commas(c->trace->ops[missed.op].size).text,
+                                     with_commas(missed.run).text)),
+            .remedy = format("Check that malloc searches the lists of larger sizes too, and that "
+                             "every free block is in a list. If blocks are set aside for one size, "
+                             "as in a cache or a slab, merge them back before the heap grows.")};
     return (suggestion_words_t){
         "fit", format("Choose free blocks that fit more closely"), .evidence = heaps,
         .remedy = format("Compare several free blocks before you take one; lists by size keep that "
                          "quick. Grow the heap only if no free block fits, and then only by what a "
-                         "free block at its end lacks.")};
+                         "free block at its end lacks. Free space that is kept for one size, as in "
+                         "a slab, has the same effect as a poor fit.")};
 }
 
 static suggestion_words_t say_apart(const case_t *c) {

@@ -158,6 +158,14 @@ static void advice_on_placement_comes_true(void) {
     CHECK(comes_true(WORST_FIT, "fit", "Best fit"));
 }
 
+static void a_search_that_misses_free_space_is_named(void) {
+    const uint32_t large = add(100000);
+    add(24);
+    drop(large);
+    add_many(100, 1000);
+    CHECK(comes_true(ONE_LIST_SEARCHED, "missed_fit", "although 100,016 bytes in a row"));
+}
+
 static void a_large_minimum_is_named(void) {
     add_many(100, 24);
     CHECK(comes_true(BIG_MINIMUM, "smallest", "one byte takes 128 bytes"));
@@ -223,6 +231,7 @@ int main(void) {
     RUN(a_heap_that_differs_from_the_checked_one_is_not_probed);
     RUN(advice_on_sizes_comes_true);
     RUN(advice_on_placement_comes_true);
+    RUN(a_search_that_misses_free_space_is_named);
     RUN(a_large_minimum_is_named);
     RUN(headers_are_named_when_nothing_easier_is_left);
     RUN(spare_ends_are_named);

@@ -17,10 +17,11 @@ enum {
     NO_REUSE = 1 << 6,
     WORST_FIT = 1 << 7,
     ALWAYS_MOVES = 1 << 8,
+    ONE_LIST_SEARCHED = 1 << 9,
     /* These hinder only the driver's probes. */
-    CRASHES_WHEN_FULL = 1 << 9,
-    HANGS_WHEN_FULL = 1 << 10,
-    DRIFTS = 1 << 11, /* each mm_init in a process starts the blocks further up */
+    CRASHES_WHEN_FULL = 1 << 10,
+    HANGS_WHEN_FULL = 1 << 11,
+    DRIFTS = 1 << 12, /* each mm_init in a process starts the blocks further up */
 };
 
 #ifndef FLAW
@@ -137,7 +138,7 @@ static block_t *find_fit(size_t size) {
             if (size_of(block) == size && !has(WORST_FIT))
                 break;
         }
-        if (best != NULL && !has(WORST_FIT))
+        if ((best != NULL && !has(WORST_FIT)) || has(ONE_LIST_SEARCHED))
             break;
     }
     return best;
@@ -153,20 +154,22 @@ bool mm_init(void) {
     return true;
 }
 
-void *mm_malloc(size_t request) {
-    if (request == 0)
+void *mm_malloc(size_t size) {
+    if (size == 0)
         return NULL;
-    const size_t size = block_size(request);
-    block_t *block = find_fit(size);
-    const block_t *last = free_block_before(epilogue);
-    if (block == NULL && (block = grow(size - (last != NULL ? size_of(last) : 0))) == NULL)
+    const size_t need = block_size(size);
+    block_t *block = find_fit(need);
+    block_t *last = free_block_before(epilogue);
+    if (block == NULL && last != NULL && size_of(last) >= need)
+        block = last;
+    if (block == NULL && (block = grow(need - (last != NULL ? size_of(last) : 0))) == NULL)
         return NULL;
-    return carve(block, unlist(block), size);
+    return carve(block, unlist(block), need);
 }
 
-void mm_free(void *payload) {
-    if (payload != NULL && !has(NO_REUSE))
-        release((block_t *)((char *)payload - WORD));
+void mm_free(void *ptr) {
+    if (ptr != NULL && !has(NO_REUSE))
+        release((block_t *)((char *)ptr - WORD));
 }
 
 static bool resize(block_t *block, size_t size) {
@@ -179,18 +182,18 @@ static bool resize(block_t *block, size_t size) {
     return true;
 }
 
-void *mm_realloc(void *payload, size_t request) {
-    if (payload == NULL)
-        return mm_malloc(request);
-    block_t *block = (block_t *)((char *)payload - WORD);
-    if (request != 0 && !has(ALWAYS_MOVES) && resize(block, block_size(request)))
-        return payload;
-    void *moved = mm_malloc(request);
-    if (moved == NULL && request != 0)
+void *mm_realloc(void *ptr, size_t size) {
+    if (ptr == NULL)
+        return mm_malloc(size);
+    block_t *block = (block_t *)((char *)ptr - WORD);
+    if (size != 0 && !has(ALWAYS_MOVES) && resize(block, block_size(size)))
+        return ptr;
+    void *moved = mm_malloc(size);
+    if (moved == NULL && size != 0)
         return NULL;
     const size_t held = size_of(block) - WORD;
     if (moved != NULL)
-        memcpy(moved, payload, held < request ? held : request);
-    mm_free(payload);
+        memcpy(moved, ptr, held < size ? held : size);
+    mm_free(ptr);
     return moved;
 }
