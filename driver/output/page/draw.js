@@ -111,37 +111,38 @@ function drawMap(canvas, history, now) {
   const pen = penFor(canvas);
   const {rows, rowBytes, cells, cellBytes} = mapLayout(history);
   const rowHeight = canvas.clientHeight / rows, scale = (canvas.clientWidth - GUTTER) / rowBytes;
-  /** @type {(offset: number, size: number, outline?: boolean) => void} */
-  const paint = (offset, size, outline = false) => {
-    for (let row = Math.floor(offset / rowBytes); row * rowBytes < offset + size && row < rows; row++) {
-      const left = Math.max(offset - row * rowBytes, 0), right = Math.min(offset + size - row * rowBytes, rowBytes);
-      pen[outline ? "strokeRect" : "fillRect"](GUTTER + left * scale, row * rowHeight,
-        Math.max((right - left) * scale, outline ? 3 : 0), rowHeight - 1);
-    }
+  /** One path holds all of a row's ranges. Painted one by one, blocks that are narrower than a pixel would
+   * let the colour beneath show through.
+   * @type {(name: string, ranges: number[][], outline?: boolean) => void} */
+  const paint = (name, ranges, outline = false) => {
+    const inRow = Array.from({length: rows}, () => new Path2D());
+    for (const [offset, size] of ranges)
+      for (let row = Math.floor(offset / rowBytes); row * rowBytes < offset + size && row < rows; row++) {
+        const left = Math.max(offset - row * rowBytes, 0), right = Math.min(offset + size - row * rowBytes, rowBytes);
+        inRow[row].rect(GUTTER + left * scale, row * rowHeight, Math.max((right - left) * scale, outline ? 3 : 0), rowHeight - 1);
+      }
+    pen.fillStyle = pen.strokeStyle = colour(name);
+    pen.lineWidth = 2;
+    for (const path of inRow) outline ? pen.stroke(path) : pen.fill(path);
   };
-  /** @type {[string, number][]} */
-  const grounds = history.marks ? [["rest", now.heap]]
-    : [["later", history.extent], ["unused", now.heap], ["holes", now.top], ["overhead", history.preamble]];
-  for (const [name, end] of grounds) {
-    pen.fillStyle = colour(name);
-    paint(0, name === "later" ? end : Math.min(end, now.heap));
+  if (history.marks) {
+    paint("rest", [[0, now.heap]]);
+  } else {
+    paint("later", [[0, history.extent]]);
+    paint("unused", [[0, now.heap]]);
+    paint("holes", [[0, Math.min(now.top, now.heap)]]);
+    paint("overhead", [[0, Math.min(history.preamble, now.heap)]]);
   }
-  for (let layer = history.marks ? 0 : LAYERS.length - 1; layer >= 0; layer--) {
-    pen.fillStyle = colour(LAYERS[layer]);
-    for (let cell = 0; now.fill && cell < cells; cell++)
-      paint(cell * cellBytes, cellBytes * (now.fill.charCodeAt(layer * cells + cell) - "a".charCodeAt(0)) / FILL_LEVELS);
-    for (const block of now.fill ? [] : now.blocks)
-      paint(block[2], Math.min(reaches(history, block)[layer], now.heap - block[2]));
-  }
-  pen.fillStyle = colour("page");
-  pen.strokeStyle = colour("text");
-  pen.lineWidth = 2;
-  for (const [from, , offset, size] of now.fill ? [] : now.blocks) {
-    if (size * scale > 8) paint(offset, 0.7 / scale); // so that blocks that touch can be told apart
-    if (from === now.moment) paint(offset, size, true);
-  }
-  pen.strokeStyle = colour("fault");
-  for (const [offset, size] of now.moment === history.moments ? history.marks ?? [] : []) paint(offset, size, true);
+  const {fill} = now, blocks = fill ? [] : now.blocks;
+  for (let layer = history.marks ? 0 : LAYERS.length - 1; layer >= 0; layer--)
+    paint(LAYERS[layer], fill
+      ? Array.from({length: cells}, (_, cell) =>
+        [cell * cellBytes, cellBytes * (fill.charCodeAt(layer * cells + cell) - "a".charCodeAt(0)) / FILL_LEVELS])
+      : blocks.map(block => [block[2], Math.min(reaches(history, block)[layer], now.heap - block[2])]));
+  // A thin line starts each wide block, so that blocks that touch can be told apart.
+  paint("page", blocks.filter(block => block[3] * scale > 8).map(block => [block[2], 0.7 / scale]));
+  paint("text", blocks.filter(([from]) => from === now.moment).map(block => [block[2], block[3]]), true);
+  paint("fault", now.moment === history.moments ? history.marks ?? [] : [], true);
   for (let row = 0; row < rows; row += Math.ceil(30 / rowHeight))
     label(pen, `+${row * rowBytes < 1e7 ? withCommas(row * rowBytes) : asBytes(row * rowBytes)}`,
       GUTTER - 6, row * rowHeight + 6, "right");

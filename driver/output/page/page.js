@@ -22,7 +22,7 @@ const PARTS = new Map([
   ["unused", "is the free space above the last block."],
   ["later", "is growth that is still to come."],
 ]);
-const HOT_LINES = 8;
+const HOT_LINES = 8, LEAST_SHARE = 0.001;
 
 /** @type {{results: {allocators: Run[]}, histories: (?HeapHistory)[][]}} */
 const data = JSON.parse(byId("data").textContent ?? "");
@@ -100,10 +100,10 @@ function showProfile(name, {profile, accesses_per_op}) {
   if (!profile) return;
   byId("profile-title").textContent = `Where the work goes in ${name}`;
   byId("profile-note").replaceChildren("An ", element("dfn", {}, "access"), " is one read or write of the heap or " +
-    `of a global. A call makes ${tenths(accesses_per_op)} on average, and these lines make the most.`);
+    `of a global. A call makes ${withCommas(accesses_per_op)} on average, and these lines make the most.`);
   byId("hot-lines").replaceChildren(
     element("tr", {}, ...cells("th", ["Line", "Share"]), ...["Function", "Code"].map(text => element("th", {className: "words"}, text))),
-    ...profile.lines.slice(0, HOT_LINES).map(line => element("tr", {},
+    ...profile.lines.slice(0, HOT_LINES).filter(line => line.accesses / profile.accesses >= LEAST_SHARE).map(line => element("tr", {},
       ...cells("td", [line.name, percent(line.accesses / profile.accesses)]),
       element("td", {className: "words"}, line.function),
       element("td", {className: "words"}, element("code", {}, line.text ?? "")))));
