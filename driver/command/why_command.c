@@ -40,7 +40,7 @@ bool explain_failures(experiment_t *experiment, bool save) {
         const result_t *failed = first_failure(experiment, run, &trace);
         if (failed == NULL || failed->why == NULL)
             continue;
-        char *name = save ? unused_name() : format("(a short trace)");
+        char *name = save ? unused_name() : format("cut down");
         run->why = explain_failure(&(job_t){run->allocator, trace, &experiment->settings},
                                    &failed->failure, name);
         if (save) {

@@ -336,14 +336,13 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
     const recording_t *recording = writer->recording;
     const size_t seen_in =
         suspect->read != NO_EVENT ? recording->events[suspect->read].step : suspect->step;
-    add_fact(
-        writer, "The word",
-        format("%s: %s%s", address(writer, suspect->address),
-               suspect->role != NULL && suspect->block != 0 && suspect->block != suspect->address
-                   ? kept(writer, format("a %s in the block at %s, ", suspect->role,
-                                         address(writer, suspect->block)))
-                   : "",
-               kept(writer, say_position(writer->narrator, suspect->address, seen_in))));
+    const char *position =
+        suspect->block != 0 && suspect->block != suspect->address
+            ? kept(writer,
+                   format("a %s, %" PRIuPTR " bytes into the block at %s", suspect->role,
+                          suspect->address - suspect->block, address(writer, suspect->block)))
+            : kept(writer, say_position(writer->narrator, suspect->address, seen_in));
+    add_fact(writer, "The word", format("%s: %s", address(writer, suspect->address), position));
     tell_writer(writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written",
                 suspect->address, suspect->write);
     if (suspect->fault < FAULT_UNWRITTEN)
