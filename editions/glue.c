@@ -218,7 +218,7 @@ static entry_points_t connect_to(const host_t *driver) {
 }
 
 /* A classic team starts with its name. */
-OPTIONAL extern const pointer_t team;
+OPTIONAL extern pointer_t team;
 
 static const char *team_name(void) {
     return &team != NULL ? widen(team) : NULL;

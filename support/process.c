@@ -42,15 +42,19 @@ int shell_status(int wait_status) {
     return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
 }
 
-static void cap(int resource, uint64_t most) {
-    struct rlimit limit;
-    if (most != 0 && getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
-        setrlimit(resource, &(struct rlimit){most, most});
+static struct rlimit lowered(struct rlimit limit, uint64_t most) {
+    return most != 0 && most < limit.rlim_cur ? (struct rlimit){most, most} : limit;
 }
 
 void caps_apply(caps_t caps) {
-    cap(RLIMIT_DATA, caps.memory);
-    cap(RLIMIT_FSIZE, caps.file_size);
+    struct rlimit memory = {0};
+    struct rlimit file_size = {0};
+    if (getrlimit(RLIMIT_DATA, &memory) != 0 || getrlimit(RLIMIT_FSIZE, &file_size) != 0)
+        return;
+    memory = lowered(memory, caps.memory);
+    file_size = lowered(file_size, caps.file_size);
+    setrlimit(RLIMIT_DATA, &memory);
+    setrlimit(RLIMIT_FSIZE, &file_size);
 }
 
 /* If the program cannot be started, the reason goes back through `excuse`. */

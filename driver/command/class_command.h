@@ -5,6 +5,6 @@
 #include "driver/command/options.h"
 
 /* Returns the exit status. */
-int grade_class(const options_t *options);
+int grade_class(const options_t *given);
 
 #endif

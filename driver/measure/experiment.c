@@ -138,27 +138,46 @@ static void clear_result(result_t *result, size_t op_count) {
     *result = (result_t){0};
 }
 
-/* A classic allocator that fails with 64-bit pointers may have been written for 32. True if the run
- * has switched to those, which it does only where no Makefile says otherwise. */
+typedef struct {
+    size_t passed, cured; /* traces that pass with 32 bits; and of those, that fail with 64 */
+} narrow_trial_t;
+
+static narrow_trial_t try_32_bits(const experiment_t *experiment, const job_t *failed) {
+    settings_t settings = *failed->settings;
+    settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, LEAST_HANG_SECONDS);
+    narrow_trial_t trial = {0};
+    for (size_t i = 0; i < experiment->suite.count; i++) {
+        const job_t job = {failed->allocator, experiment->suite.traces[i], &settings};
+        char *obstacle = job_obstacle(&job);
+        const bool passed = passes_with_32_bits(&job) != NULL;
+        trial.passed += passed;
+        trial.cured +=
+            passed && obstacle == NULL &&
+            replay_run(&(replay_t){job, .quiet = true, .unguarded = true}).kind != FAIL_NONE;
+        free(obstacle);
+    }
+    return trial;
+}
+
+/* A classic allocator that fails with 64-bit pointers may have been written for 32. It was, if
+ * those cure every trace or most of the suite. True if the run has switched to them, which it does
+ * only where no Makefile says otherwise. */
 static bool switch_to_32_bits(const experiment_t *experiment, run_t *run, const job_t *failed) {
     const allocator_t *narrow = passes_with_32_bits(failed);
-    bool everywhere = narrow != NULL;
-    for (size_t i = 0; everywhere && i < experiment->suite.count; i++)
-        everywhere = passes_with_32_bits(&(job_t){run->allocator, experiment->suite.traces[i],
-                                                  failed->settings}) != NULL;
+    if (narrow == NULL)
+        return false;
+    const narrow_trial_t trial = try_32_bits(experiment, failed);
+    const bool everywhere = trial.passed == experiment->suite.count;
     const char *makefile = run->allocator->recipe.makefile.path;
-    if (everywhere && makefile == NULL) {
-        notice("%s fails with 64-bit pointers and passes with 32, so it runs with 32 (--bits 64 "
+    if (makefile == NULL && (everywhere || 2 * trial.cured > experiment->suite.count)) {
+        notice("%s fails with 64-bit pointers and passes%s with 32, so it runs with 32 (--bits 64 "
                "overrides that)",
-               narrow->name);
+               narrow->name, everywhere ? "" : " most traces");
         run->allocator = narrow;
         return true;
     }
     if (everywhere)
         notice("%s passes with --bits 32, but %s does not say -m32", narrow->name, makefile);
-    else if (narrow != NULL && makefile == NULL)
-        notice("%s gets further with --bits 32, which is right if your course builds with -m32",
-               narrow->name);
     return false;
 }
 

@@ -57,7 +57,7 @@ static strings_t find_courses_traces(const edition_t *edition) {
                                    usual, course->folder};
     strings_t names = edition_traces(edition);
     strings_t best = {0};
-    const char *where = NULL;
+    const char *where = folders[0];
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         strings_t found = find_named(*folders[i] != '\0' ? folders[i] : ".", &names);
         const bool better = found.count > best.count;

@@ -63,17 +63,17 @@ static size_t lines_needed(const explanation_t *explanation, budget_t budget) {
 
 static budget_t budget_for(const explanation_t *explanation, size_t room) {
     budget_t budget = {.key_rows = 24, .other_rows = 12};
-    while (lines_needed(explanation, budget) > room &&
-           (budget.key_rows > 3 || budget.first_step < explanation->step_count)) {
-        if (budget.other_rows > 0 && budget.other_rows * 4 >= budget.key_rows)
-            budget.other_rows--;
-        else if (budget.key_rows > 12 || budget.first_step == explanation->step_count)
-            budget.key_rows--;
-        else if (budget.other_rows > 0)
-            budget.other_rows--;
-        else
-            budget.first_step++;
-    }
+    /* The least telling rows go first: those of ordinary calls, then early calls altogether. */
+    while (lines_needed(explanation, budget) > room && budget.other_rows > 3)
+        budget.other_rows--;
+    while (lines_needed(explanation, budget) > room && budget.key_rows > 12)
+        budget.key_rows--;
+    while (lines_needed(explanation, budget) > room && budget.other_rows > 0)
+        budget.other_rows--;
+    while (lines_needed(explanation, budget) > room && budget.first_step < explanation->step_count)
+        budget.first_step++;
+    while (lines_needed(explanation, budget) > room && budget.key_rows > 3)
+        budget.key_rows--;
     return budget;
 }
 

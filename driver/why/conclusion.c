@@ -464,7 +464,7 @@ void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *c
     if (cause->count > 1)
         tell_second_suspect(&writer, &cause->chain[1]);
     if (cause->layout.understood && cause->count < 2 && recording->failure.kind != FAIL_NONE &&
-        (main == NULL || main->fault > FAULT_LEFT_OVER))
+        (main != NULL ? main->fault > FAULT_LEFT_OVER : explanation->certainty == SURE_UNCLEAR))
         add_fact(&writer, "Before that",
                  format("the tags and links agreed with each other, so look for a wrong size or a "
                         "wrong choice of block in the story below"));

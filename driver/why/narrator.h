@@ -33,7 +33,7 @@ char *say_address(const narrator_t *narrator, uintptr_t address);
 char *say_value(const narrator_t *narrator, uint64_t value);
 
 /* "trace line 7, free(id 0)", or "mm_init". */
-char *say_step(const narrator_t *narrator, size_t step);
+char *say_step(const narrator_t *narrator, size_t index);
 
 /* Where an address lies among the program's blocks just before a step. */
 char *say_position(const narrator_t *narrator, uintptr_t address, size_t step);

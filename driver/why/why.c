@@ -129,7 +129,8 @@ const explanation_t *explain_failure(const job_t *job, const failure_t *failure,
     explanation->certainty = SURE_UNCLEAR;
     hunt_t hunt = hunt_for(job, failure);
     hunt.settings.limits.hang_seconds = 0.5;
-    const leak_t leak = heap_ran_out(failure)
+    /* A leak cannot be the reason if most of the heap is in use. */
+    const leak_t leak = heap_ran_out(failure) && failure->live_bytes < failure->heap_size / 2
                             ? find_leak(&(job_t){job->allocator, job->trace, &hunt.settings}, path)
                             : (leak_t){0};
     if (leak.trace != NULL) {
@@ -144,10 +145,10 @@ const explanation_t *explain_failure(const job_t *job, const failure_t *failure,
         again.kind != FAIL_NONE ? describe_failure(&brief, &again) : describe_failure(job, failure);
     if (heap_ran_out(&again) && explanation->trace->op_count > 2 * READABLE_OPS) {
         explanation->conclusion =
-            format("the heap ran out, but simple tests show that freed blocks are merged, split "
-                   "and used again. So no one word is to blame, and the waste comes from a policy, "
-                   "such as a realloc that always moves its block. mdriver --explain --heap-limit "
-                   "2G shows where the space goes");
+            format("the heap ran out, and no short trace shows that freed space is lost. So no one "
+                   "word is to blame: the waste comes from a policy, such as rounding sizes up, or "
+                   "a realloc that always moves its block. mdriver --explain --heap-limit 2G shows "
+                   "where the space goes");
         return explanation;
     }
     bool built = false;

@@ -35,6 +35,16 @@ without_a_makefile_the_run_decides() {
     never_says 'bits 32|m32|with 32'
 }
 
+a_bug_that_remains_with_32_bits_is_the_one_shown() {
+    here
+    sed -i 's/^void \*mm_realloc(void \*ptr, size_t size) {/& if (size == 999) return ptr;/' mm.c
+    printf '%s\n' 'a 0 8' 'r 0 999' >bug.rep
+    narrow 1 "$MDRIVER" -f "$WORK/links.rep" -f bug.rep
+    says 'passes most traces with 32'
+    says 'ERROR \[trace bug.rep'
+    never_says 'ERROR.*links.rep'
+}
+
 a_crash_has_its_line() {
     here
     narrow 1 env CFLAGS=-DCRASH "$MDRIVER" --bits 32
@@ -68,4 +78,5 @@ a_compiler_without_32_bits_is_named() {
 }
 
 run the_makefile_chooses_32_bits a_makefile_without_m32_is_obeyed without_a_makefile_the_run_decides \
+    a_bug_that_remains_with_32_bits_is_the_one_shown \
     a_crash_has_its_line valgrind_names_its_line libc_and_structs_are_as_on_i386 a_compiler_without_32_bits_is_named

@@ -31,13 +31,14 @@ everyone_gets_a_row() {
     in_malloc crash '*(volatile int *)0 = 1;'
     in_malloc flood 'for (;;) puts("flood");'
     in_malloc chatty 'puts("chatter");'
-    in_malloc big_file 'for (FILE *f = fopen("grades.csv", "w");;) fputs("junk", f);'
+    in_malloc big_file 'for (FILE *f = fopen("log.txt", "w");;) fputs("junk", f);'
     in_malloc hog 'for (;;) *(volatile char *)malloc(1 << 26) = 1;'
     mkdir "$CLASS/absent"
     cp "$GOOD" "$CLASS/single.c"
     cd "$WORK"
     grade 1 --time-limit 1 --report "$WORK/class.html"
     never_says 'chatter|^flood'
+    [ ! -e log.txt ] || fail "a submission wrote in the teacher's folder"
     says '^12 submissions: 5 ok, 1 incorrect, 3 crashed, 1 hung, 1 build_failed, 1 missing\.$'
     row 'name,status,score,deduction,utilization,kops,spread,noisy,accesses_per_op,'
     for name in good nested single chatty; do row "\"$name\",ok,[0-9.]+,0,0\.[0-9]+,[0-9]+,0\.[0-9]+,(yes|no),[0-9.]+,1,1,\"\""; done

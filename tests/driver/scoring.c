@@ -85,10 +85,50 @@ static void the_reference_is_half_of_libc(void) {
     CHECK(index_of(&outcome, &experiment.runs[0], &index) && near(index.speed_points, 40));
 }
 
+static void noise_matters_only_on_the_ramp(void) {
+    trace_t *trace = mallocs(1000, WEIGHT_BOTH);
+    experiment_t experiment = {.suite = {&trace, 1}};
+    const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
+    run->results[0] = (result_t){.seconds = 1e-3, .runner_up = 1.25e-3};
+    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).spread, 0.2));
+    index_t index;
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}}, run, &index) && index.noisy);
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 100}}, run, &index) && !index.noisy);
+    run->results[0].runner_up = 1.01e-3;
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}}, run, &index) && !index.noisy);
+}
+
+static int *rounds_begun; /* shared, since each round has a process of its own */
+
+/* A run takes 2 ms in the first round, and 1 ms after that. */
+static double slow_at_first(void) {
+    static int round;
+    round = round != 0 ? round : ++*rounds_begun;
+    return made_up_time += round == 1 ? 2e-3 : 1e-3;
+}
+
+static void a_noisy_trace_is_timed_until_two_rounds_agree(void) {
+    trace_t *trace = mallocs(500, WEIGHT_BOTH);
+    rounds_begun = shared_allocate(sizeof *rounds_begun);
+    for (int brief = 0; brief <= 1; brief++) {
+        experiment_t experiment = {
+            .suite = {&trace, 1}, .settings = settings_default(), .rounds = 2, .extra_rounds = 4};
+        experiment.settings.clock = slow_at_first;
+        experiment.settings.brief = brief;
+        *rounds_begun = 0;
+        const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
+        experiment_run(&experiment);
+        CHECK(*rounds_begun == 3);
+        CHECK(near(run->results[0].seconds, 1e-3) && near(spread_of(run->results), 0));
+    }
+}
+
 int main(void) {
     RUN(scores_follow_each_edition);
     RUN(means_follow_the_weights);
     RUN(a_time_is_that_of_one_run);
     RUN(the_reference_is_half_of_libc);
+    RUN(noise_matters_only_on_the_ramp);
+    RUN(a_noisy_trace_is_timed_until_two_rounds_agree);
     return check_status();
 }

@@ -81,7 +81,7 @@ a_failed_checker_is_explained() {
 }
 
 a_leak_is_explained() {
-    plant implicit '/^    coalesce(payload);/d'
+    plant implicit '/^    coalesce(ptr);/d'
     awk 'BEGIN { for (i = 1; i < 200; i++) printf "a 0 %d\nf 0\n", 1000 * i }' >"$WORK/t.rep"
     why --bits 64 --heap-limit 1M -f "$WORK/t.rep"
     says 'likely cause: a freed block is not merged with the free block after it'

@@ -94,22 +94,22 @@ void *mm_malloc(size_t size) {
     return block;
 }
 
-void mm_free(void *payload) {
-    if (payload == NULL)
+void mm_free(void *ptr) {
+    if (ptr == NULL)
         return;
-    const unsigned size = SIZE_AT(HEADER(payload));
-    WORD(HEADER(payload)) = size;
-    WORD(FOOTER(payload)) = size;
-    coalesce(payload);
+    const unsigned size = SIZE_AT(HEADER(ptr));
+    WORD(HEADER(ptr)) = size;
+    WORD(FOOTER(ptr)) = size;
+    coalesce(ptr);
 }
 
-void *mm_realloc(void *old, size_t size) {
+void *mm_realloc(void *ptr, size_t size) {
     void *moved = mm_malloc(size);
-    if (old == NULL || (moved == NULL && size != 0))
+    if (ptr == NULL || (moved == NULL && size != 0))
         return moved;
-    const size_t held = SIZE_AT(HEADER(old)) - 8;
+    const size_t held = SIZE_AT(HEADER(ptr)) - 8;
     if (moved != NULL)
-        memcpy(moved, old, held < size ? held : size);
-    mm_free(old);
+        memcpy(moved, ptr, held < size ? held : size);
+    mm_free(ptr);
     return moved;
 }

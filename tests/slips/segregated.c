@@ -143,19 +143,19 @@ void *mm_malloc(size_t size) {
     return &found->next;
 }
 
-void mm_free(void *payload) {
-    if (payload != NULL)
-        coalesce((block_t *)((char *)payload - 8));
+void mm_free(void *ptr) {
+    if (ptr != NULL)
+        coalesce((block_t *)((char *)ptr - 8));
 }
 
-void *mm_realloc(void *old, size_t size) {
+void *mm_realloc(void *ptr, size_t size) {
     void *moved = mm_malloc(size);
-    if (old == NULL || (moved == NULL && size != 0))
+    if (ptr == NULL || (moved == NULL && size != 0))
         return moved;
-    const size_t held = size_of((block_t *)((char *)old - 8)) - 8;
+    const size_t held = size_of((block_t *)((char *)ptr - 8)) - 8;
     if (moved != NULL)
-        memcpy(moved, old, held < size ? held : size);
-    mm_free(old);
+        memcpy(moved, ptr, held < size ? held : size);
+    mm_free(ptr);
     return moved;
 }
 

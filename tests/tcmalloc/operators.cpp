@@ -34,8 +34,12 @@ void operator delete(void *block, std::align_val_t) noexcept {
     free(static_cast<char *>(block) - 512);
 }
 
-void *operator new(size_t size) { return operator new(size, wide); }
-void operator delete(void *block) noexcept { operator delete(block, wide); }
+void *operator new(size_t size) {
+    return operator new(size, wide);
+}
+void operator delete(void *block) noexcept {
+    operator delete(block, wide);
+}
 #endif
 
 static void *aligned(void *block) {

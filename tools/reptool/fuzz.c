@@ -63,7 +63,8 @@ int fuzz_main(int argc, char **argv) {
     const leak_t leak =
         find_leak(&(job_t){options.hunt.allocator, NULL, &options.hunt.settings}, "-");
     if (leak.trace != NULL)
-        printf("A long trace may still run out of heap, because %s.\n", leak.finding);
+        printf("A long trace may still run out of heap, because %s (seen with a request for %s).\n",
+               leak.finding, as_bytes(leak.trace->ops[leak.trace->op_count - 1].size).text);
     trace_destroy(leak.trace);
     if (tally.unrepeatable > 0)
         printf("%s of them failed after other traces but not alone, so look for state that mm_init "
