@@ -1,239 +1,11 @@
 #include "driver/why/conclusion.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
-#include "driver/why/source_lines.h"
-#include "support/files.h"
-#include "support/memory.h"
+#include "driver/why/fault_words.h"
 #include "support/numbers.h"
-#include "support/string_list.h"
 
-enum { MOST_SOURCE_LINES = 10, MOST_LOOP_WORDS = 8, NEIGHBOURHOOD = 16 };
-
-typedef struct {
-    explanation_t *explanation;
-    narrator_t *narrator;
-    const recording_t *recording;
-    const cause_t *cause;
-    strings_t scraps; /* phrases, to be freed at the end */
-} writer_t;
-
-/* ---- Phrases ---- */
-
-static const char *kept(writer_t *writer, char *phrase) {
-    strings_take(&writer->scraps, phrase);
-    return phrase;
-}
-
-static const char *address(writer_t *writer, uintptr_t where) {
-    return kept(writer, say_address(writer->narrator, where));
-}
-
-static const char *value(writer_t *writer, uint64_t word) {
-    return kept(writer, say_value(writer->narrator, word));
-}
-
-static const char *during(writer_t *writer, size_t step) {
-    return kept(writer, say_step(writer->narrator, step));
-}
-
-/* Also quotes the lines that it names, from the first that is no accessor to that one's caller. */
-static const char *code(writer_t *writer, size_t event) {
-    const places_t places = event_places(writer->narrator, event);
-    const place_t *first = past_accessors(&places);
-    strings_t *lines = &writer->explanation->source_lines;
-    for (const place_t *place = first;
-         place != NULL && place < places.items + places.count && place < first + 2; place++) {
-        const char *text = source_text_at(place);
-        const char *line = kept(writer, format("%s:%-4u %.90s", base_name(place->path),
-                                               (unsigned)place->line, text != NULL ? text : ""));
-        if (text != NULL && lines->count < MOST_SOURCE_LINES && !strings_contain(lines, line))
-            strings_add(lines, line);
-        free((char *)text);
-    }
-    free(places.items);
-    return kept(writer, say_code(writer->narrator, event));
-}
-
-static const char *code_and_call(writer_t *writer, size_t event) {
-    return kept(writer, format("%s, during %s", code(writer, event),
-                               during(writer, writer->recording->events[event].step)));
-}
-
-static const char *tag(writer_t *writer, uint64_t word) {
-    return kept(writer, format("%#" PRIx64 " (%" PRIu64 " bytes, %s)", word, word & ~(uint64_t)7,
-                               word & 1 ? "allocated" : "free"));
-}
-
-static void add_fact(writer_t *writer, const char *label, char *fact) {
-    strings_add(&writer->explanation->labels, label);
-    strings_take(&writer->explanation->facts, fact);
-}
-
-static uint64_t value_read(const writer_t *writer, const suspect_t *suspect) {
-    const recording_t *recording = writer->recording;
-    const bool was_read = suspect->read != NO_EVENT;
-    const word_state_t word =
-        word_before(recording, suspect->address, suspect->length,
-                    was_read ? suspect->read : recording->steps[suspect->step].end_event);
-    return word.known || !was_read ? word.value : recording->events[suspect->read].value;
-}
-
-static word_state_t other_word(const writer_t *writer, const suspect_t *suspect) {
-    const uint64_t length =
-        suspect->fault >= FAULT_LINK_TO_USED && suspect->fault <= FAULT_LINK_TO_INSIDE
-            ? 4
-            : suspect->length;
-    return word_before(writer->recording, suspect->other, length,
-                       writer->recording->steps[suspect->step].end_event);
-}
-
-/* ---- What is wrong with the word ---- */
-
-static char *say_broken_tag(writer_t *writer, const suspect_t *suspect) {
-    const char *word = address(writer, suspect->address);
-    const char *other = address(writer, suspect->other);
-    const bool written =
-        suspect->write != NO_EVENT && writer->recording->events[suspect->write].kind == EVENT_WRITE;
-    const char *held = written ? tag(writer, value_read(writer, suspect)) : "no tag at all";
-    const char *others = tag(writer, other_word(writer, suspect).value);
-    switch (suspect->fault) {
-    case FAULT_NO_HEADER:
-        return format("the header at %s says %s, so the next header should be at %s. But there is "
-                      "none: either it was not written, or that size is wrong",
-                      other, others, word);
-    case FAULT_NO_EPILOGUE:
-        return format(
-            "the heap's last word, %s, should be an epilogue (size 0, allocated), but it holds %s",
-            word, held);
-    case FAULT_WRONG_SIZE:
-        return format("the header at %s says %s, which leads to %s. No header is there: either the "
-                      "size is wrong, or that header was not written",
-                      word, held, other);
-    case FAULT_IMPOSSIBLE_SIZE:
-        return format(
-            "the header at %s says %s, which does not end at the heap's end or at another block",
-            word, held);
-    case FAULT_COVERS_LIVE:
-        return format("the header at %s says %s, which reaches over the live block at %s", word,
-                      held, other);
-    case FAULT_TOO_SMALL:
-        return format("the header at %s says %s, which is too small for a header and the %" PRIu64
-                      " bytes that were asked for",
-                      word, held, suspect->number);
-    case FAULT_UNALIGNED_SIZE:
-        return format("the header at %s says %s. That is not a multiple of %zu, so the next block "
-                      "is misaligned",
-                      word, held, writer->recording->hunt.allocator->edition->alignment);
-    case FAULT_MINI_BIT:
-        return format(
-            "bit %#" PRIx64 " of the %s at %s seems to say whether the block before it is a "
-            "mini-block. It is %s, but that block's header, at %s, says %s",
-            suspect->number, suspect->role, word,
-            value_read(writer, suspect) & suspect->number ? "set" : "clear", other, others);
-    case FAULT_UNLISTED:
-        return suspect->address == suspect->other
-                   ? format("the free block at %s was never put in a list", other)
-                   : format("the free block at %s is lost: no list leads to it, since the pointer "
-                            "at %s was changed to %s",
-                            other, word, value(writer, value_read(writer, suspect)));
-    case FAULT_MARKED_FREE:
-        return format("the header at %s says %s, but the program is still using that block", word,
-                      held);
-    case FAULT_FOOTER:
-        if (!written && suspect->write != NO_EVENT &&
-            writer->recording->events[suspect->write].step == suspect->step)
-            return format("the header at %s says %s, which is too small for the %" PRIu64
-                          " bytes that were asked for: the program's data covers the footer at %s",
-                          other, others, writer->recording->events[suspect->write].length, word);
-        return format("the header at %s says %s, but that block's footer, at %s, holds %s", other,
-                      others, word, held);
-    case FAULT_PREVIOUS_BIT:
-        return format("bit %#" PRIx64 " of the %s at %s says that the block before it is %s, but "
-                      "that block's own header, at %s, says %s",
-                      suspect->number, suspect->role, word,
-                      value_read(writer, suspect) & suspect->number ? "allocated" : "free", other,
-                      others);
-    default:
-        return format("the free blocks at %s and %s are neighbours, but were not merged", other,
-                      word);
-    }
-}
-
-static char *say_broken_link(writer_t *writer, const suspect_t *suspect) {
-    const char *word =
-        suspect->block != 0
-            ? kept(writer,
-                   format("the link at %s, in the free block at %s,",
-                          address(writer, suspect->address), address(writer, suspect->block)))
-            : kept(writer, format("the pointer %s%s",
-                                  is_global(writer->recording, suspect->address) ? "" : "at ",
-                                  address(writer, suspect->address)));
-    const char *held = value(writer, value_read(writer, suspect));
-    const char *other = address(writer, suspect->other);
-    switch (suspect->fault) {
-    case FAULT_LINK_TO_USED:
-        return format(
-            "%s holds %s, but the block there is allocated, so it should no longer be in a list",
-            word, held);
-    case FAULT_LINK_TO_INSIDE:
-        return format(
-            "%s holds %s, but no block starts there any more: that is inside the block at %s", word,
-            held, other);
-    case FAULT_LINK_TO_ITSELF:
-        return format("%s points to its own block", word);
-    case FAULT_NO_LINK_BACK:
-        return format(
-            "%s holds %s, but it should point back to the block whose link, at %s, leads here",
-            word, held, other);
-    default:
-        return format("%s holds %s, but that block's opposite link, at %s, does not point back",
-                      word, held, other);
-    }
-}
-
-static char *say_fault(writer_t *writer, const suspect_t *suspect) {
-    const char *word = address(writer, suspect->address);
-    switch (suspect->fault) {
-    case FAULT_UNWRITTEN:
-        return format("the allocator used the word at %s, which it had never written", word);
-    case FAULT_PAYLOAD:
-        return format(
-            "the allocator used the word at %s as its own, but it holds the program's data", word);
-    case FAULT_LEFT_OVER:
-        return format(
-            "the global %s still holds %s from the run before, because mm_init does not reset it",
-            word, value(writer, value_read(writer, suspect)));
-    case FAULT_LED_TO_ADDRESS:
-        return format("the bad address, %s, was worked out from the word at %s, which holds %s",
-                      address(writer, suspect->other), word,
-                      value(writer, value_read(writer, suspect)));
-    case FAULT_NULL_FOLLOWED:
-        return format("the allocator follows a null pointer, which it read from %s. Either it "
-                      "needs a test for NULL there, or that pointer should not be NULL",
-                      word);
-    case FAULT_TAKEN_TWICE:
-        return format("the block at %s was handed out again, although its header says %s", word,
-                      tag(writer, value_read(writer, suspect)));
-    case FAULT_IN_LOOP:
-        return format(
-            "a loop never ends, and the newest word that it reads is at %s, which holds %s", word,
-            value(writer, value_read(writer, suspect)));
-    case FAULT_READ_LAST:
-        return format("the last word that the allocator read is at %s, which holds %s", word,
-                      value(writer, value_read(writer, suspect)));
-    case FAULT_OVERWRITTEN:
-        return format(
-            "the allocator wrote to %s, which is %s", word,
-            kept(writer, say_position(writer->narrator, suspect->address, suspect->step)));
-    default:
-        return suspect->fault >= FAULT_LINK_TO_USED ? say_broken_link(writer, suspect)
-                                                    : say_broken_tag(writer, suspect);
-    }
-}
-
-/* ---- The facts ---- */
+enum { MOST_LOOP_WORDS = 8, NEIGHBOURHOOD = 16 };
 
 static void tell_writer(writer_t *writer, const char *label, uintptr_t word, size_t write) {
     const recording_t *recording = writer->recording;
@@ -248,7 +20,7 @@ static void tell_writer(writer_t *writer, const char *label, uintptr_t word, siz
                         recording->trace->ids[recording->trace->ops[op].slot],
                         (unsigned)recording->trace->lines[op]));
     } else {
-        add_fact(writer, label, format("by %s", code_and_call(writer, write)));
+        add_fact(writer, label, format("by %s", code_and_step_words(writer, write)));
     }
 }
 
@@ -261,8 +33,8 @@ static void tell_near_miss(writer_t *writer, const suspect_t *suspect) {
             event->address != suspect->other) {
             add_fact(writer, "That call",
                      format("also wrote %s to %s, which is not the footer, in %s",
-                            value(writer, event->value), address(writer, event->address),
-                            code(writer, i)));
+                            value_words(writer, event->value),
+                            address_words(writer, event->address), code_words(writer, i)));
             return;
         }
     }
@@ -280,12 +52,14 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
         suspect->other != 0 ? last_touch(recording, suspect->step, EVENT_WRITE, suspect->other, 1)
                             : NO_EVENT;
     if (!wrote_it)
-        add_fact(writer, "Went wrong",
-                 format("during %s, which did not write this word", during(writer, suspect->step)));
+        add_fact(
+            writer, "Went wrong",
+            format("during %s, which did not write this word", step_words(writer, suspect->step)));
     if (partner != NO_EVENT)
         add_fact(writer, "That call",
-                 format("wrote %s to %s in %s", value(writer, recording->events[partner].value),
-                        address(writer, suspect->other), code(writer, partner)));
+                 format("wrote %s to %s in %s",
+                        value_words(writer, recording->events[partner].value),
+                        address_words(writer, suspect->other), code_words(writer, partner)));
     if (suspect->fault == FAULT_FOOTER && !wrote_it)
         tell_near_miss(writer, suspect);
     if (suspect->fault != FAULT_LINK_TO_USED && suspect->fault != FAULT_LINK_TO_INSIDE)
@@ -299,12 +73,12 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
         last_touch(recording, suspect->step, EVENT_READ, links, 2 * suspect->length - 1);
     if (read != NO_EVENT && recording->events[read].length <= WIDEST_WORD)
         add_fact(writer, "That call",
-                 format("last read the links of the block at %s in %s", address(writer, target),
-                        code(writer, read)));
+                 format("last read the links of the block at %s in %s",
+                        address_words(writer, target), code_words(writer, read)));
     else if (suspect->block != 0 || writer->cause->layout.has_links)
         add_fact(writer, "That call",
                  format("never read a link of the block at %s, as taking it out of a list would",
-                        address(writer, target)));
+                        address_words(writer, target)));
 }
 
 /* The same for a word that was never set: the call that set the words around it. */
@@ -317,8 +91,8 @@ static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
         if (event->kind == EVENT_WRITE &&
             event->address - suspect->address + NEIGHBOURHOOD <= 2 * NEIGHBOURHOOD) {
             add_fact(writer, "Beside it",
-                     format("%s was written by %s", address(writer, event->address),
-                            code_and_call(writer, i)));
+                     format("%s was written by %s", address_words(writer, event->address),
+                            code_and_step_words(writer, i)));
             break;
         }
     }
@@ -326,8 +100,8 @@ static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
         return;
     const event_t *read = &recording->events[source];
     add_fact(writer, "Reached from",
-             format("the word at %s, which holds %s", address(writer, read->address),
-                    value(writer, read->value)));
+             format("the word at %s, which holds %s", address_words(writer, read->address),
+                    value_words(writer, read->value)));
     tell_writer(writer, "That was written", read->address,
                 word_before(recording, read->address, read->length, source).writer);
 }
@@ -340,9 +114,10 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
         suspect->block != 0 && suspect->block != suspect->address
             ? kept(writer,
                    format("a %s, %" PRIuPTR " bytes into the block at %s", suspect->role,
-                          suspect->address - suspect->block, address(writer, suspect->block)))
+                          suspect->address - suspect->block, address_words(writer, suspect->block)))
             : kept(writer, say_position(writer->narrator, suspect->address, seen_in));
-    add_fact(writer, "The word", format("%s: %s", address(writer, suspect->address), position));
+    add_fact(writer, "The word",
+             format("%s: %s", address_words(writer, suspect->address), position));
     tell_writer(writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written",
                 suspect->address, suspect->write);
     if (suspect->fault < FAULT_UNWRITTEN)
@@ -350,21 +125,22 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
     if (suspect->fault == FAULT_OVERWRITTEN && suspect->read != NO_EVENT) {
         const event_t *read = &recording->events[suspect->read];
         add_fact(writer, "Reached from",
-                 format("the word at %s, which holds %s", address(writer, read->address),
-                        value(writer, read->value)));
+                 format("the word at %s, which holds %s", address_words(writer, read->address),
+                        value_words(writer, read->value)));
         tell_writer(writer, "That was written", read->address,
                     word_before(recording, read->address, read->length, suspect->read).writer);
     } else if (suspect->read != NO_EVENT && suspect->fault != FAULT_UNLISTED) {
-        add_fact(writer, "Read", format("by %s", code_and_call(writer, suspect->read)));
+        add_fact(writer, "Read", format("by %s", code_and_step_words(writer, suspect->read)));
     }
     if (suspect->fault == FAULT_NULL_FOLLOWED)
-        add_fact(writer, "Followed", format("by %s", code(writer, recording->event_count - 1)));
+        add_fact(writer, "Followed",
+                 format("by %s", code_words(writer, recording->event_count - 1)));
     if (suspect->fault == FAULT_UNWRITTEN || suspect->fault == FAULT_PAYLOAD)
         tell_neighbours(writer, suspect);
     if (suspect->confirmed)
         add_fact(writer, "The test",
                  format("with %s in that word, and nothing else changed, the same trace passes",
-                        value(writer, suspect->cures[0])));
+                        value_words(writer, suspect->cures[0])));
 }
 
 static void tell_loop(writer_t *writer) {
@@ -380,15 +156,15 @@ static void tell_loop(writer_t *writer) {
         if (event->kind != EVENT_READ ||
             next_read(recording, event->address, event->length, first) != i)
             continue;
-        words = kept(writer,
-                     shown++ == MOST_LOOP_WORDS
-                         ? format("%s; ...", words)
-                         : format("%s%s%s holds %s", words, *words != '\0' ? "; " : "",
-                                  address(writer, event->address), value(writer, event->value)));
+        words = kept(writer, shown++ == MOST_LOOP_WORDS
+                                 ? format("%s; ...", words)
+                                 : format("%s%s%s holds %s", words, *words != '\0' ? "; " : "",
+                                          address_words(writer, event->address),
+                                          value_words(writer, event->value)));
     }
     add_fact(writer, "The cycle",
-             format("%s reads these words for ever: %s", code(writer, recording->event_count - 1),
-                    words));
+             format("%s reads these words for ever: %s",
+                    code_words(writer, recording->event_count - 1), words));
 }
 
 /* What realloc did about copying, when no write of its own spoiled the data. */
@@ -399,7 +175,7 @@ static char *say_missing_copy(writer_t *writer) {
          i < recording->event_count; i++) {
         const event_t *copy = &recording->events[i];
         if (copy->kind == EVENT_WRITE && copy->in_bulk && copy->address == failure->block.address) {
-            add_fact(writer, "The copy", format("was made by %s", code_and_call(writer, i)));
+            add_fact(writer, "The copy", format("was made by %s", code_and_step_words(writer, i)));
             return format("realloc had to keep %" PRIu64
                           " bytes of the block's data, but its copy ended after %" PRIu64,
                           min_u64(block_resized_in(recording, recording->step_count - 1).size,
@@ -436,7 +212,7 @@ static char *say_without_suspect(writer_t *writer) {
 static void tell_second_suspect(writer_t *writer, const suspect_t *second) {
     const bool lost = is_wasteful(second->fault);
     add_fact(writer, lost ? "Also" : "It led to this",
-             format("after %s, %s", during(writer, second->step),
+             format("after %s, %s", step_words(writer, second->step),
                     kept(writer, say_fault(writer, second))));
     tell_writer(writer, "That was written", second->address, second->write);
 }

@@ -92,10 +92,10 @@ static void noise_matters_only_on_the_ramp(void) {
     run->results[0] = (result_t){.seconds = 1e-3, .runner_up = 1.25e-3};
     CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).spread, 0.2));
     index_t index;
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}}, run, &index) && index.noisy);
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 100}}, run, &index) && !index.noisy);
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}, false}, run, &index) && index.noisy);
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 100}, false}, run, &index) && !index.noisy);
     run->results[0].runner_up = 1.01e-3;
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}}, run, &index) && !index.noisy);
+    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}, false}, run, &index) && !index.noisy);
 }
 
 static int *rounds_begun; /* shared, since each round has a process of its own */

@@ -94,6 +94,13 @@ a_garbled_copy_is_traced_past_memcpy() {
     says 'wrote to heap\+16.*Written by list_insert .*from mm_realloc'
 }
 
+growing_over_a_live_block_is_found() {
+    plant explicit 's/held + size_of(neighbour) >= size/true/; s/size_of(ptr) + size_of(neighbour), USED/block_size_for(size), USED/'
+    trace 'a 0 8' 'a 1 8' 'a 2 8' 'f 1' 'r 0 100'
+    why --bits 64 -f "$WORK/t.rep"
+    says 'cause: .*Last written by set_tags .*from mm_realloc'
+}
+
 accessors_are_looked_past() {
     plant segregated '/^        tell_next(rest);/d'
     trace 'a 0 24' 'a 1 8' 'f 0' 'a 2 8' 'f 1' 'a 3 100' 'a 4 8' 'a 5 8'
@@ -168,5 +175,6 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     a_word_that_nobody_wrote_is_named the_programs_data_is_named a_global_that_outlives_mm_init_is_named \
     a_hang_shows_its_cycle a_failed_checker_is_explained a_leak_is_explained \
     a_garbled_copy_is_traced_past_memcpy accessors_are_looked_past a_harmless_pointer_is_not_blamed \
+    growing_over_a_live_block_is_found \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly
