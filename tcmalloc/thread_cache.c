@@ -1,7 +1,7 @@
 #include "tcmalloc/thread_cache.h"
 
 thread_cache_t tc_no_cache;
-TC_THREAD_LOCAL thread_t tc_thread = {.cache = &tc_no_cache};
+TC_THREAD_LOCAL thread_t tc_thread = {.cache = &tc_no_cache, .countdown = 1};
 
 void tc_cache_wait_for_thief(thread_cache_t *cache) {
     cache_leave(cache);

@@ -23,7 +23,7 @@ static void restart_countdown(uint64_t now) {
     static TC_THREAD_LOCAL size_t interval;
     const bool is_slow = now - last_look >= SLOW_INTERVAL_MS;
     const size_t most = tc_retention_heavy_tiers > 0 ? MAX_HEAVY_INTERVAL : MAX_INTERVAL;
-    interval = is_slow ? 0 : min_size(2 * interval + 1, most);
+    interval = clamp_size(is_slow ? 0 : 2 * interval, 1, most);
     last_look = now;
     tc_thread.countdown = (int)interval;
 }

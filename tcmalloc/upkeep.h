@@ -16,7 +16,7 @@ size_t tc_release_all_but(size_t keep);
 
 /* Counts a free that the thread's own cache took. */
 TC_FAST void count_free(void) {
-    if (TC_UNLIKELY(--tc_thread.countdown < 0))
+    if (TC_UNLIKELY(--tc_thread.countdown == 0))
         tc_upkeep();
 }
 
