@@ -1,5 +1,6 @@
 /* Locks. A thread takes them in this order, and may skip any:
  *
+ *   the drop-in's gate   keeps pthread_atfork apart from fork
  *   tc_registry_lock     the list of thread caches, and the right to empty another thread's
  *   a central list's     one at a time
  *   tc_huge_lock         the huge blocks

@@ -27,7 +27,8 @@ PRODUCTS += $(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so $(BUILD)/libsegfit_t
 INSTALL_lib += $(BUILD)/libsegfit-dbg.so
 
 # -fexceptions: std::bad_alloc is thrown through operator new.
-TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions
+# -falign-functions: where malloc and free fall in a cache line can change their speed by half.
+TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions -falign-functions=64
 
 $(BUILD)/pic/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
 	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -c $< -o $@

@@ -31,7 +31,8 @@ void tc_free(void *block);
 /* How many bytes of the block may be used; 0 for NULL. */
 size_t tc_usable_size(const void *block);
 
-/* Empties the caller's cache and gives every free page back to the OS. Returns the bytes given. */
+/* Empties every thread's cache and gives every free page back to the OS. Returns the bytes given.
+ */
 size_t tc_release_memory(void);
 
 /* While no other thread is at work, heap_bytes is the sum of the five fields after it. */

@@ -143,6 +143,29 @@ static void a_thief_never_takes_what_the_owner_takes(void) {
     check_heap_is_empty();
 }
 
+static void *rob(void *unused) {
+    tc_registry_sweep_all();
+    return unused;
+}
+
+/* Holding the central list's lock stops the thief with the bin's objects in its hands. */
+static void a_pop_fails_in_the_middle_of_a_robbery(void) {
+    if (!tc_os_fence_all_threads())
+        check_skip("this kernel has no membarrier");
+    const size_t size_class = class_of(64, FIT_TIGHT);
+    lock_t *lock = &tc_central[size_class].lock;
+    tc_free(tc_malloc(64));
+    lock_acquire(lock);
+    const pthread_t thief = start_thread(rob, NULL);
+    while (lock->state != LOCK_AWAITED)
+        usleep(1000);
+    void *object;
+    CHECK(!bin_pop(&tc_thread.cache->bins.by_class[size_class], &object));
+    lock_release(lock);
+    pthread_join(thief, NULL);
+    check_heap_is_empty();
+}
+
 /* ---- Many threads ---- */
 
 static pthread_barrier_t all_alive;
@@ -423,6 +446,7 @@ int main(void) {
     RUN(two_threads_get_objects_on_pages_of_their_own);
     RUN(a_thread_uses_the_holes_in_another_lane_before_it_grows);
     RUN(a_thief_never_takes_what_the_owner_takes);
+    RUN(a_pop_fails_in_the_middle_of_a_robbery);
     RUN(a_thousand_threads_share_the_budget);
     RUN(ten_thousand_short_lived_threads_leave_nothing);
     RUN(a_consumer_that_only_frees_hoards_nothing);
