@@ -174,6 +174,7 @@ void tc_central_return(size_t size_class, void *const *objects, size_t count) {
         done += marked;
     }
     list->objects_out -= count;
+    list->low_water = min_size(list->low_water, central_free_bytes_locked(size_class));
     lock_release(&list->lock);
     tc_heap_free_chain(emptied);
 }

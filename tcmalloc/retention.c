@@ -3,8 +3,8 @@
 atomic_size_t tc_retention_minimum;
 atomic_int tc_retention_heavy_tiers;
 
-/* A few idle pages are cheap to keep and dear to fault in again, so they get a longer term. */
-enum { FEW_PAGES = 16 * MIB_PAGES, TERM_PERIODS = 4 };
+/* FEW_PAGES or fewer go only when they have lain idle for a term of several periods. */
+enum { TERM_PERIODS = 4 };
 
 /* The pages that have lain idle for a whole term, if one ends with this period. */
 static size_t overdue_pages(retention_t *retention) {

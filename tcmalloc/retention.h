@@ -10,6 +10,7 @@
 enum {
     RETENTION_PERIOD_MS = 2000,
     RETENTION_FLOOR = 64 * MIB_PAGES, /* no glut, unless the process is short of room */
+    FEW_PAGES = 16 * MIB_PAGES,       /* cheap to keep, and dear to fault in again */
     CAPACITY_SHARE = 16, /* a ceiling is this part of all that the process could have */
 };
 

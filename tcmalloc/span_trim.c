@@ -6,8 +6,6 @@
 #include "tcmalloc/retention.h"
 #include "tcmalloc/source.h"
 
-enum { MIN_IDLE_BYTES = 256 * KIB };
-
 /* Releases the whole pages between two offsets into a span. */
 static size_t release_gap(const span_t *span, size_t from, size_t to) {
     from = round_up(from, PAGE_BYTES);
@@ -53,23 +51,33 @@ size_t tc_trim_all_spans(void) {
     return released;
 }
 
-/* A walk over the spans must be paid for by a quarter of the class having come free since the last
- * walk, and having stayed so. */
-static bool deserves_trim_locked(size_t size_class) {
-    central_list_t *list = &tc_central[size_class];
-    const size_t free_now = central_free_bytes_locked(size_class);
-    const size_t idle = min_size(free_now, list->low_water);
-    list->low_water = free_now;
-    list->free_when_cut = min_size(list->free_when_cut, free_now);
-    const size_t worthwhile = max_size(MIN_IDLE_BYTES, list->pages * PAGE_BYTES / 4);
-    return idle > list->free_when_cut + worthwhile && idle / PAGE_BYTES > tc_retention_minimum;
+/* The bytes that have come free since the class's last trim, and stayed so through this period. */
+static size_t idle_bytes_locked(size_t size_class) {
+    const central_list_t *list = &tc_central[size_class];
+    assert_held(&tc_central[size_class].lock);
+    return excess_over(list->low_water, list->free_when_cut);
+}
+
+static bool much_is_idle(void) {
+    size_t bytes = 0;
+    for (size_t size_class = 1; size_class < CLASS_COUNT; size_class++) {
+        lock_acquire(&tc_central[size_class].lock);
+        bytes += idle_bytes_locked(size_class);
+        lock_release(&tc_central[size_class].lock);
+    }
+    return bytes / PAGE_BYTES > max_size(FEW_PAGES, tc_retention_minimum);
 }
 
 void tc_trim_idle_spans(void) {
+    const bool is_worthwhile = much_is_idle();
     for (size_t size_class = 1; size_class < CLASS_COUNT; size_class++) {
-        lock_acquire(&tc_central[size_class].lock);
-        if (deserves_trim_locked(size_class))
+        central_list_t *list = &tc_central[size_class];
+        lock_acquire(&list->lock);
+        /* A walk over the spans must be paid for by a quarter of the class. */
+        if (is_worthwhile && idle_bytes_locked(size_class) > list->pages * PAGE_BYTES / 4)
             trim_class_locked(size_class);
-        lock_release(&tc_central[size_class].lock);
+        list->low_water = central_free_bytes_locked(size_class);
+        list->free_when_cut = min_size(list->free_when_cut, list->low_water);
+        lock_release(&list->lock);
     }
 }
