@@ -21,7 +21,9 @@
  *
  * CACHES are stacks of freed objects, one for each capacity, that the heap still takes for
  * allocated. Most calls are one push or one pop; any other malloc is a MISS. Before the heap grows,
- * caches that hold too much are FLUSHED: their objects are released to their spans or the bins.
+ * caches that hold too much are FLUSHED: their objects are RELEASED to their spans or to the bins.
+ * SMALL capacities are refilled in batches. MEDIUM ones are not, and a LARGE request closes their
+ * caches for a while.
  *
  * FREE runs one call late. It asks the processor to fetch its object's header, and deals with the
  * object of the call before, whose header has arrived meanwhile.
@@ -29,8 +31,8 @@
  * REALLOC grows a block into its neighbours, or else moves it and adds room for the next step. An
  * object that shrinks to half moves too, so that it does not pin the space around it.
  *
- * THE TABLES (bins, caches, span map) live in one ordinary block. They are rebuilt as the heap
- * grows, so a small heap pays for small ones.
+ * THE TABLES (bins, caches, span map) live in one ordinary block. Every so many misses a REVIEW
+ * rebuilds them if the heap has outgrown them, so a small heap pays for small ones.
  *
  * The file reads bottom layer first: blocks, lists, bins, heap, spans, caches, tables, malloc,
  * realloc, the interface, and last the checker.
@@ -65,24 +67,20 @@
 
 /* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ---- */
 
-#ifdef MM_PRESET_SEGLIST /* the plain heap: no spans, no caches */
-#define SEGLIST true
+#if defined MM_PRESET_SEGLIST /* the plain heap: no spans, no caches */
+enum { SEGLIST = true, FAST = false };
+#elif defined MM_PRESET_FAST /* trades space for speed */
+enum { SEGLIST = false, FAST = true };
 #else
-#define SEGLIST false
-#endif
-
-#ifdef MM_PRESET_FAST /* trades space for speed */
-#define FAST true
-#else
-#define FAST false
+enum { SEGLIST = false, FAST = false };
 #endif
 
 #ifndef MM_SPAN_MAX /* the largest request that may get a slot; 0 for no spans */
 #define MM_SPAN_MAX (SEGLIST ? 0 : FAST ? 32 : 256)
 #endif
 
-#ifndef MM_SPAN_AFTER /* blocks that a capacity uses before its first span */
-#define MM_SPAN_AFTER (FAST ? 1 : 6)
+#ifndef MM_SPAN_AFTER /* how many blocks a capacity gets before its first span */
+#define MM_SPAN_AFTER (FAST ? 1 : 8)
 #endif
 
 #ifndef MM_CACHE_MAX /* the largest request that may get a cache; 0 for no caches */
@@ -99,11 +97,11 @@
 #endif
 
 #ifndef MM_CLASS_BITS /* cached requests round up to 2^this steps a doubling; 0 for no rounding */
-#define MM_CLASS_BITS (FAST ? 3 : 5)
+#define MM_CLASS_BITS (FAST ? 2 : 0)
 #endif
 
 #ifndef MM_FLUSH_DIVISOR /* the caches may hold the heap's size over this while it grows */
-#define MM_FLUSH_DIVISOR (FAST ? 4 : 100)
+#define MM_FLUSH_DIVISOR (FAST ? 2 : 128)
 #endif
 
 #ifndef MM_CALM_REQUESTS /* for how many misses a large request closes the medium caches */
@@ -115,14 +113,14 @@
 #endif
 
 #ifndef MM_BIN_BITS /* a big heap has 2^this bins for each doubling of size */
-#define MM_BIN_BITS (SEGLIST ? 5 : FAST ? 2 : 4)
+#define MM_BIN_BITS (FAST ? 2 : 5)
 #endif
 
 #ifndef MM_FIT_DEPTH /* how many holes of its own bin a request without a cache compares */
 #define MM_FIT_DEPTH (FAST ? 1 : 4)
 #endif
 
-#ifndef MM_GROW_DIVISOR /* the heap grows by at least its size over this */
+#ifndef MM_GROW_DIVISOR /* the heap grows by its size over this; a big one, by four times that */
 #define MM_GROW_DIVISOR (FAST ? 128 : 2048)
 #endif
 
@@ -161,7 +159,7 @@ static const size_t MAX_PLANNED = (size_t)1 << 30;
 
 /* Counts objects in its high bits and their bytes in the rest, so one addition does both. */
 typedef uint64_t tally_t;
-static const tally_t ONE_OBJECT = (tally_t)1 << 40;
+static const tally_t ONE_OBJECT = 1 << 30;
 
 typedef struct HEAP_TYPE node node_t;
 
@@ -191,8 +189,8 @@ typedef struct HEAP_TYPE {
 
 /* These are indexed by a slot's capacity in units. */
 typedef struct HEAP_TYPE {
-    list_t partial[SLOT_MAX / UNIT + 1];       /* the spans that have free slots */
-    uint8_t blocks_given[SLOT_MAX / UNIT + 1]; /* in place of slots; stops at 255 */
+    list_t partial[SLOT_MAX / UNIT + 1];   /* the spans that have free slots */
+    uint8_t requests[SLOT_MAX / UNIT + 1]; /* for a span; stops at MM_SPAN_AFTER */
 } span_table_t;
 
 typedef struct {
@@ -208,13 +206,11 @@ typedef struct {
     size_t mapped;        /* how far the span map reaches */
     size_t free_bytes;    /* in holes */
     void *pending;        /* given to free, but not yet looked at */
-    tally_t cached;       /* what the caches hold */
-    tally_t cached_limit; /* they take no more from free, which bounds the time of a flush */
+    tally_t freed, taken; /* in and out of the caches: apart, so that no call waits for the last */
+    tally_t cached_limit; /* the caches take no more, which bounds the time of a flush */
     size_t open_max;      /* the largest capacity whose cache is in use at present */
-    uint32_t cache_max;   /* the largest that has a cache, or 0 */
     uint32_t flush_above; /* with more bytes cached, a flush comes before any growth */
     uint32_t planned;     /* the size of heap that the tables were made for */
-    uint32_t frees;       /* that the caches have taken since they were last emptied */
     uint16_t reopen_in;   /* misses to go until the medium caches open again */
     int16_t review_in;    /* misses to go until the next review */
     uint16_t last_bin;
@@ -232,7 +228,6 @@ _Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to
 _Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
                "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
-_Static_assert(MM_FIT_DEPTH > 0, "MM_FIT_DEPTH is at least 1");
 
 static inline size_t min(size_t a, size_t b) {
     return a < b ? a : b;
@@ -444,7 +439,7 @@ static inline void move_epilogue(block_t *to) {
 
 /* Space that is taken ahead of need, from sbrk or for a cache, is taken in steps of this size. */
 static inline size_t step_size(void) {
-    return round_up(128 + heap.size / MM_GROW_DIVISOR, UNIT);
+    return round_up(128 + heap.size / MM_GROW_DIVISOR * (heap.size < BIG_HEAP ? 1 : 4), UNIT);
 }
 
 static inline bool extend(size_t bytes) {
@@ -576,15 +571,11 @@ static inline span_t *span_of(block_t *block) {
 }
 
 static inline node_t *slot_at(block_t *block, size_t position) {
-    return &block_at(block, position)->node;
+    return (node_t *)((char *)block + position);
 }
 
 static inline list_t *partial_spans(size_t capacity) {
     return &span_table()->partial[capacity / UNIT];
-}
-
-static inline uint8_t *blocks_given(size_t capacity) {
-    return &span_table()->blocks_given[capacity / UNIT];
 }
 
 /* Makes a partial span an ordinary allocated block. */
@@ -595,7 +586,7 @@ static block_t *unmake_span(block_t *block) {
     return block;
 }
 
-static inline void release_slot(block_t *block, node_t *slot) {
+static void release_slot(block_t *block, node_t *slot) {
     span_t *span = span_of(block);
     dbg_assert(distance(payload_of(block), slot) % capacity_of(block) == 0);
     if (span->free_slots == 0) {
@@ -645,12 +636,12 @@ static void dissolve_sparse_spans(size_t capacity, size_t budget) {
 
 /* ---- Caches ---- */
 
-/* A request rounds up to a word. One that is too large for a slot goes on to fill its block, and
- * then to a step of MM_CLASS_BITS. Steps end a word above a power of two, for the same reason. */
+/* A request rounds up to a word. One that is too large for a slot rounds on to fill its block, or
+ * to a step of MM_CLASS_BITS. The steps end a word above a power of two, where a block is full. */
 static inline size_t capacity_for(size_t request) {
     size_t low_bits = request > SLOT_MAX ? UNIT - 1 : WORD - 1;
     if (MM_CLASS_BITS != 0)
-        low_bits |= SIZE_MAX >> (MM_CLASS_BITS + 1) >> __builtin_clzll(request);
+        low_bits |= SIZE_MAX >> (MM_CLASS_BITS + 1) >> __builtin_clzll(request | 1);
     return ((request - WORD - 1) | low_bits) + WORD + 1;
 }
 
@@ -662,24 +653,24 @@ static inline tally_t tally_of(size_t capacity) {
     return ONE_OBJECT + capacity;
 }
 
-static inline size_t cached_bytes(void) {
-    return heap.cached % ONE_OBJECT;
+static inline tally_t cached(void) {
+    return heap.freed - heap.taken;
 }
 
-static inline void cache_push(size_t capacity, node_t *object) {
-    heap.cached += tally_of(capacity);
-    heap.frees++;
-    stack_push(cache_of(capacity), object);
+/* The largest capacity that has a cache, or 0. */
+static inline size_t cache_max(void) {
+    return distance(cache_of(WORD), heap.span_map);
 }
 
 static inline void *cache_pop(size_t capacity) {
     node_t *object = cache_of(capacity)->first;
+    dbg_assert(object != NULL && capacity_of(owner_of(object)) >= capacity);
     cache_of(capacity)->first = object->next.first;
-    heap.cached -= tally_of(capacity);
+    heap.taken += tally_of(capacity);
     return object;
 }
 
-RARE static void release_object(block_t *owner, void *ptr) {
+static void release_object(block_t *owner, void *ptr) {
     if (owner->header & SPAN)
         release_slot(owner, ptr);
     else
@@ -689,10 +680,12 @@ RARE static void release_object(block_t *owner, void *ptr) {
 static inline void cache_or_release(void *ptr) {
     block_t *owner = owner_of(ptr);
     const size_t capacity = capacity_of(owner);
-    if (usually(capacity <= heap.open_max) && usually(heap.cached < heap.cached_limit))
-        cache_push(capacity, ptr);
-    else
+    if (usually(capacity <= heap.open_max) && usually(cached() < heap.cached_limit)) {
+        heap.freed += tally_of(capacity);
+        stack_push(cache_of(capacity), ptr);
+    } else {
         release_object(owner, ptr);
+    }
 }
 
 static void finish_pending_free(void) {
@@ -719,35 +712,17 @@ static void flush_small(size_t capacity) {
         dissolve_sparse_spans(capacity, 2 * count);
 }
 
-/* Takes a block from each of the given caches in turn, until all are empty. The blocks lie far
- * apart, and this way their neighbours can be fetched side by side. */
-static void flush_in_turns(size_t capacities[], size_t count) {
-    while (count > 0) {
-        for (size_t i = 0; i < count; i++)
-            prefetch((uintptr_t)cache_of(capacities[i])->first + capacities[i]);
-        size_t left = 0;
-        for (size_t i = 0; i < count; i++) {
-            release(block_of(cache_pop(capacities[i])));
-            capacities[left] = capacities[i];
-            left += cache_of(capacities[i])->first != NULL;
-        }
-        count = left;
-    }
-}
-
 /* Returns the sum of the capacities that were in use. */
 static size_t flush_medium(void) {
     size_t variety = 0;
-    for (size_t capacity = SMALL_MAX + UNIT; capacity <= heap.open_max;) {
-        size_t in_use[64];
-        size_t count = 0;
-        for (; capacity <= heap.open_max && count < 64; capacity += UNIT) {
-            in_use[count] = capacity;
-            count += cache_of(capacity)->first != NULL;
+    for (size_t capacity = SMALL_MAX + UNIT; capacity <= heap.open_max; capacity += UNIT) {
+        const list_t *cache = cache_of(capacity);
+        variety += cache->first != NULL ? capacity : 0;
+        while (cache->first != NULL) {
+            block_t *block = block_of(cache_pop(capacity));
+            prefetch((uintptr_t)cache->first + capacity); /* the next one's neighbour */
+            release(block);
         }
-        for (size_t i = 0; i < count; i++)
-            variety += in_use[i];
-        flush_in_turns(in_use, count);
     }
     return variety;
 }
@@ -755,23 +730,23 @@ static size_t flush_medium(void) {
 /* What the caches may gather between two flushes while the heap grows. Medium requests of a great
  * variety get more, or they would seldom find an object of their own capacity. */
 static inline size_t cache_allowance(size_t variety) {
-    return max(step_size() + heap.size / MM_FLUSH_DIVISOR, min(4 * variety, heap.size / 16));
+    return max(step_size() + heap.size / MM_FLUSH_DIVISOR, min(4 * variety, heap.size / 32));
 }
 
-static void flush(bool everything) {
+/* Releases what is cached, except perhaps the rest of each new span, and sets the next limit. */
+RARE __attribute__((flatten)) static void flush(bool everything) {
     finish_pending_free();
     for (size_t capacity = WORD; capacity <= min(heap.open_max, SMALL_MAX); capacity += WORD)
         if (everything || !may_get_slot(capacity) || holds_a_span(capacity))
             flush_small(capacity);
     const size_t allowance = cache_allowance(flush_medium());
-    heap.flush_above = (uint32_t)min(cached_bytes() + allowance, UINT32_MAX);
+    heap.flush_above = (uint32_t)min(cached() % ONE_OBJECT + allowance, UINT32_MAX);
 }
 
 /* Cached blocks keep holes from merging, and large requests need them merged. So the medium caches
  * close for a while when such a request finds the heap nearly full. */
 static inline void make_way_for(size_t request) {
-    if (MM_CALM_REQUESTS == 0 || request < LARGE_MIN || request <= heap.cache_max ||
-        heap.free_bytes >= heap.size / 8)
+    if (MM_CALM_REQUESTS == 0 || request < LARGE_MIN || heap.free_bytes >= heap.size / 8)
         return;
     if (heap.open_max > SMALL_MAX) {
         flush(false);
@@ -807,14 +782,14 @@ static plan_t plan_tables(size_t heap_size, bool with_caches) {
     plan.last_bin = bin_unclamped(largest, plan.bin_bits);
     plan.occupied = (plan.last_bin + 1) * sizeof(list_t);
     /* find_fit may look at one bit past the last bin. */
-    plan.caches = plan.span_map = plan.end = plan.occupied + ((plan.last_bin + 1) / 64 + 1) * WORD;
+    plan.caches = plan.occupied + ((plan.last_bin + 1) / 64 + 1) * WORD;
     if (with_caches) {
         plan.cache_max = capacity_for(cache_max_for(largest)) | WORD;
         plan.mapped = SLOT_MAX != 0 ? round_up(plan.heap_size, SPAN_BYTES) : 0;
         plan.caches += sizeof(span_table_t);
-        plan.span_map = plan.caches + plan.cache_max + sizeof(list_t);
-        plan.end = plan.span_map + plan.mapped / SPAN_BYTES + 1;
     }
+    plan.span_map = plan.caches + plan.cache_max + sizeof(list_t);
+    plan.end = plan.span_map + (with_caches ? plan.mapped / SPAN_BYTES + 1 : 0);
     return plan;
 }
 
@@ -829,7 +804,6 @@ static void lay_out_tables(block_t *room, const plan_t *plan) {
     heap.span_map = (uint8_t *)(tables + plan->span_map);
     heap.planned = (uint32_t)plan->heap_size;
     heap.mapped = plan->mapped;
-    heap.cache_max = (uint32_t)plan->cache_max;
     heap.open_max = max(heap.open_max, min(plan->cache_max, SMALL_MAX));
     heap.last_bin = (uint16_t)plan->last_bin;
     heap.bin_bits = (uint8_t)plan->bin_bits;
@@ -857,9 +831,10 @@ static void move_bins(const list_t *old, size_t old_last, unsigned old_bits) {
 static void move_tables(block_t *room, const plan_t *plan) {
     const heap_t old = heap;
     const span_table_t *old_spans = span_table();
+    const bool had_caches = cache_max() != 0;
     lay_out_tables(room, plan);
     move_bins(old.bins, old.last_bin, old.bin_bits);
-    if (old.cache_max != 0) {
+    if (had_caches) {
         memcpy(span_table(), old_spans, distance(old_spans, old.span_map));
         memcpy(heap.span_map, old.span_map, old.mapped / SPAN_BYTES + 1);
         for (size_t i = 1; i <= SLOT_MAX / UNIT; i++)
@@ -868,8 +843,8 @@ static void move_tables(block_t *room, const plan_t *plan) {
     release(block_of(old.bins));
 }
 
-/* Moves the tables to the tightest room, with a plan for half as much heap again. If they find
- * none, the old ones still work. */
+/* Moves the tables to the tightest hole, planned for half as much heap again. They must not grow
+ * the heap behind a block that is growing too. If they find no room, the old ones still work. */
 static void rebuild_tables(bool with_caches, bool may_grow) {
     const plan_t plan = plan_tables(max(heap.planned, heap.size / 2 * 3 + 4096), with_caches);
     block_t *room = find_fit(block_size_for(plan.end));
@@ -886,14 +861,14 @@ static inline bool tables_are_outgrown(void) {
 /* Brings the tables and the caches' limits up to date. Since this waits for a number of misses, a
  * heap of a few large blocks keeps small tables, and gets caches only once a request wants one. */
 RARE static void review(size_t request) {
-    const bool with_caches = heap.cache_max != 0 || request <= cache_max_for(heap.size);
-    if (tables_are_outgrown() || (with_caches && heap.cache_max == 0))
+    const bool with_caches = cache_max() != 0 || request <= cache_max_for(heap.size);
+    if (tables_are_outgrown() || (with_caches && cache_max() == 0))
         rebuild_tables(with_caches, heap.crowded);
     heap.reopen_in -= (uint16_t)min(heap.reopen_in, REVIEW_PERIOD);
     if (heap.reopen_in == 0)
-        heap.open_max = heap.cache_max;
-    heap.cached_limit =
-        min(MM_CACHE_OBJECTS, 1 << 20) * ONE_OBJECT >> (heap.size < BIG_HEAP ? 0 : 2);
+        heap.open_max = cache_max();
+    const size_t objects = (size_t)MM_CACHE_OBJECTS / (heap.size < BIG_HEAP ? 1 : 4);
+    heap.cached_limit = min(objects, ONE_OBJECT / (cache_max() + 1)) * ONE_OBJECT;
     heap.review_in = REVIEW_PERIOD;
 }
 
@@ -903,14 +878,15 @@ RARE static void review(size_t request) {
  * whether there was any. Everything is, if the growth is larger than the caches may be, or if the
  * frees since last time have paid for it many times over. */
 static inline bool reclaim(size_t size) {
-    const bool paid_for = heap.frees > 512 + heap.cached / ONE_OBJECT * 16;
+    const bool paid_for = heap.freed > 512 * ONE_OBJECT + 16 * cached();
     if (paid_for || size > max(cache_allowance(0), 2 * SPAN_BYTES)) {
-        heap.frees = 0;
+        heap.taken -= heap.freed; /* starts the count of frees again */
+        heap.freed = 0;
         flush(true);
         /* The tables may be all that keeps two long holes apart. */
         if (size > 4 * used_size(tables_block()) && find_room(size) == NULL)
-            rebuild_tables(heap.cache_max != 0, false);
-    } else if (cached_bytes() > heap.flush_above) {
+            rebuild_tables(cache_max() != 0, false);
+    } else if (cached() % ONE_OBJECT > heap.flush_above) {
         flush(false);
     } else if (heap.pending != NULL && capacity_of(owner_of(heap.pending)) > heap.open_max) {
         finish_pending_free();
@@ -928,7 +904,7 @@ RARE static block_t *make_room(size_t size) {
         return room;
     if (ensure_spare_room(size))
         return heap.epilogue;
-    flush(true);
+    flush(true); /* the last resort */
     room = find_room(size);
     return room != NULL ? room : search_bin(size, SIZE_MAX);
 }
@@ -939,24 +915,36 @@ COMMON static inline block_t *room_for(size_t size) {
     return room != NULL ? room : make_room(size);
 }
 
+static inline void *new_block(size_t size) {
+    block_t *room = room_for(size);
+    return room != NULL ? payload_of(carve(room, size)) : NULL;
+}
+
+/* A request that is too large for any cache is worth a closer look at the holes. */
 RARE static void *allocate_uncached(size_t request) {
     if (request == 0 || request > MAX_REQUEST || (heap.first == NULL && !mm_init()))
         return NULL;
     if (--heap.review_in < 0)
         review(request);
-    finish_pending_free();
-    make_way_for(request);
     const size_t size = block_size_for(request);
-    block_t *room = request > heap.cache_max ? search_bin(size, MM_FIT_DEPTH) : NULL;
-    if (room == NULL && (room = room_for(size)) == NULL)
-        return NULL;
-    return payload_of(carve(room, size));
+    block_t *hole = NULL;
+    if (request > cache_max()) {
+        finish_pending_free(); /* its block may be the best fit */
+        make_way_for(request);
+        hole = search_bin(size, MM_FIT_DEPTH);
+    }
+    return hole != NULL ? payload_of(carve(hole, size)) : new_block(size);
 }
 
-/* The block gets its full capacity if the room allows; a hole that holds the request will do. */
-static inline void *allocate_medium(size_t request, size_t capacity) {
-    block_t *room = room_for(block_size_for(request));
-    return room != NULL ? payload_of(carve(room, min(room_size(room), capacity + WORD))) : NULL;
+/* A cached object that is a little too large is far cheaper than a new block. */
+static inline void *allocate_medium(size_t capacity) {
+    size_t near = 0;
+    if (capacity + 4 * UNIT <= heap.open_max)
+        for (size_t extra = 4 * UNIT; extra > 0; extra -= UNIT)
+            near = cache_of(capacity + extra)->first != NULL ? extra : near;
+    if (near - 1 < capacity / 32) /* 0 wraps around */
+        return cache_pop(capacity + near);
+    return new_block(capacity + WORD);
 }
 
 /* Returns the first of a batch of new objects, and caches the rest to come out in order. */
@@ -970,30 +958,32 @@ COMMON static inline void *cache_batch(block_t *block, size_t capacity, size_t s
         stack_push(&cache, (node_t *)object);
     }
     *cache_of(capacity) = cache;
-    heap.cached += (count - 1) * tally_of(capacity);
+    heap.taken -= (count - 1) * tally_of(capacity);
     return first;
 }
 
 /* Carves a block for the caller and, if the room has more, a step's worth for its cache. */
-static inline void *new_blocks(size_t capacity) {
-    const size_t size = block_size_for(capacity);
+static inline void *new_batch(size_t capacity) {
+    const size_t size = capacity + WORD;
     block_t *room = room_for(size);
     if (room == NULL)
         return NULL;
-    const size_t batch = min(room_size(room), min(step_size(), MM_BATCH_BYTES));
-    const size_t count = heap.cached < heap.cached_limit ? max(batch, size) / size : 1;
-    if (may_get_slot(capacity))
-        *blocks_given(capacity) = (uint8_t)min(*blocks_given(capacity) + count, UINT8_MAX);
+    const size_t bytes = min(room_size(room), min(step_size(), MM_BATCH_BYTES));
+    const size_t count = cached() < heap.cached_limit ? min(max(bytes / size, 1), 64) : 1;
     carve(room, count * size)->header = capacity | ALLOCATED;
     return cache_batch(room, capacity, size, count);
 }
 
-/* Holes that are too small for a span had better be filled with blocks, once they waste more of the
- * heap than the headers would. */
+/* A rare capacity gets no span. And holes that are too small for one had better be filled with
+ * blocks, once they waste more of the heap than the headers would. */
 static inline bool earns_span(size_t capacity) {
-    return *blocks_given(capacity) >= min(MM_SPAN_AFTER, UINT8_MAX) &&
-           (heap.free_bytes * 2 * capacity < heap.size || find_fit(span_size(capacity)) != NULL ||
-            find_fit(block_size_for(capacity)) == NULL);
+    uint8_t *requests = &span_table()->requests[capacity / UNIT];
+    if (*requests < min(MM_SPAN_AFTER, UINT8_MAX)) {
+        ++*requests;
+        return false;
+    }
+    return heap.free_bytes * 2 * capacity < heap.size || find_fit(span_size(capacity)) != NULL ||
+           find_fit(capacity + UNIT) == NULL;
 }
 
 RARE static void *new_span(size_t capacity) {
@@ -1015,23 +1005,27 @@ static inline void *reuse_span(size_t capacity, node_t *bottom) {
     list_remove(bottom);
     bottom->next = *cache_of(capacity);
     cache_of(capacity)->first = slot_at(block, span->top);
-    heap.cached += span->free_slots * tally_of(capacity);
+    heap.taken -= span->free_slots * tally_of(capacity);
     span->free_slots = 0;
     return cache_pop(capacity);
 }
 
 /* A request's cache is empty. Free slots come first, and a request for 24 bytes may take those of
  * 32, since its block would be no smaller. */
-RARE static void *refill(size_t request, size_t capacity) {
+RARE static void *refill(size_t capacity) {
     if (--heap.review_in < 0)
-        review(request);
+        review(capacity);
     if (capacity > min(heap.open_max, max(SMALL_MAX, MM_BATCH_BYTES / 4)))
-        return allocate_medium(request, capacity);
+        return allocate_medium(capacity);
     node_t *partial = capacity <= SLOT_MAX ? partial_spans(round_up(capacity, UNIT))->first : NULL;
     if (partial != NULL)
         return reuse_span(capacity, partial);
-    void *slot = may_get_slot(capacity) && earns_span(capacity) ? new_span(capacity) : NULL;
-    return slot != NULL ? slot : new_blocks(capacity);
+    if (!may_get_slot(capacity))
+        return new_batch(capacity);
+    void *object = earns_span(capacity) ? new_span(capacity) : NULL;
+    if (object == NULL && (object = new_block(capacity + UNIT)) != NULL)
+        block_of(object)->header -= WORD; /* so that free puts it in this cache */
+    return object;
 }
 
 static inline void *allocate(size_t request) {
@@ -1040,7 +1034,7 @@ static inline void *allocate(size_t request) {
     const size_t capacity = capacity_for(request);
     if (usually(cache_of(capacity)->first != NULL))
         return cache_pop(capacity);
-    return refill(request, capacity);
+    return refill(capacity);
 }
 
 /* ---- Resizing ----
@@ -1091,27 +1085,27 @@ static inline size_t with_headroom(size_t bytes) {
 
 /* The last block can grow without end, unless another is put behind it; then it has to move, and
  * leaves a hole of its own size. So while it creeps and others allocate, it keeps a gap below for
- * them. Rather than grow the heap, it moves to a hole, or slides down a long one. */
+ * them. Rather than grow the heap, it slides down a hole that is much longer than that. */
 static void *grow_last_block(block_t *block, size_t size) {
     const size_t have = used_size(block);
     const bool creeps = heap.crowded && have >= 4 * SPAN_BYTES && size < with_headroom(have);
     const size_t gap = creeps ? block_size_for(have / 16 + 2 * SPAN_BYTES) : 0;
-    heap.crowded = false;
     const size_t below = hole_before(block);
-    const bool needs_sbrk = have + spare_room() < size;
-    if (needs_sbrk && find_fit(max(size, with_headroom(have))) != NULL)
-        return NULL;
-    const bool down = needs_sbrk && below > gap + have / 4;
+    const bool down = have + spare_room() < size && below > gap + have / 4;
     const bool up = gap > 2 * below && find_fit(block_size_for(gap / 4 + SPAN_BYTES)) == NULL;
+    heap.crowded = false;
     if ((down || up) && ensure_spare_room(gap + size - min(gap + size, below + have)))
         return set_size(slide(block, gap), size);
     return ensure_spare_room(size - have) ? set_size(block, size) : NULL;
 }
 
-/* A long step pays for a copy, so it goes to a tighter hole than its neighbours would make. */
-static void *grow_into_holes(block_t *block, size_t size) {
-    const size_t have = used_size(block);
+/* Makes a block `size` bytes long out of what lies beside it, or returns NULL. A long step pays for
+ * a copy, so it declines neighbours that make a longer hole than there is elsewhere. */
+static void *grow_in_place(block_t *block, size_t size) {
     const block_t *next = next_block(block);
+    if (next == heap.epilogue)
+        return grow_last_block(block, size);
+    const size_t have = used_size(block);
     const size_t ahead = have + (next->header & ALLOCATED ? 0 : hole_size(next));
     const size_t reach = ahead + (ahead < size ? hole_before(block) : 0);
     const block_t *other = size - have >= have / 4 ? find_fit(size) : NULL;
@@ -1151,11 +1145,13 @@ static void *reallocate(void *ptr, size_t request) {
     const size_t have = owner->header & SPAN ? capacity_of(owner) : used_size(owner) - WORD;
     if (request <= have)
         return shrink(ptr, have, request);
+    const size_t size = block_size_for(request);
     void *grown = NULL;
-    if (!(owner->header & SPAN) && next_block(owner) == heap.epilogue)
-        grown = grow_last_block(owner, block_size_for(request));
-    else if (!(owner->header & SPAN))
-        grown = grow_into_holes(owner, block_size_for(request));
+    if (!(owner->header & SPAN)) {
+        grown = grow_in_place(owner, size);
+        if (grown == NULL && find_room(size) == NULL && reclaim(size))
+            grown = grow_in_place(owner, size); /* its neighbour may have been cached */
+    }
     if (grown == NULL && request < with_headroom(have))
         grown = move_object(ptr, with_headroom(have), have);
     return grown != NULL ? grown : move_object(ptr, request, have);
@@ -1417,21 +1413,20 @@ static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) 
 
 static bool check_caches(const audit_t *audit) {
     tally_t found = 0;
-    for (size_t capacity = WORD; capacity <= heap.cache_max; capacity += WORD) {
+    for (size_t capacity = WORD; capacity <= cache_max(); capacity += WORD) {
         const block_t *from = tables_block();
         for (node_t *node = cache_of(capacity)->first; node != NULL; node = node->next.first) {
             found += tally_of(capacity);
             if (!check_pointer(audit, (uintptr_t)node, from) ||
                 !check_cached(audit, node, capacity) ||
-                !holds(audit, found / ONE_OBJECT <= heap.cached / ONE_OBJECT,
+                !holds(audit, found / ONE_OBJECT <= cached() / ONE_OBJECT,
                        "the caches hold more than their count: a cycle, or a double free",
                        owner_of(node)))
                 return false;
             from = owner_of(node);
         }
     }
-    return holds(audit, found == heap.cached, "the tally of cached objects is wrong",
-                 tables_block());
+    return holds(audit, found == cached(), "the tally of cached objects is wrong", tables_block());
 }
 
 bool mm_checkheap(int line) {

@@ -41,6 +41,15 @@ static void full_flush(trace_t *trace, uint64_t count) {
     emit_malloc(trace, count * 32);
 }
 
+/* Tables: the heap outgrows them while it has as many holes as blocks. */
+static void many_holes(trace_t *trace, uint64_t count) {
+    allocate_all(trace, count, 24);
+    for (uint64_t i = 0; i < count / 2; i++)
+        emit_free(trace, 2 * scattered(i, count / 2));
+    emit_malloc(trace, count * 200);
+    allocate_all(trace, 100, 5000);
+}
+
 /* Caches: what is freed is never the size that is wanted next. */
 static void wrong_class(trace_t *trace, uint64_t count) {
     allocate_all(trace, count, 40);
@@ -87,8 +96,10 @@ int main(int argc, char **argv) {
         const char *name;
         void (*build)(trace_t *trace, uint64_t count);
     } patterns[] = {
-        {"near misses", near_misses}, {"buried minis", buried_minis}, {"full flush", full_flush},
-        {"wrong class", wrong_class}, {"sparse spans", sparse_spans}, {"span churn", span_churn},
+        {"near misses", near_misses}, {"buried minis", buried_minis},
+        {"full flush", full_flush},   {"many holes", many_holes},
+        {"wrong class", wrong_class}, {"sparse spans", sparse_spans},
+        {"span churn", span_churn},
     };
     const allocator_t *allocator = allocator_open(argc > 1 ? argv[1] : "mm", NULL);
     printf("%-13s%18s%18s%18s\n%-13s", "live blocks", "10,000", "100,000", "1,000,000", "");

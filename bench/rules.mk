@@ -3,17 +3,17 @@
 TRACES ?= traces
 ALLOCATOR ?= mm
 
-.PHONY: bench bench-flat bench-resized
+.PHONY: bench bench-flat bench-phases bench-resized
 
 bench: mdriver
 	./mdriver -v 0 -t '$(TRACES)' --rounds $(ROUNDS) --peers --allocator mm --allocator seglist --allocator fast
 
-bench-flat: $(BUILD)/bench/flat
+bench-flat bench-phases: bench-%: $(BUILD)/bench/%
 	@$< '$(ALLOCATOR)'
 
 bench-resized: $(BUILD)/bench/resized
 	@$< '$(TRACES)' '$(ALLOCATOR)'
 
-$(BUILD)/bench/flat $(BUILD)/bench/resized: $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
+$(addprefix $(BUILD)/bench/,flat phases resized): $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
     $(BUILD)/obj/tools/reptool/workload.o $(DRIVER)
 	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@

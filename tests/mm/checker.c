@@ -17,6 +17,11 @@ static void release_at(void *object) {
     release_object(owner_of(object), object);
 }
 
+static void cache(void *object) {
+    mm_free(object);
+    mm_free(NULL);
+}
+
 static void build_heap(void) {
     CHECK(mem_reserve(1 << 20, 0) && mm_init());
     void *slots[300];
@@ -40,8 +45,8 @@ static void build_heap(void) {
     release_at(slots[102]);
     release_at(slots[100]);
     CHECK(owner_of(slots[102]) == span && owner_of(cached_slot) == span);
-    cache_push(PAYLOAD, cached_block);
-    cache_push(SLOT, cached_slot);
+    cache(cached_block);
+    cache(cached_slot);
 }
 
 /* What the checker prints; *good gets its verdict. */
@@ -169,10 +174,10 @@ static void cache_a_runaway_block(void) {
     X(cached_runaway, cache_a_runaway_block(), "out of the heap's bounds")                         \
     X(cached_half_slot, cached_slot->next.first = cached_slot + 1, "not one of its span's")        \
     X(cached_and_in_span, cached_slot->next.first = top_of(span), "also free in its span")         \
-    X(cached_twice, cache_push(PAYLOAD, cached_block), "double free")                              \
+    X(cached_twice, cache(cached_block), "double free")                                            \
     X(pending_and_cached, mm_free(cached_block), "freed twice")                                    \
-    X(cached_object_count, heap.cached += ONE_OBJECT, "tally of cached objects")                   \
-    X(cached_byte_count, heap.cached += WORD, "tally of cached objects")
+    X(cached_object_count, heap.freed += ONE_OBJECT, "tally of cached objects")                    \
+    X(cached_byte_count, heap.freed += WORD, "tally of cached objects")
 
 DAMAGES(BREAKS)
 

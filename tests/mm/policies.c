@@ -3,13 +3,13 @@
 
 #include "mm.c" /* NOLINT(bugprone-suspicious-include): these tests reach into the heap */
 
-static const size_t SMALL = 600 << 10; /* caches up to 456 bytes, and an allowance of 6 KiB */
-static const size_t BIG = 8 << 20;     /* caches up to 6 KiB, and an allowance of 86 KiB */
+static const size_t SMALL = 600 << 10; /* caches up to 456 bytes, and an allowance of 5 KiB */
+static const size_t BIG = 8 << 20;     /* caches up to 6 KiB, and an allowance of 80 KiB */
 
 static block_t *row_start;
 
 static bool is_cached(block_t *block) {
-    if (capacity_of(block) > heap.cache_max)
+    if (capacity_of(block) > cache_max())
         return false;
     const node_t *node = cache_of(capacity_of(block))->first;
     while (node != NULL && node != payload_of(block))
@@ -131,7 +131,7 @@ static void the_heap_grows_by_a_step(void) {
     start(BIG);
     const size_t before = heap.size;
     mm_malloc(1000);
-    CHECK(heap.size - before >= BIG / 2048 && heap.size - before < BIG / 1024);
+    CHECK(heap.size - before >= BIG / 512 && heap.size - before < BIG / 500);
 }
 
 /* ---- The delayed free ---- */
@@ -173,18 +173,13 @@ static void a_miss_carves_a_batch_that_comes_out_in_order(void) {
     CHECK(row_is("[48] 48x2 [48]x6") && mm_malloc(40) == first);
 }
 
-static void medium_requests_share_a_capacity(void) {
+static void a_medium_request_takes_a_cached_block_that_is_a_little_too_large(void) {
     start(BIG);
-    void *ptr = mm_malloc(4110);
-    free_now(ptr);
-    CHECK(row_is("[4240]") && mm_malloc(4200) == ptr);
-}
-
-static void rounding_does_not_make_a_hole_too_small(void) {
-    start(BIG);
-    append_holes((size_t[]){4128}, 1);
-    mm_malloc(4110);
-    CHECK(row_is("4128 16"));
+    append_and_free(1024, 1);
+    append_and_free(1056, 1);
+    mm_malloc(1000);
+    mm_malloc(1000);
+    CHECK(row_is("1024 16 [1056] 16 1008"));
 }
 
 static void the_heap_grows_while_the_caches_hold_little(void) {
@@ -220,7 +215,7 @@ static void many_frees_pay_for_a_flush(void) {
 static void the_caches_take_a_bounded_number_of_objects(void) {
     start(SMALL);
     append_and_free(16, MM_CACHE_OBJECTS + 10);
-    CHECK(heap.cached / ONE_OBJECT == MM_CACHE_OBJECTS && heap.free_bytes == 160);
+    CHECK(cached() / ONE_OBJECT == MM_CACHE_OBJECTS && heap.free_bytes == 160);
     start(BIG);
     append_and_free(16, MM_CACHE_OBJECTS / 4 + 10);
     CHECK(row_is("[16]x8192 (160) 16"));
@@ -267,7 +262,7 @@ static bool flushes_a_round(size_t step) {
         append_and_free(1216 + i * step, 1);
     use_up_all_room();
     mm_malloc(6000);
-    return cached_bytes() == 0;
+    return cached() == 0;
 }
 
 static void a_variety_of_capacities_earns_a_larger_allowance(void) {
@@ -279,9 +274,13 @@ static void a_variety_of_capacities_earns_a_larger_allowance(void) {
 
 /* ---- Spans ---- */
 
+static void earn_spans(size_t capacity) {
+    span_table()->requests[capacity / UNIT] = MM_SPAN_AFTER;
+}
+
 /* Makes one span of 32-byte slots, all in use, and returns the first. */
 static char *full_span(void) {
-    *blocks_given(32) = MM_SPAN_AFTER;
+    earn_spans(32);
     char *first = mm_malloc(32);
     for (size_t i = 1; i < slots_per_span(32); i++)
         CHECK(mm_malloc(32) == first + 32 * i);
@@ -290,11 +289,13 @@ static char *full_span(void) {
 
 static void a_capacity_has_to_earn_its_spans(void) {
     start(SMALL);
-    for (int i = 0; i < 9; i++)
+    for (int i = 0; i < 8; i++)
         mm_malloc(32);
-    CHECK(row_is("48x9"));
+    CHECK(row_is("48x8"));
+    free_now(payload_of(row_start));
+    CHECK(mm_malloc(32) == payload_of(row_start));
     mm_malloc(32);
-    CHECK(row_is("48x9 {32}"));
+    CHECK(row_is("48x8 {32}"));
 }
 
 static void an_empty_span_goes_back_to_the_heap(void) {
@@ -309,10 +310,10 @@ static void an_empty_span_goes_back_to_the_heap(void) {
 
 static void the_rest_of_a_new_span_outlasts_a_routine_flush(void) {
     start(SMALL);
-    *blocks_given(32) = MM_SPAN_AFTER;
+    earn_spans(32);
     mm_malloc(32);
     flush(false);
-    CHECK(heap.cached == 31 * tally_of(32));
+    CHECK(cached() == 31 * tally_of(32));
 }
 
 static void a_smaller_request_borrows_free_slots(void) {
@@ -339,18 +340,30 @@ static void a_sparse_span_dissolves(void) {
 
 static void many_small_holes_are_filled_before_a_span_grows_the_heap(void) {
     start(SMALL);
-    *blocks_given(256) = MM_SPAN_AFTER;
+    earn_spans(256);
     append_holes((size_t[]){272}, 1);
     mm_malloc(256);
     CHECK(row_is("(272) 16 {256}"));
     start(SMALL);
-    *blocks_given(256) = MM_SPAN_AFTER;
+    earn_spans(256);
     append_holes((size_t[]){800, 272, 800}, 3);
     mm_malloc(256);
     CHECK(row_is("(800) 16 272 16 (800) 16"));
 }
 
 /* ---- The tables ---- */
+
+static void the_tables_keep_out_of_a_growing_blocks_way(void) {
+    start(SMALL);
+    mm_realloc(append(1008), SMALL);
+    use_up_all_room();
+    block_t *last = heap.epilogue;
+    review(1);
+    CHECK(heap.epilogue == last && tables_are_outgrown());
+    mm_malloc(1000);
+    review(1);
+    CHECK(!tables_are_outgrown());
+}
 
 static void a_few_large_blocks_keep_small_tables(void) {
     CHECK(mem_reserve(100 << 20, 0) && mm_init());
@@ -386,6 +399,13 @@ static void a_block_grows_into_the_hole_after_it(void) {
     CHECK(mm_realloc(ptr, 2104) == ptr && row_is("2112 (896) 16"));
 }
 
+static void a_cached_neighbour_does_not_force_a_move(void) {
+    start(SMALL);
+    void *ptr = append(8000);
+    append_and_free(48, 4);
+    CHECK(mm_realloc(ptr, 8104) == ptr && row_is("8112 (80) 16"));
+}
+
 static void a_block_that_slides_down_gains_headroom(void) {
     start(SMALL);
     void *below = append(1008);
@@ -412,11 +432,7 @@ static void a_long_step_goes_to_a_tighter_hole(void) {
     CHECK(row_is("(10016) 16 2016 16"));
 }
 
-static void the_last_block_uses_holes_before_it_grows_the_heap(void) {
-    start(SMALL);
-    append_holes((size_t[]){4000}, 1);
-    mm_realloc(append(2000), 3000);
-    CHECK(row_is("3008 (992) 16"));
+static void the_last_block_slides_down_before_it_grows_the_heap(void) {
     start(SMALL);
     void *below = append(1008);
     void *ptr = append(2000);
@@ -429,6 +445,15 @@ static void a_creeping_block_leaves_room_for_others_below_it(void) {
     void *ptr = mm_realloc(append(16000), 16100);
     mm_realloc(ptr, 16200);
     CHECK(row_is("(3056) 16208"));
+}
+
+static void a_creeping_block_leaves_that_room_when_it_slides_down(void) {
+    start(SMALL);
+    void *below = append(10000);
+    void *ptr = append(16000);
+    free_now(below);
+    mm_realloc(ptr, 16100);
+    CHECK(row_is("(3056) 16112"));
 }
 
 static void a_block_that_shrinks_a_little_gives_back_its_tail(void) {
@@ -457,8 +482,7 @@ int main(void) {
     RUN(a_large_request_finds_the_block_that_was_just_freed);
     RUN(the_heap_does_not_grow_past_a_pending_block);
     RUN(a_miss_carves_a_batch_that_comes_out_in_order);
-    RUN(medium_requests_share_a_capacity);
-    RUN(rounding_does_not_make_a_hole_too_small);
+    RUN(a_medium_request_takes_a_cached_block_that_is_a_little_too_large);
     RUN(the_heap_grows_while_the_caches_hold_little);
     RUN(the_caches_are_flushed_before_the_heap_grows);
     RUN(a_request_beyond_the_allowance_flushes_them_anyway);
@@ -474,15 +498,18 @@ int main(void) {
     RUN(a_smaller_request_borrows_free_slots);
     RUN(a_sparse_span_dissolves);
     RUN(many_small_holes_are_filled_before_a_span_grows_the_heap);
+    RUN(the_tables_keep_out_of_a_growing_blocks_way);
     RUN(a_few_large_blocks_keep_small_tables);
     RUN(the_tables_do_not_keep_two_holes_apart);
     RUN(a_big_heap_never_changes_its_bins);
     RUN(a_block_grows_into_the_hole_after_it);
+    RUN(a_cached_neighbour_does_not_force_a_move);
     RUN(a_block_that_slides_down_gains_headroom);
     RUN(a_block_that_moves_gains_headroom_and_keeps_it);
     RUN(a_long_step_goes_to_a_tighter_hole);
-    RUN(the_last_block_uses_holes_before_it_grows_the_heap);
+    RUN(the_last_block_slides_down_before_it_grows_the_heap);
     RUN(a_creeping_block_leaves_room_for_others_below_it);
+    RUN(a_creeping_block_leaves_that_room_when_it_slides_down);
     RUN(a_block_that_shrinks_a_little_gives_back_its_tail);
     RUN(a_block_that_shrinks_to_half_moves);
     return check_status();
