@@ -102,3 +102,10 @@ void put_shell(FILE *out, const char *text) {
     }
     fputc('\'', out);
 }
+
+int length_within(const char *text, size_t most) {
+    size_t length = strnlen(text, most);
+    while (length > 0 && (text[length] & 0xc0) == 0x80)
+        length--;
+    return (int)length;
+}

@@ -19,4 +19,7 @@ void put_plain(FILE *out, const char *text);
 /* One word of a shell command. */
 void put_shell(FILE *out, const char *text);
 
+/* How much of the text fits in `most` bytes without cutting a UTF-8 character, for "%.*s". */
+int length_within(const char *text, size_t most);
+
 #endif

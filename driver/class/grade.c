@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "driver/load/course_rules.h"
+#include "support/escape.h"
 #include "support/numbers.h"
 
 const char *grade_status_name(grade_status_t status) {
@@ -26,10 +27,9 @@ static void add_remark(char remark[REMARK_BYTES], const char *text) {
     const char *separator = used > 0 ? "; " : "";
     if (used + strlen(separator) + 1 >= REMARK_BYTES)
         return;
-    size_t length = min_u64(strcspn(text, "\n"), REMARK_BYTES - 1 - used - strlen(separator));
-    while (length > 0 && (text[length] & 0xc0) == 0x80)
-        length--;
-    snprintf(remark + used, REMARK_BYTES - used, "%s%.*s", separator, (int)length, text);
+    const size_t most = min_u64(strcspn(text, "\n"), REMARK_BYTES - 1 - used - strlen(separator));
+    snprintf(remark + used, REMARK_BYTES - used, "%s%.*s", separator, length_within(text, most),
+             text);
 }
 
 grade_t grade_without_run(grade_status_t status, const char *error) {
@@ -62,13 +62,12 @@ static grade_status_t status_of(failure_kind_t kind) {
     }
 }
 
-/* A student may skip the traces that need realloc while working, but a grade is for all of them. */
 static grade_t verdict(const experiment_t *experiment, const run_t *run) {
     for (const result_t *result = run->results; result < run->results + experiment->suite.count;
          result++)
         if (result->status == FAILED)
             return grade_without_run(status_of(result->failure.kind), result->message);
-    if (run->allocator->lacks_realloc && count_results(experiment, run, SKIPPED) > 0)
+    if (owes_realloc(experiment, run))
         return grade_without_run(GRADE_INCORRECT, "it has no mm_realloc, which some traces call");
     if (count_results(experiment, run, VALID) == 0)
         return grade_without_run(GRADE_NOT_GRADED, run->results[0].message);

@@ -95,7 +95,10 @@ void write_grades_csv(FILE *out, const class_t *class) {
         fprintf(out, ",%s,%s,%g,%s,%s,%s,%s,%s,%zu,%zu,", grade_status_name(grade->status),
                 figure(grade->score, 1, "").text, grade->deduction,
                 figure(grade->utilization, 6, "").text, figure(grade->kops, 0, "").text,
-                figure(grade->spread, 4, "").text, grade->noisy ? "yes" : "no",
+                figure(grade->spread, 4, "").text,
+                isnan(grade->spread) ? ""
+                : grade->noisy       ? "yes"
+                                     : "no",
                 figure(grade->accesses_per_op, 2, "").text, grade->valid_traces,
                 class->experiment.suite.count);
         put_csv(out, grade->error);

@@ -32,7 +32,8 @@ static void put_test(FILE *out, bool first, const char *name, bool passed, const
 
 void write_gradescope_unbuilt(const char *path, const submission_t *submission) {
     output_t output = output_open(path);
-    char *problem = format("%.*s", MOST_LOG_BYTES, submission->problem);
+    char *problem =
+        format("%.*s", length_within(submission->problem, MOST_LOG_BYTES), submission->problem);
     open_results(output.stream, 0,
                  submission->missing ? "There is no mm.c to grade."
                                      : "The submission does not build.");

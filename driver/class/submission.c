@@ -63,13 +63,13 @@ static bool is_renamed_allocator(const char *path) {
 }
 
 /* An unpacked archive often adds a folder or two, and a browser renames files. So this takes the
- * nearest mm.c, or else the only allocator by another name. It never chooses between equals. */
-char *submission_source(const char *path) {
-    if (!is_folder(path))
-        return is_file(path) ? format("%s", path) : NULL;
+ * nearest mm.c, or else the only allocator by another name. */
+strings_t submission_sources(const char *path) {
     strings_t level = {0};
     strings_t named = {0};
     strings_t renamed = {0};
+    if (is_file(path))
+        strings_add(&named, path);
     strings_add(&level, path);
     for (int depth = 0; depth < DEEPEST && named.count == 0; depth++) {
         strings_t inside = {0};
@@ -84,12 +84,9 @@ char *submission_source(const char *path) {
         strings_free(&level);
         level = inside;
     }
-    const strings_t *found = named.count > 0 ? &named : &renamed;
-    char *source = found->count == 1 ? format("%s", found->items[0]) : NULL;
     strings_free(&level);
-    strings_free(&named);
-    strings_free(&renamed);
-    return source;
+    strings_free(named.count > 0 ? &renamed : &named);
+    return named.count > 0 ? named : renamed;
 }
 
 /* ---- Building ---- */
@@ -152,15 +149,19 @@ static char *build_problem(const recipe_t *recipe, const char *log) {
 }
 
 submission_t submission_build(const char *path, recipe_t rules) {
-    char *source = submission_source(path);
-    if (source == NULL)
-        return (submission_t){.missing = true,
-                              .problem = format("no mm.c was handed in, or there are several")};
+    strings_t sources = submission_sources(path);
+    if (sources.count != 1)
+        return (submission_t){
+            .missing = true,
+            .problem = sources.count == 0 ? format("no mm.c was found")
+                                          : format("it is not clear which file to grade: %s or %s",
+                                                   sources.items[0], sources.items[1])};
+    const char *source = sources.items[0];
     char *folder = temporary_folder();
     if (is_folder(path))
         copy_companions(source, folder, &rules);
     const bool copied = copy_file(source, folder, "mm.c");
-    free(source);
+    strings_free(&sources);
     if (!copied)
         return (submission_t){.problem =
                                   format("the source cannot be read, or is larger than %d MiB",

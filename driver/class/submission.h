@@ -14,8 +14,8 @@ typedef struct {
     char *problem;                /* then, why not: one line, and perhaps the compiler's output */
 } submission_t;
 
-/* The submission's main file, or NULL. The caller frees it. */
-char *submission_source(const char *path);
+/* The files that could be the submission's main one. It can be graded only if there is just one. */
+strings_t submission_sources(const char *path);
 
 /* Builds a copy that leaves out whatever the handout supplies. The copy lasts as long as this
  * process does. */

@@ -26,10 +26,10 @@ const allocator_t *open_to_grade(const options_t *options, const char *name) {
         return allocator_open(name, &options->choices);
     /* With no handout and no flag to go by, the source has to say which edition it is for. */
     choices_t choices = options->choices;
-    char *source = submission_source(name);
-    if (choices.edition == NULL && !is_handout(".") && source != NULL)
-        choices.edition = allocator_edition(source);
-    free(source);
+    strings_t sources = submission_sources(name);
+    if (choices.edition == NULL && !is_handout(".") && sources.count == 1)
+        choices.edition = allocator_edition(sources.items[0]);
+    strings_free(&sources);
     const submission_t submission = submission_build(name, handout_recipe(".", &choices));
     if (submission.allocator == NULL) {
         write_gradescope_unbuilt(options->gradescope, &submission);

@@ -306,8 +306,8 @@ static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antiq
         fputs("note: 32-bit code runs without the sanitizers\n", build.shop.log);
     else if (library != NULL && recipe->kind == BUILD_SANITIZED && !compiler.is_ours)
         fprintf(build.shop.log,
-                "note: it runs without the sanitizers, since it needs %s; `make mdriver-dbg CC=%s` "
-                "has them\n",
+                "note: it runs without the sanitizers, since it needs %s; to have them, build "
+                "Segfit with CC=%s\n",
                 compiler.command, compiler.is_clang ? "clang" : "gcc");
     for (size_t i = 0; i < build.count; i++)
         object_free(&build.objects[i]);
@@ -375,6 +375,8 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
         return NULL;
 
     recipe_t recipe = allocator->recipe;
+    recipe.with_debug =
+        recipe.kind == BUILD_SANITIZED && (kind == BUILD_WATCHED || kind == BUILD_LITERAL);
     recipe.kind = kind;
     recipe.bits = bits;
     char *log = NULL;

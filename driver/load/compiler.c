@@ -249,6 +249,7 @@ static strings_t users_arguments(const workshop_t *shop) {
     strings_add(&arguments, "-fvisibility=hidden");
     if (!is_watched(recipe->kind)) /* the user may change how these are optimized */
         strings_add_words(&arguments, flags_of_kind(shop));
+    strings_add_words(&arguments, recipe->with_debug ? "-DDEBUG=1 -UNDEBUG" : NULL);
     strings_add_words(&arguments, getenv("CFLAGS"));
     strings_add_all(&arguments, recipe->flags);
     if (is_watched(recipe->kind))

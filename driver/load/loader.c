@@ -181,6 +181,20 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
     return recipe;
 }
 
+/* A file that lies by itself goes by the working folder's handout, if that is for the same lab. */
+static const char *handout_for(const char *source) {
+    char *folder = folder_of(source);
+    char *makefile = join_path(folder, "Makefile");
+    const bool alone = !is_handout(folder) && !is_our_folder(folder) && !is_file(makefile);
+    free(makefile);
+    if (!alone || !is_handout(".") ||
+        allocator_edition(is_file("mm.c") ? "./mm.c" : "./mm.h")->family !=
+            allocator_edition(source)->family)
+        return folder;
+    free(folder);
+    return ".";
+}
+
 recipe_t allocator_recipe(const char *name, const choices_t *choices) {
     choices = choices != NULL ? choices : &NO_CHOICES;
     const bool built_in = allocator_builtin(name) != NULL;
@@ -194,7 +208,7 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
     if (!is_made_from_mm_c(name))
         require_source(name, source);
     recipe_t recipe = built_in ? plain_recipe(source, edition_default())
-                               : recipe_in(folder_of(source), source, choices);
+                               : recipe_in(handout_for(source), source, choices);
     char *home = find_resource("mm.c");
     if (same_file(source, home))
         recipe.flags = flags_from_make(name);

@@ -25,6 +25,7 @@ typedef struct {
     int bits;               /* in a pointer: 32 or 64 */
     bool bits_chosen;       /* by the user, so no others are to be tried */
     bool with_checker;      /* look for a checker, in editions whose drivers call none */
+    bool with_debug;        /* define DEBUG in a watched build, as the build that failed did */
     build_kind_t kind;
     double seconds; /* that one run of the compiler may take; 0 for no limit */
     caps_t caps;

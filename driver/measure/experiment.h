@@ -85,6 +85,11 @@ size_t count_results(const experiment_t *experiment, const run_t *run, status_t 
 /* The first result that the course would pass and our guard past the break does not, or NULL. */
 const result_t *stricter_result(const experiment_t *experiment, const run_t *run);
 
+/* A student may skip the traces that need realloc while working, but a grade is for all of them. */
+static inline bool owes_realloc(const experiment_t *experiment, const run_t *run) {
+    return run->allocator->lacks_realloc && count_results(experiment, run, SKIPPED) > 0;
+}
+
 /* Whether nothing at all was found wrong, our stricter checks included. */
 bool run_is_valid(const experiment_t *experiment, const run_t *run);
 

@@ -114,8 +114,8 @@ bool index_of(const outcome_t *outcome, const run_t *run, index_t *index) {
         measured ? performance_index(scoring, &summary, outcome->reference.kops) : (index_t){0};
     index->noisy = measured && rests_on_noise(scoring, summary, outcome->reference);
     index->deduction = fmin(run->deduction, index->total);
-    index->score = edition->family == FAMILY_2012 && index->total < PASS_MARK_2012
-                       ? 0
-                       : index->total - index->deduction;
+    const bool forfeit = owes_realloc(outcome->experiment, run) ||
+                         (edition->family == FAMILY_2012 && index->total < PASS_MARK_2012);
+    index->score = forfeit ? 0 : index->total - index->deduction;
     return run->allocator->backing == ON_MEMLIB && (measured || summary.errors > 0);
 }

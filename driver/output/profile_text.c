@@ -16,7 +16,8 @@ static void print_spots(const profile_t *profile, const hot_spots_t *spots, cons
         printf("%10.1f %5.1f%%  %s", accesses_per_op((cost_t){spot->accesses, profile->total.ops}),
                100.0 * (double)spot->accesses / (double)profile->total.accesses, spot->name);
         if (spot->text != NULL) {
-            char *text = format(", in %s:  %.*s", spot->function, TEXT_WIDTH, spot->text);
+            char *text = format(", in %s:  %.*s", spot->function,
+                                length_within(spot->text, TEXT_WIDTH), spot->text);
             put_plain(stdout, text);
             free(text);
         }

@@ -60,9 +60,11 @@ void print_autograder(const style_t *style, const outcome_t *outcome, const run_
     const bool scored = index_of(outcome, run, &index);
     if (!scored && style->autolab)
         printf("Nothing was timed, so there is no index, and the score below is 0.\n");
+    else if (owes_realloc(outcome->experiment, run))
+        printf("Some traces need mm_realloc, which is missing, so the score below is 0.\n");
     if (scored && is_of_2002(edition))
         printf("correct:%zu\nperfidx:%.0f\n", count_results(outcome->experiment, run, VALID),
-               index.total);
+               index.score);
     if (style->autolab ||
         (scored && (edition->family == FAMILY_2012 || edition->family == FAMILY_2016)))
         print_autolab(edition->family, index, good ? summary.kops : 0,

@@ -139,19 +139,30 @@ static bool find_overwrite(const recording_t *recording, uintptr_t byte, size_t 
     return true;
 }
 
+static bool was_copied_before(const recording_t *recording, size_t moment, uintptr_t byte) {
+    for (size_t i = step_of(recording, moment)->first_event; i < moment; i++) {
+        const event_t *event = &recording->events[i];
+        if (event->kind == EVENT_WRITE && event->in_bulk && byte - event->address < event->length)
+            return true;
+    }
+    return false;
+}
+
 /* Data that realloc lost may have been spoiled in the old block, before it was copied. */
 static bool lead_from_damage(const recording_t *recording, suspect_t *suspect) {
     const failure_t *failure = &recording->failure;
     const size_t last = recording->step_count - 1;
     if (!find_overwrite(recording, failure->address, recording->event_count, suspect))
         return false;
-    if (failure->kind != FAIL_NOT_PRESERVED || suspect->step != last)
-        return failure->kind != FAIL_NOT_PRESERVED ||
-               failure->block.address == block_resized_in(recording, last).address;
+    if (failure->kind != FAIL_NOT_PRESERVED ||
+        failure->block.address == block_resized_in(recording, last).address)
+        return true;
+    if (!recording->events[suspect->write].in_bulk) /* else the copy never reached the byte */
+        return suspect->step == last &&
+               was_copied_before(recording, suspect->write, failure->address);
     const uintptr_t original = block_resized_in(recording, last).address + failure->damage.first;
     const size_t writer = word_before(recording, original, 1, suspect->write).writer;
-    if (recording->events[suspect->write].in_bulk && writer != NO_EVENT &&
-        recording->events[writer].kind == EVENT_WRITE)
+    if (writer != NO_EVENT && recording->events[writer].kind == EVENT_WRITE)
         find_overwrite(recording, original, suspect->write, suspect);
     return true;
 }

@@ -30,7 +30,7 @@ static void tell_near_miss(writer_t *writer, const suspect_t *suspect) {
     for (size_t i = step->end_event; i-- > step->first_event;) {
         const event_t *event = &writer->recording->events[i];
         if (event->kind == EVENT_WRITE && event->value == other_word(writer, suspect).value &&
-            event->address != suspect->other) {
+            event->address != suspect->other && event->address != suspect->address) {
             add_fact(writer, "That call",
                      format("also wrote %s to %s, which is not the footer, in %s",
                             value_words(writer, event->value),

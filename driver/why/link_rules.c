@@ -83,6 +83,16 @@ static bool once_led_to(const survey_t *survey, const link_t *link, bool free_on
     return is_header_of(then, free_only) || is_header_of(later, free_only);
 }
 
+/* A list's head starts out empty, but a pointer to the first block is set once, by mm_init. */
+static bool is_set_once(const survey_t *survey, const link_t *link) {
+    const recording_t *recording = survey->recording;
+    const size_t written = word_at(survey, link->address, link->length).writer;
+    const size_t earlier = word_before(recording, link->address, link->length, written).writer;
+    return step_of(recording, written)->call == CALL_INIT &&
+           (earlier == NO_EVENT ||
+            recording->events[earlier].step != recording->events[written].step);
+}
+
 static void check_link_back(survey_t *survey, const link_t *link) {
     const uintptr_t field = link->address - link->home->header - survey->offset;
     const link_t back =
@@ -113,8 +123,9 @@ static void check_link(survey_t *survey, uintptr_t address, uint64_t length) {
         suspect.doubtful = !once_led_to(survey, &link, false);
     } else if (!is_free(link.block)) {
         suspect.fault = FAULT_LINK_TO_USED;
-        if (!in_free_block && (survey->link_width == 0 || !once_led_to(survey, &link, true)))
-            return; /* such as next fit's rover */
+        if (!in_free_block && (survey->link_width == 0 || !once_led_to(survey, &link, true) ||
+                               is_set_once(survey, &link)))
+            return; /* such as next fit's rover, or a pointer to the first block */
     } else if (link.block != link.home) {
         if (in_free_block && link_count(survey, link.home) == 2 &&
             link_count(survey, link.block) == 2)

@@ -132,7 +132,9 @@ char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
     if (!is_in_heap(recording, address))
         return format(is_global(recording, address) ? "a global" : "outside the heap");
     const uintptr_t heap_end = recording->failure.heap_start + recording->steps[step].heap_size;
-    if (address >= heap_end)
+    if (address == heap_end)
+        return format("just past the end of the heap");
+    if (address > heap_end)
         return format("%" PRIuPTR " bytes past the break", address - heap_end);
     const size_t earlier = step - (step > 0 && recording->steps[step].op != NO_OP);
     live_block_t *live = live_after(recording, recording->steps[step].op == 0 ? step : earlier);

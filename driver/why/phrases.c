@@ -4,9 +4,10 @@
 #include <stdlib.h>
 
 #include "driver/why/source_lines.h"
+#include "support/escape.h"
 #include "support/files.h"
 
-enum { MOST_SOURCE_LINES = 10 };
+enum { MOST_SOURCE_LINES = 10, LINE_BYTES = 90 };
 
 const char *kept(writer_t *writer, char *phrase) {
     strings_take(&writer->scraps, phrase);
@@ -33,8 +34,10 @@ const char *code_words(writer_t *writer, size_t event) {
     for (const place_t *place = first;
          place != NULL && place < places.items + places.count && place < first + 2; place++) {
         const char *text = source_text_at(place);
-        const char *line = kept(writer, format("%s:%-4u %.90s", base_name(place->path),
-                                               (unsigned)place->line, text != NULL ? text : ""));
+        const char *shown = text != NULL ? text : "";
+        const char *line =
+            kept(writer, format("%s:%-4u %.*s", base_name(place->path), (unsigned)place->line,
+                                length_within(shown, LINE_BYTES), shown));
         if (text != NULL && lines->count < MOST_SOURCE_LINES && !strings_contain(lines, line))
             strings_add(lines, line);
         free((char *)text);

@@ -76,12 +76,15 @@ static const recording_t *record_failure(hunt_t hunt, const trace_t *trace, bool
     return NULL;
 }
 
-static char *excuse_for(const failure_t *failure, bool built) {
+static char *excuse_for(const job_t *job, const failure_t *failure, bool built) {
     if (!built)
         return format("the allocator cannot be built so that its accesses are watched");
     if (failure->pass == PASS_TIMING)
         return format("the failure comes only after many runs in one process, so look for a global "
                       "that mm_init does not reset");
+    if (job->allocator->recipe.kind == BUILD_SANITIZED)
+        return format("the failure does not come without the sanitizers, so go by their report, "
+                      "which mdriver-dbg prints without --why");
     return format("the failure does not come when the allocator is watched. That points to "
                   "undefined behaviour, such as a "
                   "local variable that is not set, or one word used through two pointer types. Try "
@@ -156,6 +159,6 @@ const explanation_t *explain_failure(const job_t *job, const failure_t *failure,
     if (recording != NULL)
         narrate(explanation, recording);
     else
-        explanation->conclusion = excuse_for(failure, built);
+        explanation->conclusion = excuse_for(job, failure, built);
     return explanation;
 }

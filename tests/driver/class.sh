@@ -71,6 +71,10 @@ the_rules_are_the_teachers() {
     # 1,089 bytes at the peak, in a heap of 2,064.
     for name in plain sly helper; do row "\"$name\",ok,52\.8,0,0\.527616,"; done
     row '"partial",incorrect,0\.0,.*no mm_realloc'
+    printf 'CFLAGS = -m32\nmdriver: mm.o\n' >Makefile
+    exits 0 "$MDRIVER" --allocator "$CLASS/plain" --rounds 0 --json
+    says '"bits": 32.*"utilization"'
+    says 'one\.rep'
     row '"modern",build_failed,0\.0,.*written for edition 2016, but is graded as classic'
 }
 
@@ -136,6 +140,11 @@ autolabs_line_is_always_last() {
     exits 0 "$MDRIVER" -A -l --rounds 1 --allocator "$CLASS/sly" -f "$TRACE"
     last_line_scores '[0-9.]+'
     never_says '"scores": 100'
+    classic '' | sed '/^void \*mm_realloc/,$d' >"$CLASS/partial.c"
+    echo 'a 0 4000' >"$WORK/easy.rep"
+    exits 0 "$MDRIVER" -A --rounds 1 --allocator "$CLASS/partial.c" -f "$TRACE" -f "$WORK/easy.rep"
+    says '^perfidx:0$'
+    last_line_scores 0.0
 }
 
 # What a teacher would upload. Segfit's makefile is stood in for, to save building it again.

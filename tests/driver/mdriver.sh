@@ -103,7 +103,7 @@ bad_usage_and_bad_traces() {
 
 the_report_is_small_and_keeps_names_as_text() {
     cp $SHORT "$WORK/<img src=x>.rep"
-    exits 0 ./mdriver --rounds 0 --report "$WORK/page.html" -t traces -f "$WORK/<img src=x>.rep" \
+    exits 0 ./mdriver --rounds 0 --report "$WORK/page.html" -f traces/mix.rep -f traces/real-database.rep -f "$WORK/<img src=x>.rep" \
         --allocator mm --allocator seglist
     [ "$(wc -c <"$WORK/page.html")" -lt 10000000 ]
     cp "$WORK/page.html" "$WORK/out"

@@ -50,7 +50,9 @@ static double read_made_up_time(void) {
 }
 
 static void *malloc_in_a_microsecond(size_t size) {
-    made_up_time += 1e-6;
+    static bool warm; /* so that the first run, which is timed alone, is not the best */
+    made_up_time += warm ? 1e-6 : 2e-6;
+    warm = true;
     return allocator_builtin("mm")->calls.allocate(size);
 }
 

@@ -101,6 +101,21 @@ growing_over_a_live_block_is_found() {
     says 'cause: .*Last written by set_tags .*from mm_realloc'
 }
 
+a_short_copy_is_not_blamed_on_old_links() {
+    plant explicit 's/memcpy(moved, ptr, held)/memcpy(moved, ptr, held - 8)/'
+    trace 'a 0 16' 'a 1 16' 'r 0 100'
+    why --bits 64 -f "$WORK/t.rep"
+    says "its copy ended after 8.*made by mm_realloc \(mm\.c:$(line_of memcpy)\)"
+}
+
+# As in the current starter code, whose malloc calls mm_init if the first block is not set.
+a_pointer_to_the_first_block_is_not_blamed() {
+    plant explicit 's/^    free_list = NULL;/& extend(CHUNK);/; s/^    block_t \*block = free_list;/    if (!first_block) mm_init();\n&/; /list_remove(left);/d'
+    trace 'a 0 8' 'a 1 8' 'a 2 8' 'f 0' 'f 1' 'a 3 8' 'a 4 8' 'a 5 8'
+    why --bits 64 -f "$WORK/t.rep"
+    never_says 'pointer first_block'
+}
+
 accessors_are_looked_past() {
     plant segregated '/^        tell_next(rest);/d'
     trace 'a 0 24' 'a 1 8' 'f 0' 'a 2 8' 'f 1' 'a 3 100' 'a 4 8' 'a 5 8'
@@ -175,6 +190,7 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     a_word_that_nobody_wrote_is_named the_programs_data_is_named a_global_that_outlives_mm_init_is_named \
     a_hang_shows_its_cycle a_failed_checker_is_explained a_leak_is_explained \
     a_garbled_copy_is_traced_past_memcpy accessors_are_looked_past a_harmless_pointer_is_not_blamed \
-    growing_over_a_live_block_is_found \
+    growing_over_a_live_block_is_found a_short_copy_is_not_blamed_on_old_links \
+    a_pointer_to_the_first_block_is_not_blamed \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly
