@@ -19,10 +19,10 @@ watch_clock() {
     [ $? != 124 ] || { echo "still running after $LIMIT_SECONDS seconds"; stop_tree "$(cat "$WORK/pid")"; } >>"$WORK/log" 2>&1
 }
 
-# run TEST...: prints "ok TEST", "FAIL TEST" or "skip TEST" for each that $LEAVE_OUT does not name.
+# run TEST...: prints "ok TEST", "FAIL TEST" or "skip TEST" for each, or for those in $ONLY_TESTS.
 run() {
     for name in "$@"; do
-        case " $LEAVE_OUT " in *" $name "*) continue ;; esac
+        case " $(echo ${ONLY_TESTS:-$name}) " in *" $name "*) ;; *) continue ;; esac
         {
             (set -e; sh -c 'echo $PPID' >"$WORK/pid"; "$name") >"$WORK/log" 2>&1
             echo $? >"$WORK/status"
