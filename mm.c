@@ -993,7 +993,7 @@ RARE static void *new_span(size_t capacity) {
     if (room == NULL || !is_mapped(block_at(room, SPAN_BYTES)))
         return NULL;
     carve(room, span_size(capacity))->header = capacity | ALLOCATED | SPAN;
-    *span_of(room) = (span_t){0};
+    span_of(room)->free_slots = 0;
     *map_entry(room) = (uint8_t)word_in_kib(room);
     return cache_batch(room, capacity, capacity, slots_per_span(capacity));
 }
