@@ -49,7 +49,7 @@ record find - find /usr/include /usr/share/doc -name '*.h'
 record tar tar tar cf "$work/tar" --sort=name /usr/include
 record bc - sh -c 'echo "scale = 400; 4 * a(1); e(7)" | bc -l'
 record sed - sed -E 's/([a-z]+)_([a-z]+)/\2_\1/g; 3000q' "$work/text"
-record ld ld gcc -static $C -x c examples/implicit.c memlib.c -nostartfiles -Wl,-e,mm_init,--unresolved-symbols=ignore-all -o "$work/linked"
+record ld ld gcc -static $C -x c examples/implicit.c memlib.c -Wl,--defsym=main=mm_init -o "$work/linked"
 record as as gcc -g -O1 $C -c tcmalloc/check.c -o /dev/null
 record dpkg - dpkg-query -l
 record openssl - openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout "$work/key"
