@@ -125,7 +125,8 @@ static const char *convert(FILE *out, const char *at, va_list *arguments, int *c
     if (wide)
         *end++ = real ? 'L' : 'j';
     *end = kind;
-    if (real && wide) // NOLINT(bugprone-branch-clone): it overlooks the types in va_arg
+    if (real && wide)
+        // NOLINTNEXTLINE(bugprone-branch-clone): it overlooks the types in va_arg
         *count += __real_fprintf(out, spec, va_arg(*arguments, long double));
     else if (real)
         *count += __real_fprintf(out, spec, va_arg(*arguments, double));

@@ -33,7 +33,7 @@ static void set_contents(bin_t *bin, void **bottom, size_t count) {
 static void settle_bin(bin_t *bin, size_t size_class, size_t keep, void **array) {
     void **bottom = bin_bottom(bin);
     const size_t count = bin_count(bin);
-    keep = min_size(keep, count);
+    keep = array == NULL ? 0 : min_size(keep, count);
     if (count > keep)
         tc_central_return(size_class, bottom, count - keep);
     if (keep > 0)
