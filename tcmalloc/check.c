@@ -170,6 +170,10 @@ static problem_t check_central_list(size_t size_class, const survey_t *survey) {
     return NULL;
 }
 
+static size_t span_object_index(const span_t *span, const void *object) {
+    return divide_exactly((uintptr_t)object - (uintptr_t)span_start(span), span->reciprocal);
+}
+
 static bool is_out(const void *object, size_t size_class) {
     const span_t *span = map_span(page_of(object));
     if (span == NULL || size_class == NO_CLASS || map_class(page_of(object)) != size_class)

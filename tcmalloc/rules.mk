@@ -28,7 +28,9 @@ INSTALL_lib += $(BUILD)/libsegfit-dbg.so
 
 # -fexceptions: std::bad_alloc is thrown through operator new.
 # -falign-functions: where malloc and free fall in a cache line can change their speed by half.
-TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions -falign-functions=64
+# -fsemantic-interposition: a program may replace an operator, so clang must not inline ours.
+TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions -falign-functions=64 \
+    -fsemantic-interposition
 
 $(BUILD)/pic/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
 	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -c $< -o $@

@@ -80,10 +80,6 @@ static inline size_t divide_exactly(size_t offset, uint64_t reciprocal) {
     return (size_t)(offset * reciprocal >> 32);
 }
 
-static inline size_t span_object_index(const span_t *span, const void *object) {
-    return divide_exactly((uintptr_t)object - (uintptr_t)span_start(span), span->reciprocal);
-}
-
 static inline bool span_object_is_free(const span_t *span, size_t index) {
     return (span->free_objects[index / WORD_BITS] & bit_of(index)) != 0;
 }

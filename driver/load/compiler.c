@@ -254,6 +254,11 @@ static strings_t users_arguments(const workshop_t *shop) {
     strings_add_all(&arguments, recipe->flags);
     if (is_watched(recipe->kind))
         strings_add_words(&arguments, flags_of_kind(shop));
+    /* gcc needs no asking to keep macros, or to report a read that a write follows. */
+    if (shop->compiler.is_clang && is_watched(recipe->kind))
+        strings_add_words(&arguments, "-mllvm -tsan-instrument-read-before-write");
+    else if (shop->compiler.is_clang && recipe->bits == 64)
+        strings_add(&arguments, "-fdebug-macro");
     add_headers(&arguments, shop);
     return arguments;
 }

@@ -117,9 +117,9 @@ odd_trace_files_are_named() {
 debuggers_see_the_users_lines() {
     line=$(grep -n 'at FOLLOWS_NULL' $ZOO | cut -d: -f1)
     needs gdb
-    zoo 0 FOLLOWS_NULL gdb -q -batch -ex run -ex 'macro expand BUG' --args ./mdriver -c "$TRACE"
+    zoo 0 FOLLOWS_NULL gdb -q -batch -ex run -ex 'macro expand assert(x)' --args ./mdriver -c "$TRACE"
     says "misbehave .* at .*zoo.c:$line"
-    says 'expands to: FOLLOWS_NULL'
+    says 'expands to: .*__assert_fail'
     needs valgrind
     zoo 1 FOLLOWS_NULL valgrind -q ./mdriver -c "$TRACE"
     says "at 0x[0-9A-F]+: misbehave \(zoo.c:$line\)"

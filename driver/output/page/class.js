@@ -14,7 +14,7 @@
 const grades = JSON.parse(byId("data").textContent ?? "");
 
 const STATUS_WORDS = new Map([["ok", "passed"], ["incorrect", "gave a wrong result"],
-  ["timeout", "ran out of time"], ["flooded", "printed too much"], ["build_failed", "did not build"],
+  ["timeout", "ran out of time"], ["not_graded", "was not graded"], ["build_failed", "did not build"],
   ["missing", "had no file"]]);
 
 /** @param {string} status */
