@@ -56,6 +56,12 @@ char *read_file(const char *path, size_t *length) {
     return text;
 }
 
+void write_file(const char *path, const void *bytes, size_t length) {
+    FILE *file = fopen(path, "we");
+    if (file == NULL || fwrite(bytes, 1, length, file) != length || fclose(file) != 0)
+        die("cannot write %s: %s", path, strerror(errno));
+}
+
 bool is_file(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISREG(status.st_mode);

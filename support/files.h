@@ -12,6 +12,9 @@
 char *read_stream(FILE *stream, size_t *length);
 char *read_file(const char *path, size_t *length);
 
+/* For our own temporary files; results go through output.h. Dies on failure. */
+void write_file(const char *path, const void *bytes, size_t length);
+
 /* Inputs are the files that no output may replace. read_file notes each one that it reads. */
 void note_input(const char *path);
 bool is_input(const char *path);

@@ -87,4 +87,9 @@ typedef struct {
     bool stricter; /* the trace passes without our guard past the break, as in the course */
 } failure_t;
 
+/* A lavish allocator may run out of heap, but only a confused one asks for more than all of it. */
+static inline bool heap_ran_out(const failure_t *failure) {
+    return failure->refused > 0 && (size_t)failure->refused <= failure->heap_limit;
+}
+
 #endif

@@ -188,17 +188,18 @@ static void hear_news(batch_t *batch) {
     }
 }
 
+static bool can_take_more(const batch_t *batch, size_t cores) {
+    return batch->count < BATCH_PER_CORE * cores && batch->started < batch->class->paths.count;
+}
+
 static void check_batch(batch_t *batch) {
     const size_t cores = count_cores();
     batch->count = 0;
     do {
-        while (count_at(batch, CHECKING) < cores && batch->count < BATCH_PER_CORE * cores &&
-               batch->started < batch->class->paths.count)
+        while (count_at(batch, CHECKING) < cores && can_take_more(batch, cores))
             start_next(batch);
         hear_news(batch);
-    } while (interruption == 0 &&
-             (count_at(batch, CHECKING) > 0 || (batch->count < BATCH_PER_CORE * cores &&
-                                                batch->started < batch->class->paths.count)));
+    } while (interruption == 0 && (count_at(batch, CHECKING) > 0 || can_take_more(batch, cores)));
 }
 
 static void time_batch(batch_t *batch) {

@@ -104,15 +104,13 @@ static bool is_the_handouts(const char *name, const recipe_t *rules) {
 static bool copy_file(const char *from, const char *folder, const char *name) {
     size_t length = 0;
     char *text = is_small_file(from) ? read_file(from, &length) : NULL;
+    if (text == NULL)
+        return false;
     char *to = join_path(folder, name);
-    FILE *file = text != NULL ? fopen(to, "we") : NULL;
-    if (text != NULL &&
-        (file == NULL || fwrite(text, 1, length, file) != length || fclose(file) != 0))
-        die("cannot write %s: %s", to, strerror(errno));
-    const bool copied = text != NULL;
+    write_file(to, text, length);
     free(to);
     free(text);
-    return copied;
+    return true;
 }
 
 /* The student's other sources and headers. */

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <elf.h>
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -228,9 +227,7 @@ static char *keep_library(const char *bytes, size_t length) {
         return keep_in_memory(bytes, length);
     folder = folder != NULL ? folder : temporary_folder();
     char *path = format("%s/allocator-%d.so", folder, ++count);
-    FILE *file = fopen(path, "we");
-    if (file == NULL || fwrite(bytes, 1, length, file) != length || fclose(file) != 0)
-        die("cannot write %s: %s", path, strerror(errno));
+    write_file(path, bytes, length);
     return path;
 }
 

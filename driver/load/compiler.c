@@ -82,9 +82,7 @@ size_t compilers_for(const recipe_t *recipe, compiler_t compilers[MAX_COMPILERS]
 
 char *workshop_write(const workshop_t *shop, const char *name, const char *text) {
     char *path = join_path(shop->folder, name);
-    FILE *file = fopen(path, "we");
-    if (file == NULL || fputs(text, file) < 0 || fclose(file) != 0)
-        die("cannot write %s: %s", path, strerror(errno));
+    write_file(path, text, strlen(text));
     return path;
 }
 

@@ -334,18 +334,23 @@ void experiment_check(experiment_t *experiment) {
         check_run(experiment, &experiment->runs[i]);
 }
 
+static void time_in_turns(const experiment_t *experiment, int round) {
+    for (size_t trace = 0; trace < experiment->suite.count; trace++) {
+        progress("Timing, round %d of %d: %s", round + 1,
+                 round < experiment->rounds ? experiment->rounds : round + 1,
+                 base_name(experiment->suite.traces[trace]->path));
+        for (size_t i = 0; i < experiment->run_count; i++)
+            time_result(experiment, &experiment->runs[i], trace, round);
+    }
+}
+
 void experiment_time(experiment_t *experiment) {
     for (int round = 0; round < experiment->rounds + experiment->extra_rounds; round++) {
-        for (size_t i = 0; experiment->settings.brief && i < experiment->run_count; i++)
-            time_together(experiment, &experiment->runs[i], round);
-        for (size_t trace = 0; !experiment->settings.brief && trace < experiment->suite.count;
-             trace++) {
-            progress("Timing, round %d of %d: %s", round + 1,
-                     round < experiment->rounds ? experiment->rounds : round + 1,
-                     base_name(experiment->suite.traces[trace]->path));
+        if (!experiment->settings.brief)
+            time_in_turns(experiment, round);
+        else
             for (size_t i = 0; i < experiment->run_count; i++)
-                time_result(experiment, &experiment->runs[i], trace, round);
-        }
+                time_together(experiment, &experiment->runs[i], round);
     }
     progress_clear();
 }

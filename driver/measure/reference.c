@@ -95,8 +95,7 @@ reference_t measure_reference(experiment_t experiment, const edition_t *edition,
     if (reference.kops > 0)
         return reference;
     experiment_add(&experiment, allocator_builtin("libc"))->hidden = true;
-    experiment_check(&experiment);
-    experiment_time(&experiment);
+    experiment_run(&experiment);
     reference = reference_from_libc(&experiment, experiment.runs, edition);
     experiment_clear(&experiment);
     return reference;

@@ -86,9 +86,7 @@ static void confirm(const recording_t *recording, suspect_t *suspect, int *exper
     free(live);
     for (size_t i = 0;
          i < suspect->cure_count && !suspect->confirmed && *experiments < MOST_EXPERIMENTS; i++) {
-        repair.value =
-            suspect->cures[i] &
-            (suspect->length < WIDEST_WORD ? ((uint64_t)1 << 8 * suspect->length) - 1 : UINT64_MAX);
+        repair.value = low_bytes(suspect->cures[i], suspect->length);
         ++*experiments;
         suspect->confirmed = passes_if_repaired(recording, repair);
         suspect->cures[0] = suspect->confirmed ? repair.value : suspect->cures[0];

@@ -24,9 +24,9 @@ word_state_t word_before(const recording_t *recording, uintptr_t address, uint64
         const bool whole = event->kind == EVENT_WRITE && event->length <= WIDEST_WORD &&
                            event->address <= address &&
                            address + length <= event->address + event->length;
-        const uint64_t mask = length < WIDEST_WORD ? ((uint64_t)1 << 8 * length) - 1 : UINT64_MAX;
-        return (word_state_t){i, whole,
-                              whole ? event->value >> 8 * (address - event->address) & mask : 0};
+        return (word_state_t){
+            i, whole,
+            whole ? low_bytes(event->value >> 8 * (address - event->address), length) : 0};
     }
     return (word_state_t){.writer = NO_EVENT};
 }

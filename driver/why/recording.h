@@ -59,6 +59,10 @@ typedef struct {
 /* Whether the recorded trace passes with that one change. */
 bool passes_if_repaired(const recording_t *recording, repair_t repair);
 
+static inline uint64_t low_bytes(uint64_t value, uint64_t length) {
+    return length < WIDEST_WORD ? value & (((uint64_t)1 << 8 * length) - 1) : value;
+}
+
 /* Whether the allocator read one word, to use its value. */
 static inline bool is_word_read(const event_t *event) {
     return event->kind == EVENT_READ && !event->in_bulk;

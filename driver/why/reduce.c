@@ -69,10 +69,8 @@ bool hunt_accepts(const hunt_t *hunt, const failure_t *failure) {
     const failure_t *wanted = &hunt->wanted;
     if (failure->kind == FAIL_NONE || failure->kind == FAIL_TIMEOUT)
         return false;
-    /* A lavish allocator may run out of heap, but only a confused one asks for more than all of it.
-     */
     if (hunt->likeness == ANY_FAILURE)
-        return failure->refused <= 0 || (size_t)failure->refused > failure->heap_limit;
+        return !heap_ran_out(failure);
     const bool died = wanted->kind == FAIL_CRASH || wanted->kind == FAIL_EXIT;
     return failure->kind == wanted->kind &&
            (failure->call == CALL_CHECKER) == (wanted->call == CALL_CHECKER) &&

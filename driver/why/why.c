@@ -123,10 +123,6 @@ static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak) {
     free(detail);
 }
 
-static bool heap_ran_out(const failure_t *failure) {
-    return failure->refused > 0 && (size_t)failure->refused <= failure->heap_limit;
-}
-
 const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path) {
     explanation_t *explanation = allocate(1, sizeof *explanation);
     explanation->certainty = SURE_UNCLEAR;
