@@ -5,7 +5,7 @@ BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_F
 UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast)
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
-    safety.sh tools.sh why.sh explain.sh class.sh) \
+    safety.sh tools.sh why.sh explain.sh class.sh scores.sh) \
     tests/docs.sh tests/layers.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee

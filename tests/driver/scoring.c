@@ -29,6 +29,35 @@ static void scores_follow_each_edition(void) {
     CHECK(performance_index(&edition_default()->scoring, &summary, 1).total == 0);
 }
 
+/* Worked out from each handout's formula, for a reference of 10,000 Kops/s. Each point lies
+ * inside both of its ramps, so that all five constants count. */
+static void every_formula_is_its_handouts(void) {
+    static const struct {
+        const char *edition;
+        bool checkpoint;
+        double utilization, kops, for_utilization, for_speed;
+    } cases[] = {
+        {"classic", false, .80, 150, 48, 10},    {"seoul", false, .80, 2000, 56, 7.5},
+        {"vt", false, .50, 7250, 30, 10},        {"2012", false, .68, 5500, 15.25, 9.75},
+        {"2016a", false, .5975, 7500, 15, 10},   {"2016a", true, .5575, 4500, 5, 20},
+        {"2016b", false, .5975, 6000, 15, 10},   {"2016b", true, .5575, 3750, 5, 20},
+        {"2016", false, .5975, 6000, 15, 10},    {"2016", true, .5575, 2750, 5, 20},
+        {"2022", false, .6925, 8000, 45, 30},    {"2022", true, .5725, 6250, 15, 60},
+        {"psu", false, .56, 4500, 15, 10},       {"psu", true, .46, 125, 15, 10},
+        {"psu-mem", false, .4575, 3125, 15, 10},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const summary_t summary = {.utilization = cases[i].utilization, .kops = cases[i].kops};
+        const index_t index = performance_index(
+            scoring_for(edition_named(cases[i].edition), cases[i].checkpoint), &summary, 10000);
+        CHECK(near(index.utilization_points, cases[i].for_utilization));
+        CHECK(near(index.speed_points, cases[i].for_speed));
+    }
+    CHECK(edition_named("2016")->speed_mean == MEAN_HARMONIC);
+    CHECK(edition_named("2016b")->speed_mean == MEAN_GEOMETRIC);
+    CHECK(edition_named("2016a")->speed_mean == MEAN_OF_TOTALS);
+}
+
 static void means_follow_the_weights(void) {
     trace_t *traces[] = {mallocs(1, WEIGHT_BOTH), mallocs(1, WEIGHT_SPEED),
                          mallocs(1, WEIGHT_UTILIZATION), mallocs(1, WEIGHT_NONE)};
@@ -127,6 +156,7 @@ static void a_noisy_trace_is_timed_until_two_rounds_agree(void) {
 
 int main(void) {
     RUN(scores_follow_each_edition);
+    RUN(every_formula_is_its_handouts);
     RUN(means_follow_the_weights);
     RUN(a_time_is_that_of_one_run);
     RUN(the_reference_is_half_of_libc);
