@@ -1,13 +1,25 @@
-# Segfit. `make` builds everything; the other targets are listed in README.md.
+# Segfit. `make` builds everything; docs/installing.md lists the other targets.
+
+# Use every core, unless -j says otherwise. Several goals, as in `make clean all`, keep their order.
+ifeq ($(word 2,$(MAKECMDGOALS))$(findstring jobserver,$(shell echo "$$MAKEFLAGS")),)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
+endif
+MAKEFLAGS += --no-builtin-rules
 
 BUILD ?= build
 WARNINGS := -Wall -Wextra -Wconversion
-BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread $(WARNINGS)
+BASE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -pthread -pipe $(WARNINGS)
 # valgrind cannot read all of DWARF 5.
-# -O2 -g come first so that `make CFLAGS=-DMM_PRESET_FAST` is still an optimized build.
-COMPILE = $(CC) $(BASE_FLAGS) -O2 -g -gdwarf-4 $(CPPFLAGS) $(CFLAGS)
+OPTIMIZE := -O2 -g -gdwarf-4
+# Only what is made from mm.c sees its constants, so a new one rebuilds nothing else.
+MM_FLAGS := $(filter -DMM_% -UMM_%,$(CPPFLAGS) $(CFLAGS))
+USER_FLAGS := $(filter-out -DMM_% -UMM_%,$(CPPFLAGS) $(CFLAGS))
+COMPILE = $(CC) $(BASE_FLAGS) $(OPTIMIZE) $(USER_FLAGS)
 # A short line in place of a long command, unless make was given -s.
 say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),true,echo '  $1 $@')
+IN_FOLDER = { [ -d $(@D) ] || mkdir -p $(@D); }
+# Compiles several sources as one, which saves starting the compiler for each.
+as_one = $(addprefix -include ,$(filter-out $(lastword $1),$1)) $(lastword $1)
 ASAN_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 TSAN_FLAGS := -fsanitize=thread
 # How many times the benchmarks repeat each measurement.
@@ -22,7 +34,20 @@ TEST_HELPERS :=     # what those need besides PRODUCTS
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all test test-sanitize test-mutants test-helpers clean
+.PHONY: all always test test-sanitize test-mutants test-helpers clean
+
+# $(call stamp,FILE,VARIABLE): the file holds the variable's value, and is remade when that changes.
+define stamp
+$1: $$(if $$(subst $$(file <$1),,$$($2))$$(subst $$($2),,$$(file <$1)),always)
+	@$$(IN_FOLDER) && printf '%s' '$$(subst ','\'',$$($2))' >$$@
+endef
+FLAGS_STAMP := $(BUILD)/flags
+ALL_FLAGS := $(COMPILE)
+$(eval $(call stamp,$(FLAGS_STAMP),ALL_FLAGS))
+# The driver passes these on when it builds the mm.c of this folder.
+MM_STAMP := $(BUILD)/user_flags
+ORIGIN_FLAGS := $(filter -D% -U% -O%,$(CPPFLAGS) $(CFLAGS))
+$(eval $(call stamp,$(MM_STAMP),ORIGIN_FLAGS))
 
 include tcmalloc/rules.mk tsmalloc/rules.mk driver/rules.mk tools/rules.mk tests/rules.mk \
     tests/mm/rules.mk bench/rules.mk install.mk

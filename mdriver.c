@@ -1,9 +1,8 @@
 /* mdriver: checks allocators on traces, and measures their utilization and throughput.
  *
- * Data flows one way: options -> allocators and traces -> an experiment -> table, JSON or page.
- * docs/architecture.md has the map. */
+ * main is the list of stages, and data passes through each of them once. docs/architecture.md has
+ * the map. */
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -11,25 +10,26 @@
 #include "driver/command/autograder.h"
 #include "driver/command/class_command.h"
 #include "driver/command/options.h"
-#include "driver/command/why_command.h"
+#include "driver/measure/checking.h"
 #include "driver/measure/peers.h"
 #include "driver/measure/reference.h"
-#include "driver/output/json.h"
-#include "driver/output/report.h"
-#include "driver/output/rules_text.h"
-#include "driver/output/trace_table.h"
-#include "driver/output/why_text.h"
+#include "driver/output/page.h"
+#include "driver/profile/coverage.h"
+#include "driver/why/why.h"
 #include "support/clock.h"
 #include "support/escape.h"
 #include "support/memory.h"
-#include "support/messages.h"
 #include "support/output.h"
+
+#ifndef EMULATE_BY_DEFAULT /* it is 1 for mdriver-emulate */
+#define EMULATE_BY_DEFAULT 0
+#endif
 
 static options_t options;
 
 static int check_rules(void) {
     const size_t count = options.allocators.count;
-    rules_t *rules = allocate(count, sizeof *rules);
+    SCOPED rules_t *rules = allocate(count, sizeof *rules);
     bool broken = false;
     for (size_t i = 0; i < count; i++) {
         const char *name = options.allocators.items[i];
@@ -40,76 +40,8 @@ static int check_rules(void) {
             print_rules(&rules[i]);
     }
     if (options.style.json)
-        write_rules_json(stdout, rules, count);
-    free(rules);
+        write_rules_json(&(json_t){.out = stdout}, rules, count);
     return broken ? EXIT_ALLOCATOR_WRONG : EXIT_ALL_VALID;
-}
-
-/* The first allocator that is a user's decides which course's traces are run. */
-static suite_t load_suite(const allocator_t *const *allocators) {
-    const allocator_t *leader = allocators[0];
-    for (size_t i = options.allocators.count; i-- > 0;)
-        leader = allocators[i]->library != NULL ? allocators[i] : leader;
-    return suite_for(&options, leader->edition, leader->library != NULL);
-}
-
-static void add_allocator(experiment_t *experiment, const allocator_t *allocator) {
-    char *team = options.skip_team || options.style.json || options.style.why
-                     ? NULL
-                     : allocator_team(allocator);
-    if (team != NULL) {
-        fputs("Team Name:", stdout);
-        put_plain(stdout, team);
-        fputs("\n", stdout);
-    }
-    free(team);
-    run_t *run = experiment_add(experiment, allocator);
-    /* A built-in has to be compiled again to see its globals, so that is done only on demand. */
-    const bool shown = options.style.autograder || options.style.json || options.gradescope != NULL;
-    rules_t rules;
-    if (shown && (allocator->library != NULL || strcmp(allocator->name, "mm") == 0) &&
-        rules_check(allocator, &rules))
-        run->deduction = rules_deduction(&rules);
-}
-
-static void add_peers(experiment_t *experiment) {
-    const allocator_t *peers[MAX_PEERS];
-    const size_t count = options.peers && options.rounds > 0 ? peers_installed(peers) : 0;
-    for (size_t i = 0; i < count; i++)
-        experiment_add(experiment, peers[i]);
-}
-
-static void announce(const run_t *run, const trace_t *trace, const result_t *result) {
-    if (!options.style.why || result->why == NULL)
-        print_result(&options.style, run, trace, result);
-}
-
-static experiment_t prepare_experiment(void) {
-    const allocator_t **allocators = allocate(options.allocators.count, sizeof(allocator_t *));
-    for (size_t i = 0; i < options.allocators.count; i++)
-        allocators[i] = open_to_grade(&options, options.allocators.items[i]);
-    experiment_t experiment = {
-        .suite = load_suite(allocators),
-        .settings = options.settings,
-        .rounds = options.rounds,
-        .extra_rounds = options.extra_rounds,
-        .explain = options.style.explain || options.report != NULL,
-        .profile = options.style.profile || options.style.explain || options.report != NULL,
-        .coverage = options.style.profile,
-        .until_failure = options.style.why,
-        .announce = announce,
-    };
-    output_reserve(options.report);
-    output_reserve(options.gradescope);
-    if (options.choices.contained)
-        contain_runs(&experiment.settings);
-    for (size_t i = 0; i < options.allocators.count; i++)
-        add_allocator(&experiment, allocators[i]);
-    add_peers(&experiment);
-    free(allocators);
-    if (options.timeout > 0)
-        experiment.settings.limits.deadline = seconds_now() + options.timeout;
-    return experiment;
 }
 
 /* Keeps standard output for the document: whatever an allocator prints goes to standard error. */
@@ -120,29 +52,116 @@ static FILE *set_stdout_aside(void) {
     return out;
 }
 
-static void print_causes(const experiment_t *experiment, bool saved) {
-    for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
-         run++) {
-        if (options.style.several && run->why != NULL)
-            printf("%sWhy %s fails:\n", run > experiment->runs ? "\n" : "", run->allocator->name);
-        if (run->why != NULL)
-            print_explanation(run->why, saved);
-        else if (run_is_valid(experiment, run))
-            printf("%s passes every trace, so there is nothing to explain. reptool fuzz looks "
-                   "further.\n",
-                   run->allocator->name);
-    }
+/* ---- Loading ---- */
+
+static void print_team(const allocator_t *allocator) {
+    SCOPED char *team = allocator_team(allocator);
+    if (team == NULL)
+        return;
+    fputs("Team Name:", stdout);
+    put_plain(stdout, team);
+    fputs("\n", stdout);
 }
 
-static int exit_status(const experiment_t *experiment) {
+/* One for each allocator and peer. The first that is a user's decides which traces they get. */
+static run_t *load_runs(size_t *count) {
+    *count = options.allocators.count;
+    SCOPED const allocator_t **allocators = allocate(*count + MAX_PEERS, sizeof(allocator_t *));
+    const allocator_t *leader = NULL;
+    for (size_t i = 0; i < *count; i++) {
+        allocators[i] = open_to_grade(&options, options.allocators.items[i]);
+        leader = leader == NULL && allocators[i]->library != NULL ? allocators[i] : leader;
+    }
+    const suite_t suite =
+        suite_for(&options, (leader != NULL ? leader : allocators[0])->edition, leader != NULL);
+    output_reserve(options.report);
+    output_reserve(options.gradescope);
+    for (size_t i = 0;
+         i < *count && !options.skip_team && !options.style.json && !options.style.why; i++)
+        print_team(allocators[i]);
+    if (options.peers && options.plan.rounds > 0)
+        *count += peers_installed(allocators + *count);
+    run_t *runs = allocate(*count, sizeof *runs);
+    for (size_t i = 0; i < *count; i++)
+        runs[i] = run_create(allocators[i], suite);
+    return runs;
+}
+
+static plan_t make_plan(const edition_t *edition) {
+    plan_t plan = options.plan;
+    plan.settings.cold |= edition->cold;
+    if (options.choices.contained)
+        contain_runs(&plan.settings);
+    if (options.timeout > 0)
+        plan.settings.limits.deadline = seconds_now() + options.timeout;
+    return plan;
+}
+
+/* ---- Measuring ---- */
+
+static void announce(const run_t *run, const trace_t *trace, const result_t *result) {
+    if (!options.style.why || result->why == NULL)
+        print_result(&options.style, run, trace, result);
+}
+
+/* NULL if no run is scored against a reference speed. */
+static const edition_t *relative_edition(const run_t *runs, size_t count) {
+    while (count-- > 0)
+        if (runs[count].allocator->backing == ON_MEMLIB &&
+            runs[count].allocator->edition->scoring.relative)
+            return runs[count].allocator->edition;
+    return NULL;
+}
+
+/* A built-in has to be compiled again to see its globals, so that is done only on demand. */
+static double deduction_if_shown(const allocator_t *allocator) {
+    const bool shown = options.style.autograder || options.style.json || options.gradescope != NULL;
+    return shown && (allocator->library != NULL || strcmp(allocator->name, "mm") == 0)
+               ? deduction_for(allocator)
+               : 0;
+}
+
+/* The score, and whatever else the options ask to know. */
+static entry_t assess(const run_t *run, const plan_t *plan, reference_t reference) {
+    const style_t *style = &options.style;
+    entry_t entry = {run, .card = score_run(run, reference, plan->checkpoint,
+                                            deduction_if_shown(run->allocator))};
+    profile_t *profile =
+        style->profile || plan->in_detail ? profile_take(run, &plan->settings) : NULL;
+    if (profile != NULL && style->profile)
+        profile->never_ran = lines_never_run(run, &plan->settings);
+    entry.profile = profile;
+    if (plan->in_detail && run->allocator->backing == ON_MEMLIB) {
+        entry.studies = study_run(run, &plan->settings);
+        const evidence_t evidence = {run, &entry.card, &entry.studies, profile};
+        entry.advice = advise(&evidence);
+        entry.words = put_into_words(&evidence, &entry.advice);
+    }
+    if (style->why || options.report != NULL || options.gradescope != NULL)
+        entry.why = explain_run(run, &plan->settings, style->why);
+    return entry;
+}
+
+/* ---- Reporting ---- */
+
+static void report(output_t *output, const outcome_t *outcome) {
+    if (options.style.json)
+        write_json(&(json_t){.out = output->stream}, NULL, outcome);
+    else if (options.style.why)
+        print_causes(&options.style, outcome);
+    else
+        print_outcome(&options.style, outcome);
+    output_close(output);
+    if (options.report != NULL)
+        write_report(options.report, outcome);
+}
+
+static int exit_status(const run_t *runs, size_t count) {
     size_t ran = 0;
-    for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
-         run++) {
-        if (run->hidden)
-            continue;
-        if (!run_is_valid(experiment, run))
+    for (const run_t *run = runs; run < runs + count; run++) {
+        if (!run_is_valid(run))
             return EXIT_ALLOCATOR_WRONG;
-        ran += count_results(experiment, run, VALID);
+        ran += count_results(run, VALID);
     }
     if (ran == 0)
         die("every trace was skipped");
@@ -152,7 +171,7 @@ static int exit_status(const experiment_t *experiment) {
 int main(int argc, char **argv) {
     output_check_at_exit();
     peer_main();
-    options = parse_options(argc, argv);
+    options = parse_options(argc, argv, EMULATE_BY_DEFAULT);
     if (options.rules)
         return check_rules();
     if (options.class_folder != NULL)
@@ -160,22 +179,18 @@ int main(int argc, char **argv) {
     promise_autolab_line(&options);
     output_t output = {.stream = options.style.json ? set_stdout_aside() : stdout,
                        .path = "standard output"};
-    experiment_t experiment = prepare_experiment();
-    const outcome_t outcome = run_with_reference(&experiment, options.checkpoint);
-    const bool saved =
-        (options.style.why || options.report != NULL || options.gradescope != NULL) &&
-        explain_failures(&experiment, options.style.why);
 
-    if (options.style.json)
-        write_json(output.stream, &outcome);
-    else if (options.style.why)
-        print_causes(&experiment, saved);
-    else
-        print_outcome(&options.style, &outcome);
-    output_close(&output);
-    if (options.report != NULL)
-        write_report(options.report, &outcome);
-    const int status = exit_status(&experiment);
+    size_t count = 0;
+    run_t *runs = load_runs(&count);
+    const plan_t plan = make_plan(runs->allocator->edition);
+    check_runs(runs, count, &plan, announce);
+    const reference_t reference = time_with_reference(
+        runs, count, runs->suite, relative_edition(runs, count), &plan, announce);
+    const outcome_t outcome = {&plan, reference, allocate(count, sizeof(entry_t)), count};
+    for (size_t i = 0; i < count; i++)
+        outcome.entries[i] = assess(&runs[i], &plan, reference);
+    report(&output, &outcome);
+    const int status = exit_status(runs, count);
     report_to_graders(&options, &outcome);
     return status;
 }

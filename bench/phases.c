@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "driver/load/loader.h"
-#include "driver/measure/experiment.h"
+#include "driver/measure/checking.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/statistics.h"
@@ -98,14 +98,14 @@ static trace_t *program(uint64_t seed) {
 }
 
 static double utilization(const allocator_t *allocator, trace_t *trace) {
-    experiment_t experiment = {.suite = {&trace, 1}, .settings = settings_default()};
-    experiment.settings.heap_limit = (uint64_t)1 << 30;
-    const run_t *run = experiment_add(&experiment, allocator);
-    experiment_run(&experiment);
-    if (run->results[0].status != VALID)
-        die("%s failed: %s", allocator->name, run->results[0].message);
-    const double percent = 100 * run->results[0].utilization;
-    experiment_clear(&experiment);
+    plan_t plan = {.settings = settings_default()};
+    plan.settings.heap_limit = (uint64_t)1 << 30;
+    run_t run = run_create(allocator, (suite_t){&trace, 1});
+    check_runs(&run, 1, &plan, NULL);
+    if (run.results[0].status != VALID)
+        die("%s failed: %s", allocator->name, run.results[0].message);
+    const double percent = 100 * run.results[0].utilization;
+    run_destroy(&run);
     return percent;
 }
 

@@ -1,6 +1,8 @@
 /* Do the gains survive other sizes? Utilization against the headerless ceiling, with every size in
  * a suite changed. Usage: resized FOLDER [ALLOCATOR] */
+#include "driver/explain/waste.h"
 #include "driver/load/loader.h"
+#include "driver/measure/checking.h"
 #include "driver/measure/score.h"
 #include "support/memory.h"
 #include "support/messages.h"
@@ -29,31 +31,27 @@ int main(int argc, char **argv) {
     strings_t folders = {0};
     strings_add(&folders, argv[1]);
     const suite_t suite = suite_open(&(strings_t){0}, &folders, allocator->edition, false);
-    experiment_t experiment = {
-        .suite = {allocate(suite.count, sizeof(trace_t *)), suite.count},
-        .settings = settings_default(),
-    };
+    const suite_t resized = {allocate(suite.count, sizeof(trace_t *)), suite.count};
     printf("%-12s %8s %8s %11s\n", "sizes", "util", "ceiling", "of ceiling");
     for (size_t change = 0; change < COUNT_OF(changes); change++) {
         for (size_t i = 0; i < suite.count; i++)
-            experiment.suite.traces[i] =
+            resized.traces[i] =
                 trace_scaled(suite.traces[i], changes[change].scale, changes[change].by);
-        const run_t *run = experiment_add(&experiment, allocator);
-        experiment_run(&experiment);
-        const summary_t summary = summarize(&experiment, run, MEAN_HARMONIC);
-        if (count_results(&experiment, run, VALID) != suite.count)
+        run_t run = run_create(allocator, resized);
+        check_runs(&run, 1, &(plan_t){.settings = settings_default()}, NULL);
+        const summary_t summary = summarize(&run);
+        if (summary.valid != suite.count)
             die("%s did not run every trace with sizes %s", allocator->name, changes[change].name);
         double ceiling = 0;
         for (size_t i = 0; i < suite.count; i++)
-            if (scores_utilization(effective_weight(&experiment, i)))
-                ceiling +=
-                    best_utilization(experiment.suite.traces[i], allocator->edition->alignment, 0) /
-                    (double)summary.utilization_count;
+            if (scores_utilization(effective_weight(&run, i)))
+                ceiling += best_utilization(resized.traces[i], allocator->edition->alignment, 0) /
+                           (double)summary.utilization_count;
         printf("%-12s %7.2f%% %7.2f%% %10.1f%%\n", changes[change].name, 100 * summary.utilization,
                100 * ceiling, 100 * summary.utilization / ceiling);
-        experiment_clear(&experiment);
+        run_destroy(&run);
         for (size_t i = 0; i < suite.count; i++)
-            trace_destroy(experiment.suite.traces[i]);
+            trace_destroy(resized.traces[i]);
     }
     return 0;
 }

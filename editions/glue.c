@@ -8,11 +8,8 @@
 #include "plugin.h"
 #include "widths.h"
 
-#if defined(SEGFIT_FAMILY_CLASSIC) || defined(SEGFIT_FAMILY_VT)
-#define OF_2002
-#endif
-
 static host_t host;
+static dialect_t dialect;
 
 /* ---- memlib. These are weak, because an allocator may use other editions' names for itself. ----
  */
@@ -20,19 +17,12 @@ static host_t host;
 #define MEMLIB __attribute__((weak))
 #define SAME_AS(function) __attribute__((weak, alias(#function)))
 
-#if defined(OF_2002) || defined(SEGFIT_FAMILY_2012) || defined(SEGFIT_32_BITS)
-typedef int increment_t;
-#else
-typedef intptr_t increment_t;
-#endif
+static const bool IS_NARROW = sizeof(pointer_t) == 4;
 
-MEMLIB void *mem_sbrk(increment_t increment) {
-    void *old_break = host.sbrk(increment);
-#ifdef SEGFIT_FAMILY_VT
-    if (old_break == (void *)-1)
-        return NULL;
-#endif
-    return widen(narrow(old_break));
+/* Where the caller passes an int, the upper half of the register may hold anything. */
+MEMLIB void *mem_sbrk(intptr_t increment) {
+    void *old_break = host.sbrk(dialect.uses_int || IS_NARROW ? (int)increment : increment);
+    return dialect.sbrk_gives_null && old_break == (void *)-1 ? NULL : widen(narrow(old_break));
 }
 
 MEMLIB void mem_init(void) {
@@ -98,7 +88,7 @@ MEMLIB void setUBCheck(bool on) {
     (void)on;
 }
 
-void *mm_sbrk(increment_t increment) SAME_AS(mem_sbrk);
+void *mm_sbrk(intptr_t increment) SAME_AS(mem_sbrk);
 void *mm_heap_lo(void) SAME_AS(mem_heap_lo);
 void *mm_heap_hi(void) SAME_AS(mem_heap_hi);
 size_t mm_heapsize(void) SAME_AS(mem_heapsize);
@@ -115,7 +105,6 @@ void mm_free(pointer_t ptr);
 OPTIONAL pointer_t mm_realloc(pointer_t ptr, length_t size);
 OPTIONAL pointer_t mm_calloc(length_t count, length_t size);
 
-#if defined(OF_2002) || defined(SEGFIT_32_BITS)
 /* The 2002 labs never pass a NULL or a zero, so their allocators are spared them. */
 static void *adapted_malloc(size_t size) {
     return size != 0 && size == (length_t)size ? widen(mm_malloc((length_t)size)) : NULL;
@@ -133,24 +122,15 @@ static void *adapted_realloc(void *ptr, size_t size) {
     return adapted_malloc(size);
 }
 
-static const entry_points_t requests = {
-    .allocate = adapted_malloc, .release = adapted_free, .reallocate = adapted_realloc};
-#else
-static const entry_points_t requests = {.allocate = mm_malloc,
-                                        .release = mm_free,
-                                        .reallocate = mm_realloc,
-                                        .allocate_zeroed = mm_calloc};
-#endif
-
 /* ---- Its start, its checker and its end ---- */
 
-#if defined(OF_2002) || defined(SEGFIT_FAMILY_2012)
 /* Seoul's mm_init takes the address of a list of the live blocks, and its mm_free unlinks them. */
 typedef struct {
     pointer_t first, last, next;
 } range_t;
 
-int mm_init(pointer_t *ranges);
+int mm_init(pointer_t *ranges); /* or bool mm_init(void) */
+OPTIONAL bool mm_checkheap(int line);
 OPTIONAL void mm_exit(void);
 OPTIONAL int segfit_checker(void); /* the driver adds this, to call a checker of any name */
 
@@ -158,11 +138,7 @@ static pointer_t ranges;
 static bool heap_is_fresh;
 
 static bool has_exit(void) {
-#ifdef SEGFIT_WITH_RANGES
-    return mm_exit != NULL;
-#else
-    return false;
-#endif
+    return dialect.has_ranges && mm_exit != NULL;
 }
 
 static bool init(void) {
@@ -195,25 +171,21 @@ static size_t finish(const uintptr_t *live, size_t count) {
     return left;
 }
 
-static void add_the_rest(entry_points_t *calls) {
-    calls->init = init;
-    calls->check = segfit_checker != NULL ? check : NULL;
-    calls->finish = has_exit() ? finish : NULL;
-}
-#else
-bool mm_init(void);
-OPTIONAL bool mm_checkheap(int line);
-
-static void add_the_rest(entry_points_t *calls) {
-    calls->init = mm_init;
-    calls->check = mm_checkheap;
-}
-#endif
-
-static entry_points_t connect_to(const host_t *driver) {
-    entry_points_t calls = requests;
+static entry_points_t connect_to(const host_t *driver, dialect_t spoken) {
     host = *driver;
-    add_the_rest(&calls);
+    dialect = spoken;
+    entry_points_t calls = {
+        .allocate = adapted_malloc, .release = adapted_free, .reallocate = adapted_realloc};
+#ifndef SEGFIT_32_BITS
+    if (!dialect.needs_sparing)
+        calls = (entry_points_t){.allocate = mm_malloc,
+                                 .release = mm_free,
+                                 .reallocate = mm_realloc,
+                                 .allocate_zeroed = mm_calloc};
+#endif
+    calls.init = dialect.uses_int ? init : (bool (*)(void))(void (*)(void))mm_init;
+    calls.check = !dialect.uses_int ? mm_checkheap : segfit_checker != NULL ? check : NULL;
+    calls.finish = has_exit() ? finish : NULL;
     return calls;
 }
 

@@ -29,9 +29,17 @@ typedef struct {
     void (*probe)(void *ptr, int offset, size_t count);
 } host_t;
 
+/* How an edition's functions differ from the current lab's. */
+typedef struct {
+    bool uses_int; /* mem_sbrk takes one, and mm_init returns one that is negative on failure */
+    bool needs_sparing;   /* its driver never passes a NULL or a size of 0 */
+    bool sbrk_gives_null; /* when it fails */
+    bool has_ranges;      /* mm_init takes a list of the live blocks, and mm_exit frees them */
+} dialect_t;
+
 /* The one symbol that a built allocator exports, as `segfit_plugin`. */
 typedef struct {
-    entry_points_t (*connect)(const host_t *host);
+    entry_points_t (*connect)(const host_t *host, dialect_t dialect);
     const char *(*team)(void);
 } plugin_t;
 

@@ -115,18 +115,15 @@ bool list_folder(strings_t *paths, const char *folder) {
 
 char *find_resource(const char *name) {
     static const char *const places[] = {".", "../share/segfit", ".."};
-    char *program = realpath("/proc/self/exe", NULL);
+    SCOPED char *program = realpath("/proc/self/exe", NULL);
     if (program == NULL)
         return NULL;
-    char *home = folder_of(program);
+    SCOPED char *home = folder_of(program);
     char *found = NULL;
     for (size_t i = 0; i < COUNT_OF(places) && found == NULL; i++) {
-        char *path = format("%s/%s/%s", home, places[i], name);
+        SCOPED char *path = format("%s/%s/%s", home, places[i], name);
         found = realpath(path, NULL);
-        free(path);
     }
-    free(home);
-    free(program);
     return found;
 }
 

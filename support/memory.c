@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -38,4 +39,18 @@ char *format(const char *pattern, ...) {
     if (length < 0)
         die("out of memory");
     return text;
+}
+
+FILE *open_text(char **text) {
+    static size_t unused_length;
+    FILE *stream = open_memstream(text, &unused_length);
+    if (stream == NULL)
+        die("out of memory");
+    return stream;
+}
+
+void free_scoped(const void *variable) {
+    void *memory;
+    memcpy(&memory, variable, sizeof memory);
+    free(memory);
 }

@@ -3,6 +3,7 @@
 #define SEGFIT_MEMORY_H
 
 #include <stddef.h>
+#include <stdio.h>
 
 #include "support/messages.h"
 
@@ -12,5 +13,12 @@
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 void *resize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *format(const char *pattern, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
+
+/* A stream that writes into memory. Once it is closed, *text is what was written. */
+FILE *open_text(char **text);
+
+/* Marks a local pointer whose memory is freed when its block is left, by whatever way. */
+#define SCOPED __attribute__((cleanup(free_scoped)))
+void free_scoped(const void *variable);
 
 #endif

@@ -66,3 +66,12 @@ label_t as_bytes(uint64_t bytes) {
                  (double)bytes / (double)((uint64_t)1 << 10 * power), " KMGTPE"[power]);
     return label;
 }
+
+label_t as_figure(double value, int decimals, const char *otherwise) {
+    label_t label;
+    if (isnan(value))
+        snprintf(label.text, sizeof label.text, "%s", otherwise);
+    else
+        snprintf(label.text, sizeof label.text, "%.*f", decimals, value);
+    return label;
+}

@@ -2,6 +2,8 @@
 #ifndef SEGFIT_NUMBERS_H
 #define SEGFIT_NUMBERS_H
 
+#include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* An option's value, or death with a message that names the option. Sizes may end in K, M, G, T. */
@@ -16,6 +18,14 @@ typedef struct {
 
 label_t with_commas(uint64_t number);
 label_t as_bytes(uint64_t bytes);
+
+/* A figure that was not measured is NAN. */
+static inline double if_known(bool known, double value) {
+    return known ? value : NAN;
+}
+
+/* With this many decimals, or `otherwise` if it is NAN. */
+label_t as_figure(double value, int decimals, const char *otherwise);
 
 static inline uint64_t min_u64(uint64_t a, uint64_t b) {
     return a < b ? a : b;

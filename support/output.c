@@ -30,8 +30,8 @@ static char *target_of(const char *path) {
         return NULL;
     char *target = format("%s", path);
     for (int links = 0; links < MAX_LINKS; links++) {
-        char *given = folder_of(target);
-        char *folder = realpath(given, NULL);
+        SCOPED char *given = folder_of(target);
+        SCOPED char *folder = realpath(given, NULL);
         if (folder == NULL)
             die("cannot write %s: %s", path, strerror(errno));
         char link[PATH_MAX] = "";
@@ -39,8 +39,6 @@ static char *target_of(const char *path) {
         char *next = strncmp(folder, "/proc/", strlen("/proc/")) == 0
                          ? NULL
                          : join_path(folder, linked ? link : base_name(target));
-        free(given);
-        free(folder);
         free(target);
         target = next;
         if (!linked || target == NULL)
@@ -58,10 +56,9 @@ static char *checked_target(const char *path) {
         die("cannot write %s: it is a folder", path);
     if (is_input(path))
         die("writing %s would overwrite an input", path);
-    char *resolved = realpath(path, NULL);
+    SCOPED char *resolved = realpath(path, NULL);
     if (is_c_source(path) || is_c_source(resolved))
         die("writing %s would overwrite a C source file", path);
-    free(resolved);
     if (access(path, F_OK) == 0 && access(path, W_OK) != 0)
         die("cannot write %s: %s", path, strerror(errno));
     return target_of(path);
@@ -74,18 +71,15 @@ void output_reserve(const char *path) {
         return;
     if (strings_contain(&reserved, target))
         die("two outputs would both be written to %s", path);
-    char *folder = folder_of(target);
+    SCOPED char *folder = folder_of(target);
     if (access(folder, W_OK) != 0)
         die("cannot write %s: %s", path, strerror(errno));
-    free(folder);
     strings_take(&reserved, target);
 }
 
 bool output_is_replaceable(const char *path) {
-    char *target = is_standard_output(path) ? NULL : target_of(path);
-    const bool replaceable = target != NULL;
-    free(target);
-    return replaceable;
+    SCOPED char *target = is_standard_output(path) ? NULL : target_of(path);
+    return target != NULL;
 }
 
 output_t output_open(const char *path) {

@@ -110,8 +110,7 @@ process_t process_run(const strings_t *command, const process_options_t *options
     process_t process = {0};
     int cause = 0;
     const bool started = read(excuse[0], &cause, sizeof cause) <= 0;
-    size_t length = 0;
-    FILE *text = open_memstream(&process.output, &length);
+    FILE *text = open_text(&process.output);
     const bool in_time = collect(output[0], text, options);
     fclose(text);
     if (!in_time)

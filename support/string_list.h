@@ -17,4 +17,7 @@ void strings_take(strings_t *list, char *text);
 bool strings_contain(const strings_t *list, const char *text);
 void strings_free(strings_t *list);
 
+/* Marks a local list that is freed when its block is left. */
+#define SCOPED_LIST __attribute__((cleanup(strings_free)))
+
 #endif

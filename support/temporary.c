@@ -97,9 +97,8 @@ char *temporary_folder(void) {
     const char *parent = getenv("TMPDIR");
     if (parent == NULL || *parent == '\0')
         parent = "/tmp";
-    char *absolute = realpath(parent, NULL);
+    SCOPED char *absolute = realpath(parent, NULL);
     char *folder = join_path(absolute != NULL ? absolute : parent, "segfit-XXXXXX");
-    free(absolute);
     temporary_adopt(folder); /* mkdtemp fills the name in, so it is never made but unknown */
     if (mkdtemp(folder) == NULL)
         die("cannot make a temporary folder in %s: %s", parent, strerror(errno));

@@ -1,28 +1,25 @@
 # The thread-caching allocator: its libraries, hand-in, tests and benchmark.
 
 # From the lowest to the highest: each uses only those before it, so they can be pasted in order.
-TC_MODULES := misuse lock size_class metadata page_map run_index retention runs scavenger \
-    page_heap huge central span_trim bins inbox run_cache thread_cache registry upkeep fork \
-    slow_path realloc census
-TC_HEADERS := $(wildcard tcmalloc/*.h support/fork_*.h)
-TC_TIERS := $(TC_MODULES:%=tcmalloc/%.c) tcmalloc/tc_malloc.c
+TC_MODULES := $(addprefix base/, misuse lock size_class) \
+    $(addprefix pages/, metadata page_map run_index retention runs scavenger page_heap huge) \
+    $(addprefix central/, central span_trim) \
+    $(addprefix thread/, bins inbox run_cache thread_cache registry upkeep) \
+    $(addprefix api/, fork slow_path realloc census)
+TC_HEADERS := $(wildcard tcmalloc/*.h tcmalloc/*/*.h support/fork_*.h)
+tc_sources = $(patsubst %,tcmalloc/%.c,$(TC_MODULES) api/tc_malloc $1)
 
-TC_LIBRARY_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_futex.c os_linux.c source_pages.c \
-    source_mmap.c huge_pages.c)
-TC_DROP_IN_SOURCES := $(TC_LIBRARY_SOURCES) $(addprefix tcmalloc/, libc.c libc_control.c \
-    libc_atfork.c cxx.c)
-TC_HANDIN_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c os_linux.c source_pages.c \
-    source_sbrk.c source_contiguous.c)
-TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base span os source source_pages $(TC_MODULES) \
-    fast_path) support/fork_order.h
-TC_DRIVER_SOURCES := $(TC_TIERS) $(addprefix tcmalloc/, lock_spin.c source_memlib.c \
-    source_contiguous.c reset.c check.c)
+TC_LIBRARY_SOURCES := $(call tc_sources,base/lock_futex os/os_linux os/source_pages os/source_mmap os/huge_pages)
+TC_DROP_IN_SOURCES := $(patsubst %,tcmalloc/api/%.c,libc libc_control libc_atfork cxx)
+TC_HANDIN_SOURCES := $(call tc_sources,base/lock_spin os/os_linux os/source_pages os/source_sbrk os/source_contiguous)
+TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base/base base/span os/os os/source os/source_pages \
+    $(TC_MODULES) api/fast_path) support/fork_order.h
+TC_DRIVER_SOURCES := $(call tc_sources,base/lock_spin lab/source_memlib os/source_contiguous lab/reset lab/check)
 # The driver has one thread, and its small heaps are charged for the allocator's tables.
 TC_DRIVER_FLAGS := -DTC_MAP_SLOTS=256 -DTC_WINDOW_PAGES=4096 -DTC_LANES=1
 
 # ---- Libraries ----
 
-TC_OBJECTS := $(TC_LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o)
 PRODUCTS += $(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so $(BUILD)/libsegfit_tc.a
 INSTALL_lib += $(BUILD)/libsegfit-dbg.so
 
@@ -32,23 +29,22 @@ INSTALL_lib += $(BUILD)/libsegfit-dbg.so
 TC_COMPILE = $(COMPILE) -fPIC -fvisibility=hidden -fno-plt -fexceptions -falign-functions=64 \
     -fsemantic-interposition
 
-$(BUILD)/pic/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
-	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -c $< -o $@
-
-$(BUILD)/pic-dbg/tcmalloc/%.o: tcmalloc/%.c $(TC_HEADERS)
-	@$(call say,CC) && mkdir -p $(@D) && $(TC_COMPILE) -DDEBUG -DTC_CHECK_EVERY_CALL -c $< -o $@
+$(BUILD)/pic/library.o $(BUILD)/pic/checked.o: $(TC_LIBRARY_SOURCES)
+$(BUILD)/libsegfit-dbg.so $(BUILD)/pic/checked.o: OPTIMIZE := -O1 -g1 -gdwarf-4 -DDEBUG -DTC_CHECK_EVERY_CALL
+$(BUILD)/pic/check.o: tcmalloc/lab/check.c
+$(BUILD)/pic/%.o: $(TC_HEADERS) $(FLAGS_STAMP)
+	@$(call say,CC) && $(IN_FOLDER) && $(TC_COMPILE) -c $(call as_one,$(filter %.c,$^)) -o $@
 
 # nodelete: blocks and thread-exit destructors outlive dlclose.
 # initfirst: our fork handlers must be registered before other libraries'.
-$(BUILD)/libsegfit.so: $(TC_DROP_IN_SOURCES:%.c=$(BUILD)/pic/%.o)
-$(BUILD)/libsegfit-dbg.so: $(TC_DROP_IN_SOURCES:%.c=$(BUILD)/pic-dbg/%.o)
-$(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so:
-	@$(call say,LD) && $(COMPILE) -shared -Wl,-soname,$(@F),-z,nodelete,-z,now,-z,initfirst \
+$(BUILD)/libsegfit.so: $(BUILD)/pic/library.o
+$(BUILD)/libsegfit-dbg.so: $(BUILD)/pic/checked.o
+$(BUILD)/libsegfit.so $(BUILD)/libsegfit-dbg.so: $(TC_DROP_IN_SOURCES)
+	@$(call say,LD) && $(TC_COMPILE) -shared -Wl,-soname,$(@F),-z,nodelete,-z,now,-z,initfirst \
 	    $(LDFLAGS) $^ -ldl -o $@
 
-$(BUILD)/libsegfit_tc.a: $(TC_OBJECTS)
-	rm -f $@
-	$(AR) rcs $@ $^
+$(BUILD)/libsegfit_tc.a: $(BUILD)/pic/library.o
+	@$(call say,AR) && rm -f $@ && $(AR) rcs $@ $^
 
 # ---- The hand-in ----
 
@@ -76,16 +72,18 @@ SANITIZER_TESTS += $(TC_TEST)/threads-tsan $(TC_TEST)/memlib-asan
 TEST_HELPERS += $(TC_TEST)/unload $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
 
 $(addprefix $(TC_TEST)/, api threads os): $(TC_TEST)/%: tests/tcmalloc/%.c \
-    $(BUILD)/pic/tcmalloc/check.o $(BUILD)/libsegfit_tc.a $(TC_TEST_HEADERS)
+    $(BUILD)/pic/check.o $(BUILD)/libsegfit_tc.a $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST)
 
-$(TC_TEST)/threads-tsan: tests/tcmalloc/threads.c tcmalloc/check.c $(TC_LIBRARY_SOURCES) \
-    $(TC_TEST_HEADERS)
+$(BUILD)/pic/tsan.o: $(TC_LIBRARY_SOURCES) tcmalloc/lab/check.c
+$(BUILD)/pic/tsan.o: OPTIMIZE += $(TSAN_FLAGS) -DWITH_THREAD_SANITIZER -DDEBUG
+$(TC_TEST)/threads-tsan: tests/tcmalloc/threads.c $(BUILD)/pic/tsan.o $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) $(TSAN_FLAGS) -DWITH_THREAD_SANITIZER -DDEBUG
 
 $(TC_TEST)/memlib-asan: TC_SANITIZE := $(ASAN_FLAGS) -DDEBUG
-$(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c memlib.c $(TC_DRIVER_SOURCES) \
-    memlib.h config.h $(TC_TEST_HEADERS)
+$(TC_TEST)/memlib: $(BUILD)/obj/tc.o $(BUILD)/obj/memlib.o
+$(TC_TEST)/memlib-asan: $(BUILD)/dbg/tc.o $(BUILD)/dbg/memlib.o
+$(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) $(TC_DRIVER_FLAGS) $(TC_SANITIZE)
 
 $(addprefix $(TC_TEST)/, drop_in memory fork): $(TC_TEST)/%: tests/tcmalloc/%.c \

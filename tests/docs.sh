@@ -24,9 +24,8 @@ stage() {
     for trace in traces/programs $(grep -o 'traces/[a-z-]*\.rep' "$1" | sort -u) traces/short-*.rep; do
         ln -sf "$TOP/$trace" "$WORK/stage/traces"
     done
-    # Even make -n records its flags, which would set off a rebuild under the other tests.
-    printf '#!/bin/sh\nexec "%s" -n -C "%s" BUILD="%s" FLAGS_STAMP="%s" WITH_DEBUG= "$@" >/dev/null\n' \
-        "$(command -v make)" "$TOP" "$BUILD" "$WORK/flags" >"$WORK/stage/bin/make"
+    printf '#!/bin/sh\nexec "%s" -n -C "%s" BUILD="%s" WITH_DEBUG= "$@" >/dev/null\n' \
+        "$(command -v make)" "$TOP" "$BUILD" >"$WORK/stage/bin/make"
     chmod +x "$WORK/stage/bin/make"
 }
 

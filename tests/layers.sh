@@ -7,8 +7,9 @@ tcmalloc tsmalloc editions
 driver/trace
 driver/load
 driver/check
-driver/why
 driver/measure
+driver/profile driver/why
+driver/explain
 driver/output
 driver/class
 driver/command

@@ -1,6 +1,7 @@
 # The tests of the driver and the tools. The allocators' are in their own rules.mk.
 
 BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_FLAGS)
+$(BUILD)/tests/%: private OPTIMIZE := -O2 -g1 -gdwarf-4
 
 UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast)
 

@@ -1,16 +1,9 @@
 #!/bin/sh
-# embed.sh TABLE FILE...: prints C source that holds the files as an embedded_t table.
-# It is a script, not a C program, so that it also runs when CC is a cross-compiler.
-set -e
-table=$1
+# embed.sh TABLE FILE...: prints assembly that holds the files as a table of embedded_t.
+printf '.section .data.rel.ro, "aw"\n.balign 8\n.globl %s\n%s:\n' "$1" "$1"
 shift
-echo '#include "support/files.h"'
-number=0 rows=
 for file in "$@"; do
-    number=$((number + 1))
-    echo "static const unsigned char file$number[] = {"
-    od -A n -v -t u1 <"$file" | sed 's/[0-9][0-9]*/&,/g'
-    echo '0};' # so that text can be used as a string
-    rows="$rows{\"${file##*/}\", file$number, sizeof file$number - 1}, "
+    printf '.quad 1f, 2f, 3f - 2f\n.pushsection .rodata\n1: .asciz "%s"\n' "${file##*/}"
+    printf '2: .incbin "%s"\n3: .byte 0\n.popsection\n' "$file" # so that text can be used as a string
 done
-echo "const embedded_t $table[] = {$rows{0}};"
+printf '.quad 0, 0, 0\n.section .note.GNU-stack, "", %%progbits\n'

@@ -1,26 +1,24 @@
 # reptool and mtune, and `make traces`.
 
 RECORDER := tools/reptool/record/recorder.c
-REPTOOL_SOURCES := $(filter-out $(RECORDER),$(wildcard tools/reptool/*.c tools/reptool/record/*.c))
-REPTOOL_OBJECTS := $(REPTOOL_SOURCES:.c=.o) recorder_files.o
-MTUNE_OBJECTS := $(patsubst %.c,%.o,$(wildcard tools/mtune/*.c))
+REPTOOL_OBJECTS := $(call objects_in,tools/reptool tools/reptool/record)
+MTUNE_OBJECTS := $(call objects_in,tools/mtune)
 
 PRODUCTS += $(BUILD)/reptool $(BUILD)/mtune
 
-$(BUILD)/reptool: $(addprefix $(BUILD)/obj/,$(REPTOOL_OBJECTS)) $(DRIVER)
+$(BUILD)/reptool: $(addprefix $(BUILD)/obj/,$(REPTOOL_OBJECTS)) $(DRIVER) $(BUILD)/tables/recorder_files.o
 $(BUILD)/mtune: $(addprefix $(BUILD)/obj/,$(MTUNE_OBJECTS)) $(DRIVER)
 $(BUILD)/reptool $(BUILD)/mtune:
 	@$(call say,LD) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # For shrinking a failure that only mdriver-dbg sees.
-$(BUILD)/reptool-dbg: $(addprefix $(BUILD)/dbg/,$(REPTOOL_OBJECTS)) $(DRIVER_DBG)
+$(BUILD)/reptool-dbg: $(addprefix $(BUILD)/dbg/,$(REPTOOL_OBJECTS)) $(DRIVER_DBG) $(BUILD)/tables/recorder_files.o
 	@$(call say,LD) && $(COMPILE) $(ASAN_FLAGS) $(LDFLAGS) $^ $(DRIVER_LIBS) $(LDLIBS) -o $@
 
 # reptool carries the recorder inside it.
-$(BUILD)/recorder_files.c: $(BUILD)/recorder.so
-$(BUILD)/recorder.so: $(RECORDER) tools/reptool/record/record_log.h
-	@mkdir -p $(@D)
-	$(COMPILE) -g0 -fPIC -fno-builtin -shared $< -ldl -o $@
+$(BUILD)/tables/recorder_files.o: $(BUILD)/recorder.so
+$(BUILD)/recorder.so: $(RECORDER) tools/reptool/record/record_log.h $(FLAGS_STAMP)
+	@$(call say,CC) && $(COMPILE) -g0 -fPIC -fno-builtin -shared $< -ldl -o $@
 
 .PHONY: traces
 traces: $(BUILD)/reptool

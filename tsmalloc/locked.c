@@ -45,7 +45,7 @@ void ts_free_lock(void *ptr) {
     pthread_mutex_unlock(&ts_heap_mutex);
 }
 
-static block_t *refit(block_t *block, size_t size) {
+static block_t *refit_locked(block_t *block, size_t size) {
     pthread_mutex_lock(&ts_heap_mutex);
     if (!ts_heap_resize(&ts_locked_heap, block, size))
         block = take_locked(size, block);
@@ -54,5 +54,5 @@ static block_t *refit(block_t *block, size_t size) {
 }
 
 void *ts_realloc_lock(void *ptr, size_t size) {
-    return ts_reallocate(__func__, ptr, size, ts_malloc_lock, refit, ts_free_lock);
+    return ts_reallocate(__func__, ptr, size, ts_malloc_lock, refit_locked, ts_free_lock);
 }

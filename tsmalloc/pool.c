@@ -79,7 +79,7 @@ static void restock_locked(thread_heap_t *own, size_t size) {
     }
 }
 
-static block_t *take_locked(heap_t *own, size_t size, block_t *outgrown) {
+static block_t *take_with_lock_held(heap_t *own, size_t size, block_t *outgrown) {
     block_t *block = reuse_locked(size, outgrown);
     if (block == NULL && own != NULL && worth_pooling(own, size)) {
         ts_pool_give_all(own);
@@ -90,7 +90,7 @@ static block_t *take_locked(heap_t *own, size_t size, block_t *outgrown) {
 
 block_t *ts_pool_take(thread_heap_t *own, size_t size, block_t *outgrown) {
     pthread_mutex_lock(&ts_sbrk_mutex);
-    block_t *block = take_locked(own != NULL ? &own->heap : NULL, size, outgrown);
+    block_t *block = take_with_lock_held(own != NULL ? &own->heap : NULL, size, outgrown);
     if (block != NULL && own != NULL)
         restock_locked(own, size);
     pthread_mutex_unlock(&ts_sbrk_mutex);
@@ -103,7 +103,7 @@ static thread_heap_t *new_heap_locked(void) {
     const int id = ts_pool.newest == NULL ? FIRST_THREAD_HEAP : ts_pool.newest->heap.id + 1;
     if (id > MAX_HEAP_ID)
         return NULL;
-    block_t *block = take_locked(NULL, block_size_for(sizeof(thread_heap_t)), NULL);
+    block_t *block = take_with_lock_held(NULL, block_size_for(sizeof(thread_heap_t)), NULL);
     if (block == NULL)
         return NULL;
     thread_heap_t *own = block_payload(block);

@@ -13,28 +13,28 @@ PRODUCTS += $(BUILD)/libmymalloc.so $(BUILD)/my_malloc.h
 
 # nodelete: the thread-exit destructor outlives dlclose.
 # initfirst: our fork handlers must be registered before other libraries'.
-$(BUILD)/libmymalloc.so: $(TS_LIBRARY_SOURCES) tsmalloc/libc_atfork.c $(TS_HEADERS) \
+$(BUILD)/libmymalloc.so: $(TS_LIBRARY_SOURCES) tsmalloc/libc_atfork.c $(TS_HEADERS) $(FLAGS_STAMP) \
     | $(BUILD)/my_malloc.h
-	$(COMPILE) -fPIC -fvisibility=hidden -shared -Wl,-soname,libmymalloc.so,-z,nodelete,-z,now \
-	    -Wl,-z,initfirst $(LDFLAGS) $(filter %.c,$^) -ldl -o $@
+	@$(call say,CC) && $(COMPILE) -fPIC -fvisibility=hidden -shared -Wl,-soname,libmymalloc.so,-z,nodelete,-z,now \
+	    -Wl,-z,initfirst $(LDFLAGS) $(call as_one,$(filter %.c,$^)) -ldl -o $@
 
 $(BUILD)/my_malloc.h: tsmalloc/my_malloc.h
-	@mkdir -p $(@D)
-	cp $< $@
+	@$(IN_FOLDER) && cp $< $@
 
 # ---- Tests ----
 
 TS_TEST := $(BUILD)/tests/tsmalloc
 TS_TEST_HEADERS := $(TS_HEADERS) tests/tsmalloc/support.h tests/check.h support/random.h
-TS_LINK = mkdir -p $(@D) && $(COMPILE) $(TS_SANITIZE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
+TS_LINK = @$(call say,CC) && $(IN_FOLDER) && $(COMPILE) $(TS_SANITIZE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 TS_RPATH := -Wl,-rpath,'$$ORIGIN/../..'
 
 TESTS += $(addprefix $(TS_TEST)/, heaps threads library fork)
 SANITIZER_TESTS += $(TS_TEST)/heaps-asan $(TS_TEST)/threads-tsan
 
 $(TS_TEST)/heaps-asan: TS_SANITIZE := $(ASAN_FLAGS)
-$(TS_TEST)/heaps $(TS_TEST)/heaps-asan: tests/tsmalloc/heaps.c memlib.c $(TS_DRIVER_SOURCES) \
-    memlib.h config.h $(TS_TEST_HEADERS)
+$(TS_TEST)/heaps: $(BUILD)/obj/ts.o $(BUILD)/obj/memlib.o
+$(TS_TEST)/heaps-asan: $(BUILD)/dbg/ts.o $(BUILD)/dbg/memlib.o
+$(TS_TEST)/heaps $(TS_TEST)/heaps-asan: tests/tsmalloc/heaps.c $(TS_TEST_HEADERS)
 	$(TS_LINK)
 
 $(TS_TEST)/threads-tsan: TS_SANITIZE := $(TSAN_FLAGS)

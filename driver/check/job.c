@@ -20,10 +20,8 @@ settings_t settings_default(void) {
 }
 
 static bool is_on_default_list(const job_t *job) {
-    strings_t names = edition_traces(job->allocator->edition);
-    const bool listed = strings_contain(&names, base_name(job->trace->path));
-    strings_free(&names);
-    return listed;
+    SCOPED_LIST strings_t names = edition_traces(job->allocator->edition);
+    return strings_contain(&names, base_name(job->trace->path));
 }
 
 static uint64_t wanted_heap_limit(const job_t *job) {
@@ -140,7 +138,7 @@ static void copy_team(const job_t *job, const connection_t *allocator, void *nam
 }
 
 char *allocator_team(const allocator_t *allocator) {
-    if (allocator->library == NULL || !is_of_2002(allocator->edition))
+    if (allocator->library == NULL || !allocator->edition->family->of_2002)
         return NULL;
     char *shared = shared_allocate(TEAM_BYTES);
     job_run(&(job_t){allocator, NULL, &(settings_t){.limits.hang_seconds = 1, .quiet = true}},

@@ -20,7 +20,7 @@ typedef struct {
     uint32_t break_line; /* stop in the debugger before this trace line; 0 for none */
     bool quiet;          /* drop what the allocator prints */
     bool cold;
-    bool brief; /* time with fewer samples and processes, because a whole class is waiting */
+    bool brief; /* stop timing as soon as a figure has settled */
     bool emulate;
     double (*clock)(void); /* that runs are timed by, in seconds */
 } settings_t;

@@ -1,6 +1,5 @@
 #include "driver/check/payload.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "support/memory.h"
@@ -30,7 +29,7 @@ static const uint8_t *pattern(uint32_t slot, uint64_t offset) {
 uint64_t payload_head_for(const trace_t *trace) {
     uint64_t bytes[64] = {0}; /* by the size's magnitude; saturating */
     uint64_t counts[64] = {0};
-    uint64_t *sizes = allocate(trace->slot_count, sizeof *sizes);
+    SCOPED uint64_t *sizes = allocate(trace->slot_count, sizeof *sizes);
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
         const uint64_t growth =
             op->size - min_u64(op->size, sizes[op->slot]); /* what gets filled */
@@ -38,7 +37,6 @@ uint64_t payload_head_for(const trace_t *trace) {
         counts[log2_u64(growth)]++;
         sizes[op->slot] = op->size;
     }
-    free(sizes);
     const uint64_t budget = trace->peak > RESIDENT_BUDGET ? 0 : BYTE_BUDGET + 64 * trace->op_count;
     unsigned bits = log2_u64(RESIDENT_BUDGET);
     for (; (uint64_t)1 << bits > PAYLOAD_TAIL; bits--) {

@@ -235,7 +235,7 @@ static bool probe_calloc_overflow(state_t *state) {
 static bool check_exit(state_t *state) {
     if (state->calls->finish == NULL)
         return true;
-    uintptr_t *live = allocate(state->failure->live_count, sizeof *live);
+    SCOPED uintptr_t *live = allocate(state->failure->live_count, sizeof *live);
     size_t count = 0;
     for (size_t slot = 0; slot < state->trace->slot_count; slot++)
         if (state->blocks[slot].size != 0)
@@ -243,7 +243,6 @@ static bool check_exit(state_t *state) {
     state->failure->call = CALL_EXIT;
     state->failure->op = NO_OP;
     state->failure->live_count = state->calls->finish(live, count);
-    free(live);
     return state->failure->live_count == 0 || fail(state, FAIL_EXIT_LEAKS);
 }
 
@@ -296,9 +295,9 @@ static bool run_pass(state_t *state, pass_t pass, size_t count) {
     state->next_check = 0;
     mem_restart();
     if (state->guarded)
-        guard_raise(state->plan->unguarded           ? GUARD_PAGES
-                    : edition->family == FAMILY_2016 ? GUARD_ALL
-                                                     : GUARD_WRITES);
+        guard_raise(state->plan->unguarded          ? GUARD_PAGES
+                    : edition->family->guards_reads ? GUARD_ALL
+                                                    : GUARD_WRITES);
     const bool good = run_ops(state, count);
     capture_heap(state->failure);
     if (state->guarded)

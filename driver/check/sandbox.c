@@ -59,21 +59,9 @@ const char *__ubsan_default_options(void) {
     return "abort_on_error=1";
 }
 
-void *shared_allocate(size_t bytes) {
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
-                        MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (memory == MAP_FAILED)
-        die("out of memory");
-    return memory;
-}
-
-void shared_free(void *memory, size_t bytes) {
-    munmap(memory, bytes);
-}
-
 /* The number after a label in a process's status file, or 0. */
 static pid_t related_process(const char *process, const char *label) {
-    char *path = format("%s/status", process);
+    SCOPED char *path = format("%s/status", process);
     FILE *file = fopen(path, "re");
     char line[256];
     pid_t found = 0;
@@ -82,18 +70,13 @@ static pid_t related_process(const char *process, const char *label) {
             found = (pid_t)strtol(line + strlen(label), NULL, 10);
     if (file != NULL)
         fclose(file);
-    free(path);
     return found;
 }
 
 bool under_debugger(void) {
-    char *path = format("/proc/%d/comm", (int)related_process("/proc/self", "TracerPid:"));
-    char *name = read_file(path, NULL);
-    const bool debugger =
-        name != NULL && (strstr(name, "gdb") != NULL || strstr(name, "lldb") != NULL);
-    free(name);
-    free(path);
-    return debugger;
+    SCOPED char *path = format("/proc/%d/comm", (int)related_process("/proc/self", "TracerPid:"));
+    SCOPED char *name = read_file(path, NULL);
+    return name != NULL && (strstr(name, "gdb") != NULL || strstr(name, "lldb") != NULL);
 }
 
 /* ---- In the child ---- */
@@ -196,6 +179,14 @@ static void run_errand(errand_t *errand) {
         run_task(errand);
 }
 
+static void hush(void) {
+    int ends[2];
+    signal(SIGPIPE, SIG_DFL);
+    if (pipe(ends) != 0 || close(ends[0]) != 0 || dup2(ends[1], STDOUT_FILENO) < 0 ||
+        dup2(ends[1], STDERR_FILENO) < 0)
+        die("cannot make a pipe: %s", strerror(errno));
+}
+
 /* Signals are blocked until run_task, so they go to whichever thread runs that. */
 static _Noreturn void run_child(errand_t *errand) {
     static const int signals[] = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL,
@@ -208,6 +199,8 @@ static _Noreturn void run_child(errand_t *errand) {
                                      .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &action, NULL);
+    if (errand->limits.hushed)
+        hush();
     atexit(on_exit_call);
     setvbuf(stdout, NULL, _IONBF, 0); /* the last thing printed before a crash matters most */
     run_errand(errand);
@@ -277,14 +270,13 @@ static void supervise(pid_t child, limits_t limits) {
  */
 static void kill_strays(void) {
     while (waitpid(-1, NULL, WNOHANG) >= 0) {
-        strings_t processes = {0};
+        SCOPED_LIST strings_t processes = {0};
         list_folder(&processes, "/proc");
         for (size_t i = 0; i < processes.count; i++) {
             const pid_t process = (pid_t)strtol(base_name(processes.items[i]), NULL, 10);
             if (process > 0 && related_process(processes.items[i], "PPid:") == getpid())
                 kill(process, SIGKILL);
         }
-        strings_free(&processes);
     }
 }
 

@@ -4,12 +4,14 @@
 #define SEGFIT_SANDBOX_H
 
 #include "driver/check/failure.h"
+#include "support/cores.h"
 
 typedef struct {
     double hang_seconds; /* without a heartbeat; 0 for no limit */
     double deadline;     /* on seconds_now's clock; 0 for none */
     bool in_process;     /* no child and no handlers, for a debugger */
     bool low_stack;      /* below 2 GiB, for 32-bit code */
+    bool hushed;         /* if it prints, it dies of SIGPIPE */
     caps_t caps;
     const char *folder; /* to work in, so that the files it writes replace nobody's; may be NULL */
 } limits_t;
@@ -18,10 +20,6 @@ typedef struct {
  * results must go through shared memory. */
 typedef void task_t(const void *argument, failure_t *failure);
 failure_t sandbox_run(task_t *task, const void *argument, limits_t limits);
-
-/* Zeroed memory that a task and its caller both see. */
-void *shared_allocate(size_t bytes);
-void shared_free(void *memory, size_t bytes);
 
 /* Whether gdb or lldb is attached to this process. */
 bool under_debugger(void);

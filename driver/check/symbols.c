@@ -16,24 +16,22 @@
 static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t count) {
     static const char *const tools[] = {"addr2line", "llvm-addr2line"};
     FILE *input = tmpfile();
-    char *self = realpath("/proc/self/exe", NULL);
+    SCOPED char *self = realpath("/proc/self/exe", NULL);
     char *answer = NULL;
     for (size_t i = 0; input != NULL && i < count; i++)
         fprintf(input, "%#" PRIxPTR "\n", offsets[i]);
     for (size_t i = 0; input != NULL && i < COUNT_OF(tools) && answer == NULL; i++) {
-        strings_t command = {0};
+        SCOPED_LIST strings_t command = {0};
         strings_add(&command, tools[i]);
         strings_add_words(&command, "-a -f -i -e");
         strings_add(&command, build->library != NULL ? build->library : self != NULL ? self : "");
         rewind(input);
         const process_t process = process_run(&command, &(process_options_t){.input = input});
-        strings_free(&command);
         answer = process.status == 0 ? process.output : NULL;
         free(answer == NULL ? process.output : NULL);
     }
     if (input != NULL)
         fclose(input);
-    free(self);
     return answer;
 }
 
@@ -45,18 +43,12 @@ static bool is_allocators_own(const allocator_t *build, const char *path, uint32
     if (build->library != NULL)
         return strstr(path, "/segfit-") == NULL ||
                is_file(path); /* not in a folder of ours, now gone */
-    char *folder = folder_of(path);
-    char *with_folder = format("%s/%s", base_name(folder), base_name(path));
-    const bool own =
-        build->code != NULL && (strcmp(base_name(path), build->code) == 0 ||
-                                strncmp(with_folder, build->code, strlen(build->code)) == 0);
-    free(with_folder);
-    free(folder);
-    return own;
+    SCOPED char *part = format("/%s", build->code != NULL ? build->code : "/");
+    return strstr(path, part) != NULL;
 }
 
 places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, size_t count) {
-    char *answer = look_up(build, offsets, count);
+    SCOPED char *answer = look_up(build, offsets, count);
     if (answer == NULL)
         return NULL;
     places_t *all = allocate(count, sizeof *all);
@@ -78,7 +70,6 @@ places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, siz
         places->items[places->count++] = (place_t){
             format("%.*s", (int)strcspn(function, "."), function), format("%s", text), line};
     }
-    free(answer);
     return all;
 }
 

@@ -1,12 +1,12 @@
 #include "driver/check/validate.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "driver/check/stack.h"
 #include "driver/load/build.h"
 #include "memlib.h"
+#include "support/memory.h"
 
 static bool is_damage(const failure_t *failure) {
     return failure->kind == FAIL_GARBLED || failure->kind == FAIL_NOT_PRESERVED;
@@ -86,9 +86,8 @@ static bool fails_on_junk(replay_t replay) {
     return replay_run(&replay).kind != FAIL_NONE;
 }
 
-failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements) {
-    failure_t failure =
-        replay_run(&(replay_t){*job, mode, placements, .quiet = job->settings->quiet});
+failure_t look_closer(const job_t *job, replay_mode_t mode, placement_t *placements,
+                      failure_t failure) {
     if (failure.kind == FAIL_NONE || failure.kind == FAIL_TIMEOUT ||
         failure.call == CALL_CONSTRUCTORS || job->settings->limits.in_process ||
         job->allocator->backing != ON_MEMLIB)
@@ -108,18 +107,22 @@ failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements
     return failure;
 }
 
+failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements) {
+    const replay_t replay = {*job, mode, placements, .quiet = job->settings->quiet};
+    return look_closer(job, mode, placements, replay_run(&replay));
+}
+
 const allocator_t *passes_with_32_bits(const job_t *job) {
     const allocator_t *wide = job->allocator;
-    if (wide->library == NULL || !is_of_2002(wide->edition) || wide->recipe.bits != 64 ||
+    if (wide->library == NULL || !wide->edition->family->of_2002 || wide->recipe.bits != 64 ||
         wide->recipe.bits_chosen || job->settings->limits.in_process)
         return NULL;
     const job_t narrow = {allocator_variant(wide, wide->recipe.kind, 32), job->trace,
                           job->settings};
-    char *obstacle = narrow.allocator != NULL ? job_obstacle(&narrow) : NULL;
+    SCOPED char *obstacle = narrow.allocator != NULL ? job_obstacle(&narrow) : NULL;
     const bool passes =
         narrow.allocator != NULL &&
         (obstacle != NULL ||
          replay_run(&(replay_t){narrow, .quiet = true, .unguarded = true}).kind == FAIL_NONE);
-    free(obstacle);
     return passes ? narrow.allocator : NULL;
 }

@@ -62,27 +62,26 @@ static grade_status_t status_of(failure_kind_t kind) {
     }
 }
 
-static grade_t verdict(const experiment_t *experiment, const run_t *run) {
-    for (const result_t *result = run->results; result < run->results + experiment->suite.count;
-         result++)
+static grade_t verdict(const run_t *run) {
+    for (const result_t *result = run->results; result < run->results + run->suite.count; result++)
         if (result->status == FAILED)
             return grade_without_run(status_of(result->failure.kind), result->message);
-    if (owes_realloc(experiment, run))
+    if (owes_realloc(run))
         return grade_without_run(GRADE_INCORRECT, "it has no mm_realloc, which some traces call");
-    if (count_results(experiment, run, VALID) == 0)
+    if (count_results(run, VALID) == 0)
         return grade_without_run(GRADE_NOT_GRADED, run->results[0].message);
     return grade_without_run(GRADE_OK, "");
 }
 
-static void add_notes(grade_t *grade, const experiment_t *experiment, const run_t *run) {
+static void add_notes(grade_t *grade, const run_t *run) {
     rules_t rules;
     if (grade->noisy)
         add_remark(grade->notes, "the score rests on a noisy speed");
-    if (count_results(experiment, run, SKIPPED) > 0)
+    if (count_results(run, SKIPPED) > 0)
         add_remark(grade->notes, "some traces were skipped");
     if (run->calloc_check.status == FAILED)
         add_remark(grade->notes, "calloc is wrong");
-    if (stricter_result(experiment, run) != NULL)
+    if (stricter_result(run) != NULL)
         add_remark(grade->notes, "it uses memory past the end of the heap");
     if (rules_check(run->allocator, &rules) && rules_broken(&rules))
         add_remark(grade->notes,
@@ -91,21 +90,19 @@ static void add_notes(grade_t *grade, const experiment_t *experiment, const run_
                        : "it breaks the rules on globals or macros (see --rules)");
 }
 
-grade_t grade_of_run(const outcome_t *outcome, const run_t *run) {
-    const experiment_t *experiment = outcome->experiment;
-    grade_t grade = verdict(experiment, run);
-    grade.valid_traces = count_results(experiment, run, VALID);
-    grade.deduction = run->deduction;
+grade_t grade_of_run(const entry_t *entry) {
+    const scorecard_t *card = &entry->card;
+    grade_t grade = verdict(entry->run);
+    grade.valid_traces = card->summary.valid;
+    grade.deduction = card->deduction;
     if (grade.status != GRADE_OK)
         return grade;
-    const summary_t summary = summarize(experiment, run, run->allocator->edition->speed_mean);
-    index_t index;
-    grade.score = index_of(outcome, run, &index) ? index.score : NAN;
-    grade.noisy = index.noisy;
-    grade.utilization = summary.utilization;
-    grade.kops = summary.speed_count > 0 ? summary.kops : NAN;
-    grade.spread = summary.speed_count > 0 && experiment->rounds > 1 ? summary.spread : NAN;
-    grade.accesses_per_op = run->profile != NULL ? accesses_per_op(run->profile->total) : NAN;
-    add_notes(&grade, experiment, run);
+    grade.score = if_known(card->scored, card->score);
+    grade.noisy = card->noisy;
+    grade.utilization = card->summary.utilization;
+    grade.kops = card->summary.kops;
+    grade.spread = card->summary.spread;
+    grade.accesses_per_op = entry->profile != NULL ? accesses_per_op(entry->profile->total) : NAN;
+    add_notes(&grade, entry->run);
     return grade;
 }

@@ -4,7 +4,7 @@
 #define SEGFIT_GRADE_H
 
 #include "driver/class/submission.h"
-#include "driver/measure/score.h"
+#include "driver/output/outcome.h"
 
 typedef enum {
     GRADE_PENDING, /* the run was interrupted first */
@@ -37,6 +37,6 @@ const char *grade_status_name(grade_status_t status);
 grade_t grade_without_run(grade_status_t status, const char *error);
 grade_t grade_of_unbuilt(const submission_t *submission);
 
-grade_t grade_of_run(const outcome_t *outcome, const run_t *run);
+grade_t grade_of_run(const entry_t *entry);
 
 #endif

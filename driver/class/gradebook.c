@@ -1,11 +1,10 @@
 #include "driver/class/gradebook.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "config.h"
-#include "driver/output/json_fields.h"
+#include "driver/output/json.h"
 #include "support/escape.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -14,19 +13,8 @@
 /* A file loses its ".c", unless a folder has that name already. The caller frees it. */
 static char *name_of(const class_t *class, size_t index) {
     const char *path = class->paths.items[index];
-    char *stem = format("%.*s", (int)strlen(path) - (is_folder(path) ? 0 : 2), path);
-    char *name = format("%s", base_name(strings_contain(&class->paths, stem) ? path : stem));
-    free(stem);
-    return name;
-}
-
-static label_t figure(double value, int decimals, const char *otherwise) {
-    label_t label;
-    if (isnan(value))
-        snprintf(label.text, sizeof label.text, "%s", otherwise);
-    else
-        snprintf(label.text, sizeof label.text, "%.*f", decimals, value);
-    return label;
+    SCOPED char *stem = format("%.*s", (int)strlen(path) - (is_folder(path) ? 0 : 2), path);
+    return format("%s", base_name(strings_contain(&class->paths, stem) ? path : stem));
 }
 
 /* ---- Text ---- */
@@ -40,17 +28,16 @@ void print_grade(const class_t *class, size_t index, bool tabs) {
     const grade_t *grade = &class->grades[index];
     const char *blank = tabs ? "" : "--";
     printf(tabs ? "%s\t%s\t%s\t%s\t%s\t" : "%-12s %6s %6s %8s %8s  ",
-           grade_status_name(grade->status), figure(grade->score, 1, blank).text,
-           figure(100 * grade->utilization, 1, blank).text, figure(grade->kops, 0, blank).text,
-           figure(100 * grade->spread, 1, blank).text);
-    char *name = name_of(class, index);
+           grade_status_name(grade->status), as_figure(grade->score, 1, blank).text,
+           as_figure(100 * grade->utilization, 1, blank).text,
+           as_figure(grade->kops, 0, blank).text, as_figure(100 * grade->spread, 1, blank).text);
+    SCOPED char *name = name_of(class, index);
     const char *remark = *grade->error != '\0' ? grade->error : grade->notes;
     put_plain(stdout, name);
     fputs(tabs ? "\t" : *remark != '\0' ? ": " : "", stdout);
     put_plain(stdout, remark);
     putchar('\n');
     fflush(stdout);
-    free(name);
 }
 
 void print_class_summary(const class_t *class) {
@@ -89,18 +76,17 @@ void write_grades_csv(FILE *out, const class_t *class) {
         const grade_t *grade = &class->grades[i];
         if (grade->status == GRADE_PENDING)
             continue;
-        char *name = name_of(class, i);
+        SCOPED char *name = name_of(class, i);
         put_csv(out, name);
-        free(name);
         fprintf(out, ",%s,%s,%g,%s,%s,%s,%s,%s,%zu,%zu,", grade_status_name(grade->status),
-                figure(grade->score, 1, "").text, grade->deduction,
-                figure(grade->utilization, 6, "").text, figure(grade->kops, 0, "").text,
-                figure(grade->spread, 4, "").text,
+                as_figure(grade->score, 1, "").text, grade->deduction,
+                as_figure(grade->utilization, 6, "").text, as_figure(grade->kops, 0, "").text,
+                as_figure(grade->spread, 4, "").text,
                 isnan(grade->spread) ? ""
                 : grade->noisy       ? "yes"
                                      : "no",
-                figure(grade->accesses_per_op, 2, "").text, grade->valid_traces,
-                class->experiment.suite.count);
+                as_figure(grade->accesses_per_op, 2, "").text, grade->valid_traces,
+                class->suite.count);
         put_csv(out, grade->error);
         fputc(',', out);
         put_csv(out, grade->notes);
@@ -108,47 +94,43 @@ void write_grades_csv(FILE *out, const class_t *class) {
     }
 }
 
-static void put_figure(FILE *out, const char *name, double value) {
-    put_real(out, name, !isnan(value), value);
-}
-
-static void put_grade(FILE *out, const class_t *class, size_t index) {
+static void put_grade(json_t *json, const class_t *class, size_t index) {
     const grade_t *grade = &class->grades[index];
-    char *name = name_of(class, index);
-    fputs("{\"name\": ", out);
-    put_json(out, name);
-    free(name);
-    put_text(out, "status", grade_status_name(grade->status));
-    put_figure(out, "score", grade->score);
-    put_figure(out, "deduction", grade->deduction);
-    put_figure(out, "utilization", grade->utilization);
-    put_figure(out, "kops", grade->kops);
-    put_figure(out, "spread", grade->spread);
-    put_truth(out, "noisy", grade->noisy);
-    put_figure(out, "accesses_per_op", grade->accesses_per_op);
-    put_count(out, "valid_traces", grade->valid_traces);
-    put_count(out, "traces", class->experiment.suite.count);
-    put_text(out, "error", grade->error);
-    put_text(out, "notes", grade->notes);
-    fputc('}', out);
+    SCOPED char *name = name_of(class, index);
+    json_object(json, NULL);
+    json_text(json, "name", name);
+    json_text(json, "status", grade_status_name(grade->status));
+    json_real(json, "score", grade->score);
+    json_real(json, "deduction", grade->deduction);
+    json_real(json, "utilization", grade->utilization);
+    json_real(json, "kops", grade->kops);
+    json_real(json, "spread", grade->spread);
+    json_truth(json, "noisy", grade->noisy);
+    json_real(json, "accesses_per_op", grade->accesses_per_op);
+    json_count(json, "valid_traces", grade->valid_traces);
+    json_count(json, "traces", class->suite.count);
+    json_text(json, "error", grade->error);
+    json_text(json, "notes", grade->notes);
+    json_end(json);
 }
 
-void write_grades_json(FILE *out, const class_t *class) {
-    open_document(out);
-    put_text(out, "class", class->folder);
-    put_text(out, "edition", class->rules.edition->name);
-    put_count(out, "bits", (uint64_t) class->rules.bits);
-    put_truth(out, "checkpoint", class->checkpoint);
-    put_real(out, "reference_kops", class->reference.kops > 0, class->reference.kops);
-    fputs(", \"submissions\": [", out);
-    size_t written = 0;
+void write_grades_json(json_t *json, const void *graded) {
+    const class_t *class = graded;
+    bool complete = true;
+    open_document(json, NULL);
+    json_text(json, "class", class->folder);
+    json_text(json, "edition", class->rules.edition->name);
+    json_count(json, "bits", (uint64_t) class->rules.bits);
+    json_truth(json, "checkpoint", class->plan.checkpoint);
+    json_real(json, "reference_kops", if_known(class->reference.kops > 0, class->reference.kops));
+    json_tall_list(json, "submissions");
     for (size_t i = 0; i < class->paths.count; i++) {
-        if (class->grades[i].status == GRADE_PENDING)
-            continue;
-        fputs(written++ > 0 ? ",\n  " : "\n  ", out);
-        put_grade(out, class, i);
+        if (class->grades[i].status != GRADE_PENDING)
+            put_grade(json, class, i);
+        else
+            complete = false;
     }
-    fputs("]", out);
-    put_truth(out, "complete", written == class->paths.count);
-    fputs("}\n", out);
+    json_end(json);
+    json_truth(json, "complete", complete);
+    json_end(json);
 }

@@ -5,12 +5,13 @@
 #include <stdio.h>
 
 #include "driver/class/marking.h"
+#include "support/json_writer.h"
 
 void print_grades_heading(bool tabs);
 void print_grade(const class_t *class, size_t index, bool tabs);
 void print_class_summary(const class_t *class);
 
 void write_grades_csv(FILE *out, const class_t *class);
-void write_grades_json(FILE *out, const class_t *class);
+void write_grades_json(json_t *json, const void *graded); /* a class_t; the page takes this too */
 
 #endif

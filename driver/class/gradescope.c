@@ -1,11 +1,10 @@
 #include "driver/class/gradescope.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "driver/output/json_fields.h"
 #include "support/escape.h"
 #include "support/files.h"
+#include "support/json_writer.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 #include "support/output.h"
@@ -13,34 +12,37 @@
 enum { MOST_LOG_BYTES = 8000 };
 
 /* The top-level output would be taken for HTML unless its format is given. */
-static void open_results(FILE *out, double score, const char *summary) {
-    fprintf(out, "{\"score\": %.1f", isnan(score) ? 0 : score);
-    put_text(out, "output", summary);
-    put_text(out, "output_format", "text");
-    put_text(out, "test_output_format", "text");
-    put_text(out, "test_name_format", "text");
-    fputs(", \"tests\": [", out);
+static json_t open_results(FILE *out, double score, const char *summary) {
+    json_t json = {.out = out};
+    json_object(&json, NULL);
+    fprintf(json_value(&json, "score"), "%.1f", fmax(score, 0));
+    json_text(&json, "output", summary);
+    json_text(&json, "output_format", "text");
+    json_text(&json, "test_output_format", "text");
+    json_text(&json, "test_name_format", "text");
+    json_tall_list(&json, "tests");
+    return json;
 }
 
-static void put_test(FILE *out, bool first, const char *name, bool passed, const char *text) {
-    fputs(first ? "\n  {\"name\": " : ",\n  {\"name\": ", out);
-    put_json(out, name);
-    put_text(out, "status", passed ? "passed" : "failed");
-    put_text(out, "output", text);
-    fputc('}', out);
+static void put_test(json_t *json, const char *name, bool passed, const char *text) {
+    json_object(json, NULL);
+    json_text(json, "name", name);
+    json_text(json, "status", passed ? "passed" : "failed");
+    json_text(json, "output", text);
+    json_end(json);
 }
 
 void write_gradescope_unbuilt(const char *path, const submission_t *submission) {
     output_t output = output_open(path);
-    char *problem =
+    SCOPED char *problem =
         format("%.*s", length_within(submission->problem, MOST_LOG_BYTES), submission->problem);
-    open_results(output.stream, 0,
-                 submission->missing ? "There is no mm.c to grade."
-                                     : "The submission does not build.");
-    put_test(output.stream, true, "Build", false, problem);
-    fputs("]}\n", output.stream);
+    json_t json = open_results(output.stream, 0,
+                               submission->missing ? "There is no mm.c to grade."
+                                                   : "The submission does not build.");
+    put_test(&json, "Build", false, problem);
+    json_end(&json);
+    json_end(&json);
     output_close(&output);
-    free(problem);
 }
 
 static void tell_cause(FILE *out, const explanation_t *why) {
@@ -54,10 +56,9 @@ static void tell_cause(FILE *out, const explanation_t *why) {
 }
 
 /* The caller frees it. */
-static char *summary_of(const grade_t *grade, const run_t *run) {
+static char *summary_of(const grade_t *grade, const explanation_t *why) {
     char *text = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&text, &length);
+    FILE *out = open_text(&text);
     if (grade->status != GRADE_OK)
         fprintf(out, "The score is 0, because every trace has to pass. The first error:\n%s",
                 grade->error);
@@ -73,8 +74,8 @@ static char *summary_of(const grade_t *grade, const run_t *run) {
         fprintf(out, "\nGlobal variables cost %g points.", grade->deduction);
     if (*grade->notes != '\0')
         fprintf(out, "\nNote: %s.", grade->notes);
-    if (run->why != NULL)
-        tell_cause(out, run->why);
+    if (why != NULL)
+        tell_cause(out, why);
     fclose(out);
     return text;
 }
@@ -84,36 +85,41 @@ static char *output_of(const trace_t *trace, const result_t *result) {
         return format("Skipped: %s.", result->message);
     if (result->status == FAILED)
         return format("%s", result->message);
-    char *speed =
+    SCOPED char *speed =
         result->seconds > 0 ? format(", at %.0f Kops/s", kops_of(trace, result)) : format("%s", "");
-    char *text = format("Correct. Utilization is %.1f%%%s.%s%s", 100 * result->utilization, speed,
-                        result->message != NULL ? "\nA warning, which costs no points:\n" : "",
-                        result->message != NULL ? result->message : "");
-    free(speed);
-    return text;
+    return format("Correct. Utilization is %.1f%%%s.%s%s", 100 * result->utilization, speed,
+                  result->message != NULL ? "\nA warning, which costs no points:\n" : "",
+                  result->message != NULL ? result->message : "");
 }
 
-void write_gradescope(const char *path, const outcome_t *outcome, const run_t *run) {
-    const suite_t suite = outcome->experiment->suite;
-    const grade_t grade = grade_of_run(outcome, run);
+static void put_ranking(json_t *json, const char *name, int decimals, double value) {
+    json_object(json, NULL);
+    json_text(json, "name", name);
+    fprintf(json_value(json, "value"), "%.*f", decimals, value);
+    json_end(json);
+}
+
+void write_gradescope(const char *path, const entry_t *entry) {
+    const suite_t suite = entry->run->suite;
+    const grade_t grade = grade_of_run(entry);
     output_t output = output_open(path);
-    char *summary = summary_of(&grade, run);
-    open_results(output.stream, grade.score, summary);
-    free(summary);
+    SCOPED char *summary = summary_of(&grade, entry->why);
+    json_t json = open_results(output.stream, grade.score, summary);
     for (size_t i = 0; i < suite.count; i++) {
-        const result_t *result = &run->results[i];
-        char *text = output_of(suite.traces[i], result);
-        put_test(output.stream, i == 0, base_name(suite.traces[i]->path),
+        const result_t *result = &entry->run->results[i];
+        SCOPED char *text = output_of(suite.traces[i], result);
+        put_test(&json, base_name(suite.traces[i]->path),
                  result->status == VALID || (result->status == SKIPPED && grade.status == GRADE_OK),
                  text);
-        free(text);
     }
-    fputs("]", output.stream);
-    if (grade.status == GRADE_OK && !isnan(grade.score))
-        fprintf(output.stream,
-                ",\n \"leaderboard\": [{\"name\": \"Score\", \"value\": %.1f}, {\"name\": "
-                "\"Utilization\", \"value\": %.1f}, {\"name\": \"Kops/s\", \"value\": %.0f}]",
-                grade.score, 100 * grade.utilization, grade.kops);
-    fputs("}\n", output.stream);
+    json_end(&json);
+    if (grade.status == GRADE_OK && !isnan(grade.score)) {
+        json_list(&json, "leaderboard");
+        put_ranking(&json, "Score", 1, grade.score);
+        put_ranking(&json, "Utilization", 1, 100 * grade.utilization);
+        put_ranking(&json, "Kops/s", 0, grade.kops);
+        json_end(&json);
+    }
+    json_end(&json);
     output_close(&output);
 }

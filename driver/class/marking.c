@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +12,8 @@
 #include <unistd.h>
 
 #include "driver/load/course_rules.h"
+#include "driver/measure/checking.h"
+#include "driver/measure/rounds.h"
 #include "support/clock.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -20,7 +21,7 @@
 #include "support/numbers.h"
 
 /* Timing has to wait for the slowest check, so several submissions a core are checked first. */
-enum { BATCH_PER_CORE = 4, MOST_CORES = 64 };
+enum { BATCH_PER_CORE = 4 };
 
 /* Counting accesses is slower than checking, and is given up after this long. */
 static const double COUNTING_SECONDS = 60;
@@ -50,10 +51,9 @@ static void release_interruptions(void) {
 /* ---- In a submission's process ---- */
 
 /* NULL unless every trace could be counted. */
-static profile_t *count_accesses(const experiment_t *experiment, const run_t *run) {
-    settings_t settings = experiment->settings;
+static profile_t *count_accesses(const run_t *run, settings_t settings) {
     settings.limits.deadline = seconds_now() + COUNTING_SECONDS;
-    profile_t *profile = profile_passed(experiment, run, &settings);
+    profile_t *profile = profile_take(run, &settings);
     return seconds_now() < settings.limits.deadline ? profile : NULL;
 }
 
@@ -68,21 +68,21 @@ static grade_t mark_one(const class_t *class, const char *path, int line) {
     const submission_t submission = submission_build(path, class->rules);
     if (submission.allocator == NULL)
         return grade_of_unbuilt(&submission);
-    experiment_t experiment = class->experiment;
-    contain_runs(&experiment.settings);
-    run_t *run = experiment_add(&experiment, submission.allocator);
-    rules_t rules;
-    run->deduction = rules_check(run->allocator, &rules) ? rules_deduction(&rules) : 0;
+    plan_t plan = class->plan;
+    contain_runs(&plan.settings);
+    run_t run = run_create(submission.allocator, class->suite);
+    entry_t entry = {.run = &run};
 
-    experiment.settings.limits.deadline = seconds_now() + class->seconds;
-    experiment_check(&experiment);
-    experiment.settings.limits.deadline = 0;
-    if (count_results(&experiment, run, FAILED) == 0) {
-        run->profile = count_accesses(&experiment, run);
+    plan.settings.limits.deadline = seconds_now() + class->seconds;
+    check_runs(&run, 1, &plan, NULL);
+    plan.settings.limits.deadline = 0;
+    if (count_results(&run, FAILED) == 0) {
+        entry.profile = count_accesses(&run, plan.settings);
         wait_for_turn(line);
-        experiment_time(&experiment);
+        time_runs(&run, 1, NULL, &plan, NULL);
     }
-    return grade_of_run(&(outcome_t){&experiment, class->reference, class->checkpoint}, run);
+    entry.card = score_run(&run, class->reference, plan.checkpoint, deduction_for(run.allocator));
+    return grade_of_run(&entry);
 }
 
 static _Noreturn void run_marker(const class_t *class, size_t index, int line, grade_t *grade) {
@@ -113,13 +113,6 @@ typedef struct {
     size_t count;           /* in this batch */
     size_t started, graded; /* in the whole class */
 } batch_t;
-
-static size_t count_cores(void) {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0
-               ? min_u64((uint64_t)CPU_COUNT(&cores), MOST_CORES)
-               : 1;
-}
 
 static size_t count_at(const batch_t *batch, stage_t stage) {
     size_t count = 0;

@@ -13,9 +13,9 @@ struct class {
 
     /* The same for every submission. */
     recipe_t rules;
-    experiment_t experiment; /* with no runs */
+    suite_t suite;
+    plan_t plan;
     reference_t reference;
-    bool checkpoint;
     double seconds; /* that checking one may take */
 
     void (*on_graded)(const class_t *class, size_t index);

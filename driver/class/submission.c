@@ -1,7 +1,6 @@
 #include "driver/class/submission.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -30,7 +29,7 @@ void contain_runs(settings_t *settings) {
 /* ---- Finding ---- */
 
 strings_t submissions_in(const char *folder) {
-    strings_t entries = {0};
+    SCOPED_LIST strings_t entries = {0};
     strings_t found = {0};
     if (!list_folder(&entries, folder))
         die("cannot read the class's folder %s: %s", folder, strerror(errno));
@@ -40,7 +39,6 @@ strings_t submissions_in(const char *folder) {
         else
             notice("%s is neither a folder nor a .c file, so it is not graded", entries.items[i]);
     }
-    strings_free(&entries);
     if (found.count == 0)
         die("%s has no submissions: each should be a folder with an mm.c in it, or a .c file",
             folder);
@@ -93,38 +91,33 @@ strings_t submission_sources(const char *path) {
 
 static bool is_the_handouts(const char *name, const recipe_t *rules) {
     static const char *const always[] = {"mm.h", "memlib.h", "memlib.c", "config.h", "mdriver.c"};
-    char *path = join_path(rules->handout != NULL ? rules->handout : "/dev/null", name);
+    SCOPED char *path = join_path(rules->handout != NULL ? rules->handout : "/dev/null", name);
     bool supplied = is_file(path);
     for (size_t i = 0; i < COUNT_OF(always); i++)
         supplied |= strcmp(name, always[i]) == 0;
-    free(path);
     return supplied;
 }
 
 static bool copy_file(const char *from, const char *folder, const char *name) {
     size_t length = 0;
-    char *text = is_small_file(from) ? read_file(from, &length) : NULL;
+    SCOPED char *text = is_small_file(from) ? read_file(from, &length) : NULL;
     if (text == NULL)
         return false;
-    char *to = join_path(folder, name);
+    SCOPED char *to = join_path(folder, name);
     write_file(to, text, length);
-    free(to);
-    free(text);
     return true;
 }
 
 /* The student's other sources and headers. */
 static void copy_companions(const char *source, const char *into, const recipe_t *rules) {
-    char *folder = folder_of(source);
-    strings_t files = {0};
+    SCOPED char *folder = folder_of(source);
+    SCOPED_LIST strings_t files = {0};
     list_folder(&files, folder);
     for (size_t i = 0; i < files.count; i++) {
         const char *name = base_name(files.items[i]);
         if ((has_ending(name, ".c") || has_ending(name, ".h")) && !is_the_handouts(name, rules))
             copy_file(files.items[i], into, name);
     }
-    strings_free(&files);
-    free(folder);
 }
 
 static void remove_prefix(char *text, const char *folder) {
@@ -136,14 +129,11 @@ static void remove_prefix(char *text, const char *folder) {
 static char *build_problem(const recipe_t *recipe, const char *log) {
     const char *why = NULL;
     const edition_t *seeming = recognize_edition(recipe->source, &why);
-    char *first = first_build_error(log);
-    char *problem =
-        seeming != NULL && seeming->family != recipe->edition->family
-            ? format("it seems to be written for edition %s, but is graded as %s: %s\n%s",
-                     seeming->name, recipe->edition->name, first, log)
-            : format("%s\n%s", first, log);
-    free(first);
-    return problem;
+    SCOPED char *first = first_build_error(log);
+    return seeming != NULL && seeming->family != recipe->edition->family
+               ? format("it seems to be written for edition %s, but is graded as %s: %s\n%s",
+                        seeming->name, recipe->edition->name, first, log)
+               : format("%s\n%s", first, log);
 }
 
 submission_t submission_build(const char *path, recipe_t rules) {
@@ -167,13 +157,12 @@ submission_t submission_build(const char *path, recipe_t rules) {
 
     rules.source = join_path(folder, "mm.c");
     rules.bits_chosen = true;
-    char *log = NULL;
+    SCOPED char *log = NULL;
     allocator_t *allocator = allocator_build(&rules, &log);
     remove_prefix(log, folder);
     submission_t submission = {allocator,
                                .problem = allocator == NULL ? build_problem(&rules, log) : NULL};
     if (allocator != NULL)
         allocator->name = path;
-    free(log);
     return submission;
 }

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "driver/class/gradescope.h"
-#include "driver/output/score_lines.h"
 #include "support/messages.h"
 
 static const edition_t *owed_edition; /* NULL unless Autolab's line is still to be printed */
@@ -12,7 +11,7 @@ static pid_t main_process;
 
 static void print_owed_line(void) {
     if (owed_edition != NULL && getpid() == main_process)
-        print_autolab_zero(owed_edition);
+        print_autolab(owed_edition, &(scorecard_t){0});
 }
 
 void promise_autolab_line(const options_t *options) {
@@ -26,10 +25,9 @@ const allocator_t *open_to_grade(const options_t *options, const char *name) {
         return allocator_open(name, &options->choices);
     /* With no handout and no flag to go by, the source has to say which edition it is for. */
     choices_t choices = options->choices;
-    strings_t sources = submission_sources(name);
+    SCOPED_LIST strings_t sources = submission_sources(name);
     if (choices.edition == NULL && !is_handout(".") && sources.count == 1)
         choices.edition = allocator_edition(sources.items[0]);
-    strings_free(&sources);
     const submission_t submission = submission_build(name, handout_recipe(".", &choices));
     if (submission.allocator == NULL) {
         write_gradescope_unbuilt(options->gradescope, &submission);
@@ -40,12 +38,10 @@ const allocator_t *open_to_grade(const options_t *options, const char *name) {
 
 /* The first allocator is the one being graded, so its lines come last. */
 void report_to_graders(const options_t *options, const outcome_t *outcome) {
-    const experiment_t *experiment = outcome->experiment;
     if (options->gradescope != NULL)
-        write_gradescope(options->gradescope, outcome, experiment->runs);
-    for (size_t i = experiment->run_count;
-         options->style.autograder && !options->style.json && i-- > 0;)
-        if (i == 0 || experiment->runs[i].allocator->backing == ON_MEMLIB)
-            print_autograder(&options->style, outcome, &experiment->runs[i]);
+        write_gradescope(options->gradescope, outcome->entries);
+    for (size_t i = outcome->count; options->style.autograder && !options->style.json && i-- > 0;)
+        if (i == 0 || outcome->entries[i].run->allocator->backing == ON_MEMLIB)
+            print_autograder(&options->style, &outcome->entries[i]);
     owed_edition = NULL;
 }

@@ -3,7 +3,6 @@
 #define SEGFIT_AUTOGRADER_H
 
 #include "driver/command/options.h"
-#include "driver/measure/score.h"
 
 /* With -A, makes the output end with a score of 0 if the program exits before it has another. */
 void promise_autolab_line(const options_t *options);

@@ -5,8 +5,9 @@
 
 #include "driver/class/gradebook.h"
 #include "driver/measure/reference.h"
-#include "driver/output/class_report.h"
+#include "driver/output/page.h"
 #include "support/files.h"
+#include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 #include "support/output.h"
@@ -22,16 +23,6 @@ static void write_csv(const class_t *class) {
     output_t output = output_open(options->csv);
     write_grades_csv(output.stream, class);
     output_close(&output);
-}
-
-static void write_page(const class_t *class) {
-    char *json = NULL;
-    size_t length = 0;
-    FILE *text = open_memstream(&json, &length);
-    write_grades_json(text, class);
-    fclose(text);
-    write_class_report(options->report, json);
-    free(json);
 }
 
 static bool prints_table(void) {
@@ -52,27 +43,24 @@ static class_t prepare_class(void) {
         .folder = options->class_folder,
         .paths = submissions_in(options->class_folder),
         .rules = handout_recipe(".", &options->choices),
-        .checkpoint = options->checkpoint,
+        .plan = options->plan,
         .seconds = options->timeout > 0 ? options->timeout : SECONDS_PER_SUBMISSION,
         .on_graded = on_graded,
     };
     const edition_t *edition = class.rules.edition;
-    class.experiment = (experiment_t){.suite = suite_for(options, edition, true),
-                                      .settings = options->settings,
-                                      .rounds = options->rounds,
-                                      .extra_rounds = options->extra_rounds};
-    class.experiment.settings.cold |= edition->cold;
+    class.suite = suite_for(options, edition, true);
+    class.plan.settings.cold |= edition->cold;
     output_reserve(options->csv);
     output_reserve(options->report);
     notice("grading %zu submission%s, all as edition %s with %d-bit pointers, on %zu trace%s",
            class.paths.count, plural(class.paths.count), edition->name, class.rules.bits,
-           class.experiment.suite.count, plural(class.experiment.suite.count));
+           class.suite.count, plural(class.suite.count));
 
-    experiment_t careful = class.experiment;
+    plan_t careful = class.plan;
     careful.rounds =
         careful.rounds > 0 ? (int)max_u64((uint64_t)careful.rounds, REFERENCE_ROUNDS) : 0;
-    class.reference = measure_reference(careful, edition, class.checkpoint);
-    class.experiment.settings.brief = true;
+    class.reference = time_with_reference(NULL, 0, class.suite, edition, &careful, NULL);
+    class.plan.settings.brief = class.plan.one_core = true;
     return class;
 }
 
@@ -92,9 +80,9 @@ int grade_class(const options_t *given) {
     if (options->csv != NULL && !output_is_replaceable(options->csv))
         write_csv(&class);
     if (options->report != NULL && any_graded)
-        write_page(&class);
+        write_page(options->report, "class.html", write_grades_json, &class);
     if (options->style.json)
-        write_grades_json(stdout, &class);
+        write_grades_json(&(json_t){.out = stdout}, &class);
     else if (prints_table() && !options->style.tabs)
         print_class_summary(&class);
     if (interruption != 0) {

@@ -8,6 +8,7 @@
 #include "config.h"
 #include "driver/command/usage.h"
 #include "support/files.h"
+#include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
@@ -102,24 +103,25 @@ static void apply_short_option(options_t *options, int option) {
         strings_add(&options->folders, optarg);
         break;
     case 'v':
-        options->style.verbosity = is_of_2002(options->edition)
+        options->style.verbosity = options->edition->family->of_2002
                                        ? (int)max_u64((uint64_t)options->style.verbosity, 1)
                                        : (int)parse_count("-v", optarg, 0, 9);
         break;
     case 'V':
-        options->style.verbosity = is_of_2002(options->edition) ? 2 : options->style.verbosity + 1;
+        options->style.verbosity =
+            options->edition->family->of_2002 ? 2 : options->style.verbosity + 1;
         break;
     case 'd':
     case 'D': {
         const uint64_t level = option == 'D' ? 2 : parse_count("-d", optarg, 0, 2);
-        options->settings.skip_payloads = level == 0;
-        options->settings.checker = level == 2   ? CHECKER_ALWAYS
-                                    : level == 1 ? settings_default().checker
-                                                 : CHECKER_NEVER;
+        options->plan.settings.skip_payloads = level == 0;
+        options->plan.settings.checker = level == 2   ? CHECKER_ALWAYS
+                                         : level == 1 ? settings_default().checker
+                                                      : CHECKER_NEVER;
         break;
     }
     case 's':
-        if (options->edition->family == FAMILY_VT)
+        if (options->edition->family->varies_sizes)
             options->vary_sizes = true;
         else
             options->timeout = parse_real("-s", optarg, 0, 1e9);
@@ -134,7 +136,7 @@ static void apply_short_option(options_t *options, int option) {
         break;
     case 'C':
     case 'p':
-        options->checkpoint = true;
+        options->plan.checkpoint = true;
         break;
     case 'a':
         options->skip_team = true;
@@ -169,31 +171,31 @@ static void apply_option(options_t *options, int option) {
         options->peers = true;
         break;
     case HEAP_LIMIT:
-        options->settings.heap_limit = parse_size("--heap-limit", optarg);
+        options->plan.settings.heap_limit = parse_size("--heap-limit", optarg);
         break;
     case EMULATE:
-        options->settings.emulate = true;
+        options->plan.settings.emulate = true;
         break;
     case RULES:
         options->rules = true;
         break;
     case TIME_LIMIT:
-        options->settings.limits.hang_seconds = parse_real("--time-limit", optarg, 0, 1e9);
+        options->plan.settings.limits.hang_seconds = parse_real("--time-limit", optarg, 0, 1e9);
         break;
     case BREAK_AT:
-        options->settings.break_line =
+        options->plan.settings.break_line =
             (uint32_t)parse_count("--break-at", optarg, 1, TRACE_MAX_LINES);
-        options->settings.limits.in_process = true;
+        options->plan.settings.limits.in_process = true;
         break;
     case IN_PROCESS:
-        options->settings.limits.in_process = true;
+        options->plan.settings.limits.in_process = true;
         break;
     case COLD:
-        options->settings.cold = true;
+        options->plan.settings.cold = true;
         break;
     case ROUNDS:
-        options->rounds = (int)parse_count("--rounds", optarg, 0, 1000);
-        options->extra_rounds = 0;
+        options->plan.rounds = (int)parse_count("--rounds", optarg, 0, 1000);
+        options->plan.extra_rounds = 0;
         break;
     case EXPLAIN:
         options->style.explain = true;
@@ -230,7 +232,8 @@ static void apply_option(options_t *options, int option) {
 static void refuse_conflicts(const options_t *options) {
     const style_t *style = &options->style;
     const bool for_one = style->why || style->explain || style->profile || style->autograder ||
-                         options->rules || options->peers || options->settings.limits.in_process;
+                         options->rules || options->peers ||
+                         options->plan.settings.limits.in_process;
     if (options->csv != NULL && options->class_folder == NULL)
         die("--csv writes a class's grades, so it needs --class (for one allocator, try -T or "
             "--json)");
@@ -240,7 +243,7 @@ static void refuse_conflicts(const options_t *options) {
             "--profile, --rules, --peers, --gradescope, --in-process, -A and -g");
     if (options->gradescope != NULL &&
         (options->allocators.count > 1 || options->rules || style->why || style->correctness_only ||
-         options->settings.limits.in_process))
+         options->plan.settings.limits.in_process))
         die("--gradescope scores one submission, so it does not go with a second --allocator, "
             "--rules, --why, --in-process or -c");
 }
@@ -261,7 +264,7 @@ static void choose_allocators(options_t *options, bool with_libc) {
 
 /* What some options imply for others. */
 static void settle(options_t *options) {
-    settings_t *settings = &options->settings;
+    settings_t *settings = &options->plan.settings;
     style_t *style = &options->style;
     if (!settings->limits.in_process && under_debugger()) {
         notice(
@@ -269,32 +272,31 @@ static void settle(options_t *options) {
         settings->limits.in_process = true;
     }
     options->choices.with_checker = settings->checker != CHECKER_NEVER;
-    if (options->class_folder != NULL && options->extra_rounds != 0 && options->rounds != 0)
-        options->rounds = CLASS_ROUNDS;
+    if (options->class_folder != NULL && options->plan.extra_rounds != 0 &&
+        options->plan.rounds != 0)
+        options->plan.rounds = CLASS_ROUNDS;
     if (style->correctness_only || settings->emulate || style->why)
-        options->rounds = 0;
+        options->plan.rounds = 0;
     if (style->why && settings->limits.hang_seconds == OP_TIME_LIMIT)
         settings->limits.hang_seconds = WHY_TIME_LIMIT;
-    settings->quiet = style->why;
+    settings->brief = options->plan.extra_rounds > 0 && !options->peers;
+    settings->quiet = options->plan.until_failure = style->why;
+    options->plan.in_detail = style->explain || options->report != NULL;
     style->autolab &= !style->json && !options->rules;
     options->choices.contained =
         style->autolab || options->gradescope != NULL || options->class_folder != NULL;
 }
 
-options_t parse_options(int argc, char **argv) {
+options_t parse_options(int argc, char **argv, bool emulate) {
     options_t options = {
-        .settings = settings_default(), .rounds = DEFAULT_ROUNDS, .extra_rounds = EXTRA_ROUNDS};
+        .plan = {settings_default(), .rounds = DEFAULT_ROUNDS, .extra_rounds = EXTRA_ROUNDS}};
 #ifdef DEBUG
-    options.rounds = 0; /* a sanitized build's speed means nothing */
+    options.plan.rounds = 0; /* a sanitized build's speed means nothing */
 #endif
-#ifdef EMULATE_BY_DEFAULT
-    options.settings.emulate = true;
-#endif
+    options.plan.settings.emulate = emulate;
     find_edition(&options, argc, argv);
-    options.style.verbosity = is_of_2002(options.edition) ? 0 : 1;
-    const char *letters = options.edition->family == FAMILY_VT ? "f:c:t:d:lVDTACpaghvsnm:"
-                          : is_of_2002(options.edition)        ? "f:c:t:d:lVDTACpaghvs:"
-                                                               : "f:c:t:d:lVDTACpaghv:s:";
+    options.style.verbosity = options.edition->family->of_2002 ? 0 : 1;
+    SCOPED char *letters = format("f:c:t:d:lVDTACpagh%s", options.edition->family->letters);
     bool with_libc = false;
     for (int option; (option = getopt_long(argc, argv, letters, long_options, NULL)) != -1;) {
         if (option == 'l')
@@ -313,13 +315,13 @@ options_t parse_options(int argc, char **argv) {
 
 suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users) {
     suite_t suite =
-        suite_open(&options->files, &options->folders, edition, options->settings.emulate);
+        suite_open(&options->files, &options->folders, edition, options->plan.settings.emulate);
     if (suite.traces[0]->stands_in && for_users)
         notice("Segfit's own traces stand in for the course's, so the utilization and the index "
                "are not what the course would give (-t names a folder of traces)");
     if (options->vary_sizes)
         suite_vary_sizes(&suite);
-    if (options->settings.break_line != 0)
-        suite_require_line(&suite, options->settings.break_line);
+    if (options->plan.settings.break_line != 0)
+        suite_require_line(&suite, options->plan.settings.break_line);
     return suite;
 }

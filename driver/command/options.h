@@ -2,10 +2,8 @@
 #ifndef SEGFIT_OPTIONS_H
 #define SEGFIT_OPTIONS_H
 
-#include "driver/check/job.h"
 #include "driver/load/loader.h"
-#include "driver/measure/suite.h"
-#include "driver/output/style.h"
+#include "driver/output/text.h"
 #include "support/string_list.h"
 
 typedef struct {
@@ -13,16 +11,15 @@ typedef struct {
     choices_t choices;
     const edition_t *edition; /* the first allocator's: it decides what some flags mean */
     strings_t files, folders;
-    settings_t settings;
+    plan_t plan;
     style_t style;
-    int rounds, extra_rounds;
     double timeout;
     const char *report, *class_folder, *csv, *gradescope;
-    bool peers, vary_sizes, skip_team, rules, checkpoint;
+    bool peers, vary_sizes, skip_team, rules;
 } options_t;
 
 /* Exits on -h, on --version and on bad usage. */
-options_t parse_options(int argc, char **argv);
+options_t parse_options(int argc, char **argv, bool emulate);
 
 /* The traces that the options ask for. `for_users` is whether a user's allocator will run them. */
 suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users);

@@ -38,10 +38,8 @@ static bool is_defined(const build_t *build, const char *name) {
 }
 
 static bool is_wrapped(const build_t *build, const char *name) {
-    char *wrapper = format("__wrap_%s", name);
-    const bool wrapped = is_defined(build, wrapper);
-    free(wrapper);
-    return wrapped;
+    SCOPED char *wrapper = format("__wrap_%s", name);
+    return is_defined(build, wrapper);
 }
 
 static bool is_in_libc(const build_t *build, const char *name) {
@@ -49,16 +47,15 @@ static bool is_in_libc(const build_t *build, const char *name) {
         return true;
     if (build->shop.recipe->bits == 64)
         return dlsym(RTLD_DEFAULT, name) != NULL;
-    char *call = format("%s (", name);
+    SCOPED char *call = format("%s (", name);
     const bool declared =
         source_find((const char *)embedded_named(edition_files, "libc32.h")->bytes, call);
-    free(call);
     return is_wrapped(build, name) || (declared && dlsym(RTLD_DEFAULT, name) != NULL);
 }
 
 /* What the objects use, or the driver calls, and none of them defines. */
 static strings_t missing_names(const build_t *build, const char *called) {
-    strings_t wanted = {0};
+    SCOPED_LIST strings_t wanted = {0};
     strings_t missing = {0};
     strings_add_words(&wanted, called);
     for (const object_t *object = build->objects + build->our_count;
@@ -70,7 +67,6 @@ static strings_t missing_names(const build_t *build, const char *called) {
     for (size_t i = 0; i < wanted.count; i++)
         if (!is_defined(build, wanted.items[i]) && !strings_contain(&missing, wanted.items[i]))
             strings_add(&missing, wanted.items[i]);
-    strings_free(&wanted);
     return missing;
 }
 
@@ -91,30 +87,26 @@ static void add_candidate(strings_t *candidates, const recipe_t *recipe, const c
 /* The x.c of each included x.h, and whatever the Makefile mentions. */
 static strings_t candidate_companions(const recipe_t *recipe) {
     strings_t candidates = {0};
-    strings_t files = source_with_includes(recipe->source);
+    SCOPED_LIST strings_t files = source_with_includes(recipe->source);
     for (size_t i = 0; i < files.count; i++) {
-        char *code = source_read(files.items[i]);
+        SCOPED char *code = source_read(files.items[i]);
         for (const char *at = code; (at = source_find(at, "# include \"")) != NULL;) {
             at = strchr(at, '"') + 1;
             const int length = (int)strcspn(at, "\"\n");
-            char *name = format("%.*sc", length > 0 ? length - 1 : 0, at);
+            SCOPED char *name = format("%.*sc", length > 0 ? length - 1 : 0, at);
             add_candidate(&candidates, recipe, name);
-            free(name);
         }
-        free(code);
     }
     for (size_t i = 0; i < recipe->makefile.sources.count; i++)
         add_candidate(&candidates, recipe, recipe->makefile.sources.items[i]);
-    strings_free(&files);
     return candidates;
 }
 
 static bool mentions_any(const char *path, const strings_t *names) {
-    char *code = source_read(path);
+    SCOPED char *code = source_read(path);
     bool found = false;
     for (size_t i = 0; i < names->count; i++)
         found |= source_find(code, names->items[i]) != NULL;
-    free(code);
     return found;
 }
 
@@ -129,7 +121,7 @@ static bool supplies_any(const build_t *build, const object_t *object, const str
 /* As with a library, a file is linked only if it defines something that is still missing. That
  * leaves out the handout's own driver, whatever its files are called. */
 static bool add_one_companion(build_t *build, const strings_t *candidates) {
-    strings_t missing = missing_names(build, "mm_init mm_malloc mm_free mm_realloc");
+    SCOPED_LIST strings_t missing = missing_names(build, "mm_init mm_malloc mm_free mm_realloc");
     bool added = false;
     for (size_t i = 0; i < candidates->count && !added; i++) {
         object_t object = {0};
@@ -144,23 +136,22 @@ static bool add_one_companion(build_t *build, const strings_t *candidates) {
             workshop_discard(&build->shop);
         }
     }
-    strings_free(&missing);
     return added;
 }
 
 /* ---- One attempt ---- */
 
-static bool compile_our_side(build_t *build) {
+static bool add_our_side(build_t *build) {
     const recipe_t *recipe = build->shop.recipe;
     const bool narrow = recipe->bits == 32;
     const bool watched = is_watched(recipe->kind);
-    const char *const names[] = {"glue.c", narrow || watched ? "copy.c" : NULL,
-                                 narrow ? "libc32.c" : NULL, watched ? "watch.c" : NULL};
+    const char *const names[] = {"glue", narrow || watched ? "copy" : NULL,
+                                 narrow ? "libc32" : NULL, watched ? "watch" : NULL};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         object_t object;
         if (names[i] == NULL)
             continue;
-        if (!compile_ours(&build->shop, names[i], &object))
+        if (!copy_ours(&build->shop, names[i], &object))
             return false;
         add_object(build, object);
     }
@@ -172,13 +163,14 @@ static bool compile_our_side(build_t *build) {
  * the preprocessor leaves the checker out, and then there is none. */
 static bool compile_with_checker(workshop_t *shop, object_t *object) {
     const recipe_t *recipe = shop->recipe;
-    char *call =
-        recipe->with_checker && !has_rules(recipe->edition) ? checker_call(recipe->source) : NULL;
+    SCOPED char *call = recipe->with_checker && !recipe->edition->family->has_rules
+                            ? checker_call(recipe->source)
+                            : NULL;
     if (call == NULL)
         return false;
-    char *path = workshop_write(shop, "checker.c", call);
+    SCOPED char *path = workshop_write(shop, "checker.c", call);
     const long log_before = ftell(shop->log);
-    strings_t first = {0};
+    SCOPED_LIST strings_t first = {0};
     strings_add(&first, "-include");
     strings_take(&first, realpath(recipe->source, NULL));
     const bool compiled = compile_users(shop, path, &first, object);
@@ -189,9 +181,6 @@ static bool compile_with_checker(workshop_t *shop, object_t *object) {
         workshop_discard(shop);
         fseek(shop->log, log_before, SEEK_SET);
     }
-    strings_free(&first);
-    free(path);
-    free(call);
     return compiled;
 }
 
@@ -202,21 +191,18 @@ static bool compile_users_side(build_t *build) {
         !compile_users(&build->shop, recipe->source, NULL, &object))
         return false;
     add_object(build, object);
-    strings_t candidates = candidate_companions(recipe);
+    SCOPED_LIST strings_t candidates = candidate_companions(recipe);
     while (add_one_companion(build, &candidates))
         continue;
-    strings_free(&candidates);
     build->compiled = true;
 
-    strings_t missing = missing_names(build, "mm_init mm_malloc mm_free");
+    SCOPED_LIST strings_t missing = missing_names(build, "mm_init mm_malloc mm_free");
     for (size_t i = 0; i < missing.count; i++)
         fprintf(build->shop.log, "%s: error: undefined reference to `%s'%s\n", recipe->source,
                 missing.items[i],
                 dlsym(RTLD_DEFAULT, missing.items[i]) ? ", which 32-bit allocators cannot call here"
                                                       : "");
-    const bool complete = missing.count == 0;
-    strings_free(&missing);
-    return complete;
+    return missing.count == 0;
 }
 
 /* valgrind reads names and lines only from a file that has a real path. */
@@ -235,7 +221,7 @@ static char *keep_library(const char *bytes, size_t length) {
  * loaded at the addresses that it was linked for, and debuggers see it like any other. */
 static char *link_library(build_t *build) {
     const bool narrow = build->shop.recipe->bits == 32;
-    strings_t flags = {0};
+    SCOPED_LIST strings_t flags = {0};
     strings_add_words(&flags, narrow ? "-no-pie -nostartfiles -rdynamic -Wl,-e,0"
                                      : "-shared -pthread -Wl,-Bsymbolic");
     if (build->shop.recipe->kind == BUILD_COVERED) /* so that object_calls finds every hook */
@@ -250,14 +236,11 @@ static char *link_library(build_t *build) {
                 strings_take(&flags,
                              format("-Wl,--wrap=%s", object->symbols[i].name + strlen("__wrap_")));
     size_t length = 0;
-    char *bytes = link_products(&build->shop, &flags, &length);
-    strings_free(&flags);
+    SCOPED char *bytes = link_products(&build->shop, &flags, &length);
     if (bytes == NULL)
         return NULL;
     ((Elf64_Ehdr *)bytes)->e_type = ET_DYN;
-    char *library = keep_library(bytes, length);
-    free(bytes);
-    return library;
+    return keep_library(bytes, length);
 }
 
 static allocator_t *allocator_of(build_t *build, const char *library) {
@@ -267,10 +250,10 @@ static allocator_t *allocator_of(build_t *build, const char *library) {
         .name = recipe->source,
         .edition = recipe->edition,
         .lacks_realloc = !is_defined(build, "mm_realloc"),
-        .has_calloc =
-            is_defined(build, "mm_calloc") && !is_of_2002(recipe->edition) && recipe->bits == 64,
-        .has_checker =
-            is_defined(build, has_rules(recipe->edition) ? "mm_checkheap" : "segfit_checker"),
+        .has_calloc = is_defined(build, "mm_calloc") && !recipe->edition->family->of_2002 &&
+                      recipe->bits == 64,
+        .has_checker = is_defined(build, recipe->edition->family->has_rules ? "mm_checkheap"
+                                                                            : "segfit_checker"),
         .library = library,
         .recipe = *recipe,
         .object_count = build->count - build->our_count,
@@ -293,7 +276,7 @@ static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antiq
     workshop_open(&build.shop, recipe, compiler);
     build.shop.antique = antique;
     const char *library =
-        compile_our_side(&build) && compile_users_side(&build) ? link_library(&build) : NULL;
+        add_our_side(&build) && compile_users_side(&build) ? link_library(&build) : NULL;
     attempt_t result = {.allocator = library != NULL ? allocator_of(&build, library) : NULL,
                         .compiled = build.compiled,
                         .compiler_missing = build.shop.compiler_missing};
@@ -376,9 +359,8 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
         recipe.kind == BUILD_SANITIZED && (kind == BUILD_WATCHED || kind == BUILD_LITERAL);
     recipe.kind = kind;
     recipe.bits = bits;
-    char *log = NULL;
+    SCOPED char *log = NULL;
     allocator_t *built = allocator_build(&recipe, &log);
-    free(log);
     if (built != NULL) {
         built->name = allocator->name;
         built->edition = allocator->edition;

@@ -6,8 +6,8 @@
 #include "driver/load/ideal.h"
 #include "support/memory.h"
 #include "support/numbers.h"
+#include "tcmalloc/lab/tc_memlib.h"
 #include "tcmalloc/tc_malloc.h"
-#include "tcmalloc/tc_memlib.h"
 #include "tsmalloc/my_malloc.h"
 #include "tsmalloc/ts_memlib.h"
 

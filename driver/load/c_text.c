@@ -84,10 +84,8 @@ char *source_sibling(const char *path, const char *name) {
 }
 
 bool source_has(const char *path, const char *tokens) {
-    char *code = source_read(path);
-    const bool found = source_find(code, tokens) != NULL;
-    free(code);
-    return found;
+    SCOPED char *code = source_read(path);
+    return source_find(code, tokens) != NULL;
 }
 
 uint64_t source_line(const char *code, const char *at) {
@@ -106,15 +104,13 @@ static void add_with_includes(strings_t *files, char *path) {
         return;
     }
     strings_take(files, path);
-    char *code = source_read(path);
+    SCOPED char *code = source_read(path);
     for (const char *at = code; (at = source_find(at, "# include \"")) != NULL;) {
         at = strchr(at, '"') + 1;
         at += strncmp(at, "./", 2) == 0 ? 2 : 0;
-        char *name = format("%.*s", (int)strcspn(at, "\"\n"), at);
+        SCOPED char *name = format("%.*s", (int)strcspn(at, "\"\n"), at);
         add_with_includes(files, source_sibling(path, name));
-        free(name);
     }
-    free(code);
 }
 
 strings_t source_with_includes(const char *path) {
@@ -124,16 +120,14 @@ strings_t source_with_includes(const char *path) {
 }
 
 char *source_read_whole(const char *path) {
-    strings_t files = source_with_includes(path);
+    SCOPED_LIST strings_t files = source_with_includes(path);
     char *whole = format("%s", "");
     for (size_t i = 0; i < files.count; i++) {
-        char *code =
+        SCOPED char *code =
             i == 0 || has_ending(files.items[i], ".c") ? source_read(files.items[i]) : NULL;
         char *longer = format("%s%s\n", whole, code != NULL ? code : "");
-        free(code);
         free(whole);
         whole = longer;
     }
-    strings_free(&files);
     return whole;
 }

@@ -1,6 +1,5 @@
 #include "driver/load/checker_search.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "driver/load/c_text.h"
@@ -21,7 +20,7 @@ static const char *arguments_for(const char *parameters) {
 }
 
 static char *call_to(const char *code, const char *type, const char *name) {
-    char *start = format("%s %s (", type, name);
+    SCOPED char *start = format("%s %s (", type, name);
     char *call = NULL;
     for (const char *at = code; call == NULL && (at = source_find(at, start)) != NULL; at++) {
         const char *parameters = source_after(strchr(at, '('), "(");
@@ -35,16 +34,14 @@ static char *call_to(const char *code, const char *type, const char *name) {
                                              : "int segfit_checker(void) { return (%s)(%s); }\n",
                    name, arguments);
     }
-    free(start);
     return call;
 }
 
 char *checker_call(const char *source) {
-    char *code = source_read_whole(source);
+    SCOPED char *code = source_read_whole(source);
     char *call = NULL;
     for (size_t name = 0; name < COUNT_OF(NAMES); name++)
         for (size_t type = 0; type < COUNT_OF(TYPES) && call == NULL; type++)
             call = call_to(code, TYPES[type], NAMES[name]);
-    free(code);
     return call;
 }

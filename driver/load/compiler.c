@@ -56,7 +56,7 @@ static const char LIBC32_HEADERS[] =
 
 enum { MOST_OUTPUT = 1 << 16 };
 
-extern const embedded_t edition_files[];
+extern const embedded_t edition_files[], edition_objects[];
 
 size_t compilers_for(const recipe_t *recipe, compiler_t compilers[MAX_COMPILERS]) {
     const char *named = getenv("CC");
@@ -70,7 +70,7 @@ size_t compilers_for(const recipe_t *recipe, compiler_t compilers[MAX_COMPILERS]
     const bool clang_first = recipe->kind == BUILD_SANITIZED ? HOST_IS_CLANG
                              : makefile->uses_clang != makefile->uses_gcc
                                  ? makefile->uses_clang
-                                 : recipe->edition->family == FAMILY_2016;
+                                 : recipe->edition->family->uses_clang;
     const bool ours_first = clang_first == HOST_IS_CLANG;
     compilers[!ours_first] = (compiler_t){HOST_CC, HOST_IS_CLANG, true};
     compilers[ours_first] =
@@ -87,29 +87,24 @@ char *workshop_write(const workshop_t *shop, const char *name, const char *text)
 }
 
 static void write_libc32_headers(const workshop_t *shop) {
-    char *folder = join_path(shop->folder, "libc32");
-    char *inner = join_path(folder, "sys");
+    SCOPED char *folder = join_path(shop->folder, "libc32");
+    SCOPED char *inner = join_path(folder, "sys");
     mkdir(folder, 0700);
     mkdir(inner, 0700);
-    strings_t headers = {0};
+    SCOPED_LIST strings_t headers = {0};
     strings_add_words(&headers, LIBC32_HEADERS);
     for (size_t i = 0; i < headers.count; i++) {
         const char *stem = base_name(headers.items[i]);
-        char *name = format("libc32/%s.h", headers.items[i]);
-        char *text =
+        SCOPED char *name = format("libc32/%s.h", headers.items[i]);
+        SCOPED char *text =
             format("#define SEGFIT_%s\n#include <libc32.h>\n#undef SEGFIT_%s\n", stem, stem);
         free(workshop_write(shop, name, text));
-        free(text);
-        free(name);
     }
-    strings_free(&headers);
-    free(inner);
-    free(folder);
 }
 
 void workshop_open(workshop_t *shop, const recipe_t *recipe, compiler_t compiler) {
     *shop = (workshop_t){.recipe = recipe, .compiler = compiler, .folder = temporary_folder()};
-    shop->log = open_memstream(&shop->said, &shop->said_length);
+    shop->log = open_text(&shop->said);
     for (const embedded_t *file = edition_files; file->name != NULL; file++)
         free(workshop_write(shop, file->name, (const char *)file->bytes));
     if (recipe->bits == 32)
@@ -132,8 +127,8 @@ void workshop_discard(workshop_t *shop) {
 
 /* Runs the compiler on `arguments`, which it frees. */
 static bool run(workshop_t *shop, strings_t *arguments, const char *output) {
-    strings_t command = {0};
-    strings_t settings = {0};
+    SCOPED_LIST strings_t command = {0};
+    SCOPED_LIST strings_t settings = {0};
     strings_add_words(&command, shop->compiler.command);
     strings_add_all(&command, arguments);
     strings_add(&command, "-o");
@@ -149,8 +144,6 @@ static bool run(workshop_t *shop, strings_t *arguments, const char *output) {
         fprintf(shop->log, "error: the compiler was stopped after %g s\n", shop->recipe->seconds);
     fputs(process.output, shop->log);
     free(process.output);
-    strings_free(&settings);
-    strings_free(&command);
     strings_free(arguments);
     return process.status == 0;
 }
@@ -160,27 +153,17 @@ static void add_file(strings_t *arguments, const char *path) {
     strings_take(arguments, format("%s%s", *path == '-' || *path == '@' ? "./" : "", path));
 }
 
-static void add_edition(strings_t *arguments, const edition_t *edition) {
-    static const char *const families[] = {
-        [FAMILY_CLASSIC] = "CLASSIC", [FAMILY_VT] = "VT",   [FAMILY_2012] = "2012",
-        [FAMILY_2016] = "2016",       [FAMILY_PSU] = "PSU",
-    };
-    strings_take(arguments, format("-DSEGFIT_FAMILY_%s", families[edition->family]));
-    strings_add_words(arguments, edition->ranges ? "-DSEGFIT_WITH_RANGES" : NULL);
-}
-
 /* The user's headers come first, as in their own build. But Segfit's top-level ones suit only the
  * current edition, so there the edition's go in ahead, under the same guards. */
 static void add_headers(strings_t *arguments, const workshop_t *shop) {
     static const char *const headers[] = {"mm.h", "memlib.h", "config.h"};
     const recipe_t *recipe = shop->recipe;
     for (size_t i = 0; i < COUNT_OF(headers); i++) {
-        char *path = source_sibling(recipe->source, headers[i]);
+        SCOPED char *path = source_sibling(recipe->source, headers[i]);
         if (is_our_header(path)) {
             strings_add(arguments, "-include");
             strings_take(arguments, join_path(shop->folder, headers[i]));
         }
-        free(path);
     }
     if (recipe->handout != NULL) {
         strings_add(arguments, "-iquote");
@@ -204,10 +187,9 @@ static void add_32_bits(strings_t *arguments, const workshop_t *shop) {
     else if (!under_valgrind())
         strings_add(arguments, "-gno-as-loc-support");
     /* i386 aligns a struct's 8-byte members to 4. So does this, but it would undo `aligned`. */
-    char *code = source_read_whole(shop->recipe->source);
+    SCOPED char *code = source_read_whole(shop->recipe->source);
     if (!strstr(code, "aligned") && !strstr(code, "lignas"))
         strings_add(arguments, "-fpack-struct=4");
-    free(code);
 }
 
 static const char *flags_of_kind(const workshop_t *shop) {
@@ -239,7 +221,8 @@ static strings_t users_arguments(const workshop_t *shop) {
     strings_add_words(&arguments, recipe->edition->compiler_flags);
     strings_add_words(&arguments, makefile->builds_the_lab ? "-O0 -UNDEBUG" : NULL);
     strings_add_all(&arguments, &makefile->flags);
-    add_edition(&arguments, recipe->edition);
+    strings_take(&arguments, format("-DSEGFIT_FAMILY_%s", recipe->edition->family->name));
+    strings_add_words(&arguments, recipe->edition->ranges ? "-DSEGFIT_WITH_RANGES" : NULL);
     if (recipe->bits == 32)
         add_32_bits(&arguments, shop);
     else
@@ -294,18 +277,17 @@ static void put_adapted(FILE *out, const char *line) {
 }
 
 static void adapt_assembly(const char *assembly) {
-    char *text = read_file(assembly, NULL);
+    SCOPED char *text = read_file(assembly, NULL);
     FILE *out = fopen(assembly, "we");
     for (char *line, *rest = text; out != NULL && (line = strsep(&rest, "\n")) != NULL;)
         put_adapted(out, line);
     if (text == NULL || out == NULL || fclose(out) != 0)
         die("cannot rewrite %s: %s", assembly, strerror(errno));
-    free(text);
 }
 
 /* 32-bit code is compiled to assembly, which is then assembled as if it were 64-bit code. */
 static bool compile_32_bits(workshop_t *shop, strings_t *arguments, const char *product) {
-    char *assembly = join_path(shop->folder, "narrow.s");
+    SCOPED char *assembly = join_path(shop->folder, "narrow.s");
     strings_add(arguments, "-S");
     bool good = run(shop, arguments, assembly);
     if (good) {
@@ -314,7 +296,6 @@ static bool compile_32_bits(workshop_t *shop, strings_t *arguments, const char *
         strings_add(arguments, assembly);
         good = run(shop, arguments, product);
     }
-    free(assembly);
     return good;
 }
 
@@ -329,17 +310,12 @@ bool compile_users(workshop_t *shop, const char *source, const strings_t *extra,
     return compiled && read_product(shop, product, source, object);
 }
 
-/* These have no line numbers, which is how backtraces know to leave them out. */
-bool compile_ours(workshop_t *shop, const char *name, object_t *object) {
+bool copy_ours(workshop_t *shop, const char *module, object_t *object) {
+    SCOPED char *name = format("%s-%d.o", module, shop->recipe->bits);
+    const embedded_t *file = embedded_named(edition_objects, name);
     const char *product = next_product(shop);
-    strings_t arguments = {0};
-    strings_add_words(
-        &arguments,
-        "-c -O2 -g0 -w -D_GNU_SOURCE -U_FORTIFY_SOURCE -fPIC -fvisibility=hidden -fno-builtin");
-    strings_add_words(&arguments, shop->recipe->bits == 32 ? "-DSEGFIT_32_BITS" : NULL);
-    add_edition(&arguments, shop->recipe->edition);
-    strings_take(&arguments, join_path(shop->folder, name));
-    return run(shop, &arguments, product) && read_product(shop, product, name, object);
+    write_file(product, file->bytes, file->length);
+    return read_product(shop, product, name, object);
 }
 
 char *link_products(workshop_t *shop, const strings_t *flags, size_t *length) {
@@ -349,10 +325,8 @@ char *link_products(workshop_t *shop, const strings_t *flags, size_t *length) {
     if (shop->recipe->bits == 64)
         strings_add_words(&arguments, getenv("CFLAGS")); /* it may name libraries */
     strings_add_words(&arguments, shop->compiler.is_clang ? "-Qunused-arguments -lm" : "-lm");
-    char *library = join_path(shop->folder, "library");
-    char *bytes = run(shop, &arguments, library) ? read_file(library, length) : NULL;
-    free(library);
-    return bytes;
+    SCOPED char *library = join_path(shop->folder, "library");
+    return run(shop, &arguments, library) ? read_file(library, length) : NULL;
 }
 
 char *preprocess(const recipe_t *recipe) {

@@ -19,7 +19,7 @@ enum { MAX_COMPILERS = 2 };
 /* The course's compiler and then the other one, or just the one that CC names. */
 size_t compilers_for(const recipe_t *recipe, compiler_t compilers[MAX_COMPILERS]);
 
-/* One attempt to build something. The folder holds the files of editions/. */
+/* One attempt to build something. The folder holds the headers of editions/. */
 typedef struct {
     const recipe_t *recipe;
     compiler_t compiler;
@@ -28,7 +28,6 @@ typedef struct {
     strings_t products; /* the object files, to be linked */
     FILE *log;          /* all that the compiler has said */
     char *said;
-    size_t said_length;
     bool compiler_missing;
 } workshop_t;
 
@@ -40,10 +39,12 @@ char *workshop_close(workshop_t *shop);
 /* Writes a file into the folder, and returns its path. */
 char *workshop_write(const workshop_t *shop, const char *name, const char *text);
 
-/* Each of these is false if the compiler failed. Users' files get the recipe's flags and bits, and
- * `extra` may be NULL. Our own files, named as in editions/, are always plain 64-bit code. */
+/* With the recipe's flags and bits, and `extra`, which may be NULL. False if the compiler failed.
+ */
 bool compile_users(workshop_t *shop, const char *source, const strings_t *extra, object_t *object);
-bool compile_ours(workshop_t *shop, const char *name, object_t *object);
+
+/* Adds a module of editions/, which make has compiled already. */
+bool copy_ours(workshop_t *shop, const char *module, object_t *object);
 
 /* Forgets the last object, so that it is not linked. */
 void workshop_discard(workshop_t *shop);

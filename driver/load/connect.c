@@ -62,7 +62,9 @@ connection_t allocator_connect(const allocator_t *allocator) {
     if (allocator->library != NULL) {
         void *handle = load(allocator);
         const plugin_t *plugin = dlsym(handle, "segfit_plugin");
-        connection.calls = plugin->connect(&host);
+        dialect_t dialect = allocator->edition->family->dialect;
+        dialect.has_ranges = allocator->edition->ranges;
+        connection.calls = plugin->connect(&host, dialect);
         connection.team = plugin->team();
         connection.watcher = dlsym(handle, "segfit_watcher");
     }

@@ -29,21 +29,18 @@ typedef struct {
 
 static char *probe_source(void) {
     char *text = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&text, &length);
-    strings_t names = {0};
+    FILE *out = open_text(&text);
+    SCOPED_LIST strings_t names = {0};
     strings_add_words(&names, NUMBERS);
     for (size_t i = 0; i < 2 * names.count; i++) {
-        char *name = format("%s%s", names.items[i / 2], i % 2 == 1 ? "_CHECKPOINT" : "");
+        SCOPED char *name = format("%s%s", names.items[i / 2], i % 2 == 1 ? "_CHECKPOINT" : "");
         fprintf(out, "#ifdef %s\nconst double value_of_%s = %s;\n#endif\n", name, name, name);
-        free(name);
     }
     fprintf(out,
             "#ifdef TRACEDIR\nconst char value_of_TRACEDIR[] = TRACEDIR;\n#endif\n"
             "#ifdef DEFAULT_TRACEFILES\n"
             "const char value_of_DEFAULT_TRACEFILES[][%d] = {DEFAULT_TRACEFILES};\n#endif\n",
             NAME_BYTES);
-    strings_free(&names);
     fclose(out);
     return text;
 }
@@ -53,31 +50,26 @@ static bool evaluate(reading_t *reading, const recipe_t *allocators) {
     recipe.makefile.flags = recipe.makefile.driver_flags;
     recipe.kind = BUILD_PLAIN;
     recipe.source = reading->config;
-    strings_t first = {0};
+    SCOPED_LIST strings_t first = {0};
     strings_add_words(&first, "-w -include stdio.h -include stdint.h -include stdbool.h -include");
     strings_take(&first, realpath(reading->config, NULL));
-    char *text = probe_source();
+    SCOPED char *text = probe_source();
     compiler_t compilers[MAX_COMPILERS];
     const size_t count = compilers_for(&recipe, compilers);
     bool good = false;
     for (size_t i = 0; i < count && !good; i++) {
         workshop_t shop;
         workshop_open(&shop, &recipe, compilers[i]);
-        char *probe = workshop_write(&shop, "settings.c", text);
+        SCOPED char *probe = workshop_write(&shop, "settings.c", text);
         good = compile_users(&shop, probe, &first, &reading->values);
-        free(probe);
         free(workshop_close(&shop));
     }
-    free(text);
-    strings_free(&first);
     return good;
 }
 
 static const symbol_t *value_of(const reading_t *reading, const char *name, const char *suffix) {
-    char *symbol_name = format("value_of_%s%s", name, suffix);
-    const symbol_t *symbol = object_export(&reading->values, symbol_name);
-    free(symbol_name);
-    return symbol;
+    SCOPED char *symbol_name = format("value_of_%s%s", name, suffix);
+    return object_export(&reading->values, symbol_name);
 }
 
 /* Stores the constant if it is defined, and dies if it makes no sense. */

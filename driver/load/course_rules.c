@@ -26,27 +26,23 @@ static void add_finding(findings_t *list, finding_t finding) {
 }
 
 static bool is_one_of(const char *name, const char *words) {
-    strings_t list = {0};
+    SCOPED_LIST strings_t list = {0};
     strings_add_words(&list, words);
-    const bool found = strings_contain(&list, name);
-    strings_free(&list);
-    return found;
+    return strings_contain(&list, name);
 }
 
 /* The compiler may have turned the call into another, and then there is no line for it. */
 static finding_t locate_call(const strings_t *files, const char *name) {
     finding_t call = {format("%s", name), format("%s", files->items[0]), 0};
-    char *tokens = format("%.*s (", (int)strcspn(name, "6"), name); /* mmap may be mmap64 */
+    SCOPED char *tokens = format("%.*s (", (int)strcspn(name, "6"), name); /* mmap may be mmap64 */
     for (size_t i = 0; i < files->count && call.number == 0; i++) {
-        char *code = source_read(files->items[i]);
+        SCOPED char *code = source_read(files->items[i]);
         const char *at = source_find(code, tokens);
         if (at != NULL) {
             free(call.file);
             call = (finding_t){call.name, format("%s", files->items[i]), source_line(code, at)};
         }
-        free(code);
     }
-    free(tokens);
     return call;
 }
 
@@ -66,18 +62,17 @@ static void read_object(rules_t *rules, const object_t *object, const strings_t 
 
 /* Macros are read off the text, as the course does, so one in an unused #if branch counts. */
 static void find_macros(rules_t *rules, const char *file, const edition_t *edition) {
-    char *code = source_read(file);
+    SCOPED char *code = source_read(file);
     for (const char *at = code; (at = source_find(at, "# define")) != NULL;) {
         const char *name = source_after(strstr(at, "define"), "define");
         const uint64_t line = source_line(code, at);
         for (at = name; isalnum((unsigned char)*at) || *at == '_';)
             at++;
-        const bool exempt = edition->family != FAMILY_PSU && strncmp(name, "dbg_", 4) == 0;
+        const bool exempt = edition->family->allows_dbg && strncmp(name, "dbg_", 4) == 0;
         if (*at == '(' && !exempt)
             add_finding(&rules->macros, (finding_t){format("%.*s", (int)(at - name), name),
                                                     format("%s", file), line});
     }
-    free(code);
 }
 
 bool rules_check(const allocator_t *allocator, rules_t *rules) {
@@ -86,11 +81,11 @@ bool rules_check(const allocator_t *allocator, rules_t *rules) {
     if (allocator == NULL)
         return false;
     *rules = (rules_t){.source = allocator->recipe.source,
-                       .in_force = has_rules(allocator->recipe.edition)};
-    strings_t read = {0};
+                       .in_force = allocator->recipe.edition->family->has_rules};
+    SCOPED_LIST strings_t read = {0};
     for (const object_t *object = allocator->objects;
          object < allocator->objects + allocator->object_count; object++) {
-        strings_t files = source_with_includes(object->source);
+        SCOPED_LIST strings_t files = source_with_includes(object->source);
         read_object(rules, object, &files);
         for (size_t i = 0; i < files.count; i++) {
             if (!strings_contain(&read, files.items[i]) &&
@@ -98,9 +93,7 @@ bool rules_check(const allocator_t *allocator, rules_t *rules) {
                 find_macros(rules, files.items[i], allocator->recipe.edition);
             strings_add(&read, files.items[i]);
         }
-        strings_free(&files);
     }
-    strings_free(&read);
     return true;
 }
 
@@ -112,4 +105,9 @@ bool rules_broken(const rules_t *rules) {
 double rules_deduction(const rules_t *rules) {
     const double excess = (double)rules->global_bytes - MAX_GLOBAL_BYTES;
     return rules->in_force ? fmin(fmax(excess / 8, 0), 20) : 0;
+}
+
+double deduction_for(const allocator_t *allocator) {
+    rules_t rules;
+    return rules_check(allocator, &rules) ? rules_deduction(&rules) : 0;
 }

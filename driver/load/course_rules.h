@@ -30,5 +30,6 @@ bool rules_broken(const rules_t *rules);
 
 /* The points that the course takes off for globals. */
 double rules_deduction(const rules_t *rules);
+double deduction_for(const allocator_t *allocator);
 
 #endif

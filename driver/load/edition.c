@@ -25,8 +25,36 @@
     "syn-mix syn-string syn-struct "
 #define SCALED_TRACES "syn-array-scaled syn-string-scaled syn-struct-scaled syn-mix-scaled"
 
+static const family_t FAMILY_CLASSIC = {"CLASSIC", "vs:", "int mm_check(void)",
+                                        .dialect = {.uses_int = true, .needs_sparing = true},
+                                        .of_2002 = true};
+static const family_t FAMILY_VT = {
+    "VT",
+    "vsnm:",
+    "int mm_check(void)",
+    .dialect = {.uses_int = true, .needs_sparing = true, .sbrk_gives_null = true},
+    .of_2002 = true,
+    .varies_sizes = true};
+static const family_t FAMILY_2012 = {"2012",
+                                     "v:s:",
+                                     "void mm_checkheap(int verbose)",
+                                     .dialect = {.uses_int = true},
+                                     .summary = SUMMARY_2012,
+                                     .pass_mark = 50,
+                                     .checkpoint_mark = 40};
+static const family_t FAMILY_2016 = {"2016",
+                                     "v:s:",
+                                     "bool mm_checkheap(int line)",
+                                     .has_rules = true,
+                                     .allows_dbg = true,
+                                     .uses_clang = true,
+                                     .guards_reads = true,
+                                     .summary = SUMMARY_2016};
+static const family_t FAMILY_PSU = {"PSU", "v:s:", "bool mm_checkheap(int line)", .has_rules = true,
+                                    .summary = SUMMARY_PSU};
+
 #define LAB_2016                                                                                   \
-    .family = FAMILY_2016, .alignment = ALIGNMENT, .heap_limit = MAX_HEAP,                         \
+    .family = &FAMILY_2016, .alignment = ALIGNMENT, .heap_limit = MAX_HEAP,                        \
     .heap_address = HIGH_HEAP, .compiler_flags = "-O3 -DDRIVER"
 #define LAB_CURRENT                                                                                \
     LAB_2016,                                                                                      \
@@ -36,7 +64,7 @@
             UTIL_WEIGHT_CHECKPOINT,     MIN_SPACE_CHECKPOINT,       MAX_SPACE_CHECKPOINT,          \
             MIN_SPEED_RATIO_CHECKPOINT, MAX_SPEED_RATIO_CHECKPOINT, true}
 #define LAB_PSU                                                                                    \
-    .family = FAMILY_PSU, .alignment = 16, .heap_limit = (uint64_t)1 << 40,                        \
+    .family = &FAMILY_PSU, .alignment = 16, .heap_limit = (uint64_t)1 << 40,                       \
     .heap_address = (uintptr_t)1 << 45, .compiler_flags = "-O3 -DDRIVER",                          \
     .traces = SHORT_TRACES "syn-largemem-short " LONG_TRACES,                                      \
     .checkpoint = {.60, .40, .64, 0, .05, true}
@@ -62,7 +90,7 @@ static const edition_t editions[] = {
     {.name = "2012",
      .alias = "E12",
      .title = "15-213, 2012 to 2015",
-     .family = FAMILY_2012,
+     .family = &FAMILY_2012,
      .alignment = 8,
      .heap_limit = 100 << 20,
      .heap_address = HIGH_HEAP,
@@ -72,7 +100,7 @@ static const edition_t editions[] = {
     {.name = "classic",
      .alias = "C02",
      .title = "the 2002 lab of CS:APP",
-     .family = FAMILY_CLASSIC,
+     .family = &FAMILY_CLASSIC,
      .alignment = 8,
      .heap_limit = 20 << 20,
      .heap_address = LOW_HEAP,
@@ -82,7 +110,7 @@ static const edition_t editions[] = {
     {.name = "seoul",
      .alias = "snu",
      .title = "Seoul National University",
-     .family = FAMILY_CLASSIC,
+     .family = &FAMILY_CLASSIC,
      .alignment = 8,
      .heap_limit = 64 << 20,
      .heap_address = LOW_HEAP,
@@ -103,7 +131,7 @@ static const edition_t editions[] = {
     {.name = "vt",
      .alias = "cs3214",
      .title = "Virginia Tech CS 3214",
-     .family = FAMILY_VT,
+     .family = &FAMILY_VT,
      .alignment = 16,
      .heap_limit = 1 << 30,
      .heap_address = LOW_HEAP,
@@ -120,11 +148,10 @@ strings_t edition_traces(const edition_t *edition) {
     strings_t names = {0};
     if (edition->course != NULL)
         strings_add_all(&names, &edition->course->traces);
-    strings_t stems = {0};
+    SCOPED_LIST strings_t stems = {0};
     strings_add_words(&stems, names.count == 0 ? edition->traces : NULL);
     for (size_t i = 0; i < stems.count; i++)
         strings_take(&names, format("%s.rep", stems.items[i]));
-    strings_free(&stems);
     return names;
 }
 

@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "editions/plugin.h"
 #include "support/string_list.h"
 
 /* Where heaps lie. 32-bit code needs the low one, and has its stack and its code above that. A
@@ -15,10 +16,27 @@
 #define LOW_CODE 0x70000000
 #define MALLOCED_HEAP 0x4012340000 /* as high as the libc block that a 64-bit classic lab uses */
 
-/* A family shares its mm.h, its flags and the form of its summary. */
-typedef enum { FAMILY_CLASSIC, FAMILY_VT, FAMILY_2012, FAMILY_2016, FAMILY_PSU } family_t;
+/* How a family's driver ends its output. */
+typedef enum { SUMMARY_2002, SUMMARY_2012, SUMMARY_2016, SUMMARY_PSU } summary_form_t;
 
-typedef enum { MEAN_OF_TOTALS, MEAN_GEOMETRIC, MEAN_HARMONIC } mean_t;
+/* The editions of one family share their mm.h, their flags and the form of their summary. */
+typedef struct {
+    const char *name;    /* the stand-in headers see SEGFIT_FAMILY_ and this */
+    const char *letters; /* its flags that differ between families, for getopt */
+    const char *checker; /* how a heap checker is declared */
+    dialect_t dialect;
+    bool of_2002;    /* it has a team and no calloc, and may be built for 32 bits */
+    bool has_rules;  /* it limits globals, and forbids function-like macros */
+    bool allows_dbg; /* other than those named dbg_ */
+    bool uses_clang;
+    bool guards_reads; /* reading a page past the break is an error, and not only writing */
+    bool varies_sizes; /* with -s */
+    summary_form_t summary;
+    double pass_mark;       /* an index below this scores 0 */
+    double checkpoint_mark; /* if the checkpoint is all or nothing, the index that passes it */
+} family_t;
+
+typedef enum { MEAN_OF_TOTALS, MEAN_GEOMETRIC, MEAN_HARMONIC, MEAN_COUNT } mean_t;
 
 /* Each part of the index ramps from no marks at its low to full marks at its high. */
 typedef struct {
@@ -41,7 +59,7 @@ typedef struct {
     const char *name;
     const char *alias;
     const char *title;
-    family_t family;
+    const family_t *family;
     mean_t speed_mean;
     size_t alignment;
     uint64_t heap_limit;
@@ -62,15 +80,5 @@ const edition_t *edition_named(const char *name);
 
 /* The file names of the default traces: the course's, or else the edition's. */
 strings_t edition_traces(const edition_t *edition);
-
-/* The 2002 lab and its offshoot have a team, no NULL operations, and -v without a level. */
-static inline bool is_of_2002(const edition_t *edition) {
-    return edition->family == FAMILY_CLASSIC || edition->family == FAMILY_VT;
-}
-
-/* Whether the course limits globals and forbids function-like macros. */
-static inline bool has_rules(const edition_t *edition) {
-    return edition->family == FAMILY_2016 || edition->family == FAMILY_PSU;
-}
 
 #endif

@@ -41,20 +41,15 @@ int parse_bits(const char *text) {
 /* ---- Which file ---- */
 
 static bool is_our_folder(const char *folder) {
-    char *config = join_path(folder, "config.h");
-    const bool ours = is_our_header(config);
-    free(config);
-    return ours;
+    SCOPED char *config = join_path(folder, "config.h");
+    return is_our_header(config);
 }
 
 static bool is_our_origin(const char *path) {
     const embedded_t *origin = embedded_named(origin_files, "mm.c");
     size_t length = 0;
-    char *text = read_file(path, &length);
-    const bool same =
-        text != NULL && length == origin->length && memcmp(text, origin->bytes, length) == 0;
-    free(text);
-    return same;
+    SCOPED char *text = read_file(path, &length);
+    return text != NULL && length == origin->length && memcmp(text, origin->bytes, length) == 0;
 }
 
 /* Even our own mm.c is run as a user's once it lies in a handout, so that the course's settings
@@ -93,9 +88,8 @@ static char *source_named(const char *name) {
 
 const edition_t *allocator_edition(const char *name) {
     const char *why = NULL;
-    char *source = allocator_builtin(name) == NULL ? source_named(name) : NULL;
+    SCOPED char *source = allocator_builtin(name) == NULL ? source_named(name) : NULL;
     const edition_t *edition = source != NULL ? recognize_edition(source, &why) : NULL;
-    free(source);
     return edition != NULL ? edition : edition_default();
 }
 
@@ -134,8 +128,8 @@ static recipe_t plain_recipe(const char *source, const edition_t *edition) {
 /* A classic lab takes its heap from libc, so in a 64-bit build a pointer does not fit in 4 bytes.
  * Without a Makefile to say that the course builds so, the heap stays low and forgives that. */
 static void place_heap(recipe_t *recipe, const choices_t *choices) {
-    if (recipe->bits == 32 || !recipe->makefile.builds_the_lab || !is_of_2002(recipe->edition) ||
-        choices->fixed_address)
+    if (recipe->bits == 32 || !recipe->makefile.builds_the_lab ||
+        !recipe->edition->family->of_2002 || choices->fixed_address)
         return;
     edition_t *edition = allocate(1, sizeof *edition);
     *edition = *recipe->edition;
@@ -170,13 +164,12 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
                recipe.makefile.path);
 
     /* A config.h is of no use to an edition of another family than the one that it came with. */
-    char *config = join_path(folder, "config.h");
+    SCOPED char *config = join_path(folder, "config.h");
     if (choices->config != NULL && !is_file(choices->config))
         die("cannot read %s: %s", choices->config, strerror(ENOENT));
     if (choices->config != NULL || seeming == NULL || seeming->family == recipe.edition->family)
         recipe.edition =
             course_edition(choices->config != NULL ? choices->config : config, &recipe);
-    free(config);
     place_heap(&recipe, choices);
     return recipe;
 }
@@ -184,9 +177,8 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
 /* A file that lies by itself goes by the working folder's handout, if that is for the same lab. */
 static const char *handout_for(const char *source) {
     char *folder = folder_of(source);
-    char *makefile = join_path(folder, "Makefile");
+    SCOPED char *makefile = join_path(folder, "Makefile");
     const bool alone = !is_handout(folder) && !is_our_folder(folder) && !is_file(makefile);
-    free(makefile);
     if (!alone || !is_handout(".") ||
         allocator_edition(is_file("mm.c") ? "./mm.c" : "./mm.h")->family !=
             allocator_edition(source)->family)
@@ -209,30 +201,25 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
         require_source(name, source);
     recipe_t recipe = built_in ? plain_recipe(source, edition_default())
                                : recipe_in(handout_for(source), source, choices);
-    char *home = find_resource("mm.c");
+    SCOPED char *home = find_resource("mm.c");
     if (same_file(source, home))
         recipe.flags = flags_from_make(name);
-    free(home);
     note_input(source);
     return recipe;
 }
 
 bool is_handout(const char *folder) {
-    char *header = join_path(folder, "mm.h");
-    char *config = join_path(folder, "config.h");
-    const bool found = (is_file(header) || is_file(config)) && !is_our_folder(folder);
-    free(header);
-    free(config);
-    return found;
+    SCOPED char *header = join_path(folder, "mm.h");
+    SCOPED char *config = join_path(folder, "config.h");
+    return (is_file(header) || is_file(config)) && !is_our_folder(folder);
 }
 
 recipe_t handout_recipe(const char *folder, const choices_t *choices) {
-    char *subject = join_path(folder, "mm.c");
+    SCOPED char *subject = join_path(folder, "mm.c");
     if (!is_file(subject))
         subject[strlen(subject) - 1] = 'h';
     recipe_t recipe = recipe_in(folder, subject, choices);
     recipe.source = NULL;
-    free(subject);
     return recipe;
 }
 
@@ -243,10 +230,9 @@ static const allocator_t *open_builtin(const char *name, const choices_t *choice
     *allocator = *allocator_builtin(name);
     if (choices->bits == 32)
         die("%s is built in, with 64-bit pointers: --bits 32 is for an allocator's source", name);
-    char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
+    SCOPED char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
     if (source != NULL && is_our_origin(source))
         allocator->recipe = allocator_recipe(name, NULL);
-    free(source);
     if (choices->edition != NULL)
         allocator->edition = choices->edition;
     if (choices->config != NULL) {
@@ -270,16 +256,13 @@ static void tell_warnings(char *log) {
 
 static void tell_what_is_missing(const allocator_t *allocator) {
     const recipe_t *recipe = &allocator->recipe;
-    char *optional = source_sibling(recipe->source, "mm-realloc.c");
+    SCOPED char *optional = source_sibling(recipe->source, "mm-realloc.c");
     if (allocator->lacks_realloc && is_file(optional))
         notice("%s has no mm_realloc; --allocator %s runs the one that is beside it",
                recipe->source, optional);
-    free(optional);
     if (recipe->with_checker && !allocator->has_checker)
         notice("%s has no heap checker to call: write `%s`", recipe->source,
-               is_of_2002(recipe->edition)  ? "int mm_check(void)"
-               : has_rules(recipe->edition) ? "bool mm_checkheap(int line)"
-                                            : "void mm_checkheap(int verbose)");
+               recipe->edition->family->checker);
 }
 
 const allocator_t *allocator_open(const char *name, const choices_t *choices) {
@@ -287,13 +270,12 @@ const allocator_t *allocator_open(const char *name, const choices_t *choices) {
     if (allocator_builtin(name) != NULL)
         return open_builtin(name, choices);
     const recipe_t recipe = allocator_recipe(name, choices);
-    char *log = NULL;
+    SCOPED char *log = NULL;
     allocator_t *allocator = allocator_build(&recipe, &log);
     if (allocator != NULL)
         tell_warnings(log);
     else
         fputs(log, stderr);
-    free(log);
     const edition_t *seeming = allocator_edition(name);
     if (allocator == NULL && seeming->family != recipe.edition->family)
         die("%s does not build as edition %s; without --edition it is taken for %s", recipe.source,

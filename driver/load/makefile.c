@@ -74,33 +74,30 @@ static void put_expanded(reader_t *reader, FILE *out, const char *text, int dept
             continue;
         }
         const char *close = find_outside(text + 2, ")}");
-        char *inside = trimmed(text + 2, close);
+        SCOPED char *inside = trimmed(text + 2, close);
         reader->expansions++;
         put_reference(reader, out, inside, depth + 1);
-        free(inside);
         text = close + (*close != '\0');
     }
 }
 
 static char *expanded(reader_t *reader, const char *text) {
     char *result = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&result, &length);
+    FILE *out = open_text(&result);
     put_expanded(reader, out, text, 0);
     fclose(out);
     return result;
 }
 
 static void add_expanded_words(reader_t *reader, strings_t *words, const char *text) {
-    char *result = expanded(reader, text);
+    SCOPED char *result = expanded(reader, text);
     strings_add_words(words, result);
-    free(result);
 }
 
 /* `kind` is the character before the equals sign. */
 static void assign(reader_t *reader, char *name, char kind, const char *text) {
     char **value = variable(reader, name);
-    char *given = kind == ':' ? expanded(reader, text) : format("%s", text);
+    SCOPED char *given = kind == ':' ? expanded(reader, text) : format("%s", text);
     if (value == NULL) {
         strings_add(&reader->names, name);
         strings_add(&reader->values, given);
@@ -109,7 +106,6 @@ static void assign(reader_t *reader, char *name, char kind, const char *text) {
         free(*value);
         *value = changed;
     }
-    free(given);
     free(name);
 }
 
@@ -126,16 +122,14 @@ static bool take_word(const char **line, const char *word) {
 static bool sides_are_equal(reader_t *reader, const char *text) {
     const char *comma = find_outside(text + (*text == '('), ",");
     strings_t sides[2] = {{0}};
-    char *left = trimmed(text + (*text == '('), comma);
-    char *right = trimmed(comma + (*comma != '\0'), find_outside(comma, ")"));
+    SCOPED char *left = trimmed(text + (*text == '('), comma);
+    SCOPED char *right = trimmed(comma + (*comma != '\0'), find_outside(comma, ")"));
     add_expanded_words(reader, &sides[0], left);
     add_expanded_words(reader, &sides[1], right);
     const bool equal = sides[0].count == sides[1].count &&
                        (sides[0].count == 0 || strcmp(sides[0].items[0], sides[1].items[0]) == 0);
     strings_free(&sides[0]);
     strings_free(&sides[1]);
-    free(left);
-    free(right);
     return equal;
 }
 
@@ -180,12 +174,11 @@ static void read_line(reader_t *reader, const char *line, bool is_recipe) {
         assign(reader, trimmed(line, equals - marked), equals[-marked],
                equals + 1 + strspn(equals + 1, " \t"));
     } else if (*sign == ':') {
-        char *targets = trimmed(line, sign);
+        SCOPED char *targets = trimmed(line, sign);
         const char *equals = strstr(sign, "CFLAGS") != NULL ? strchr(sign, '=') : NULL;
         reader->rule = targets;
         add_to_rule(reader, equals != NULL ? equals + 1 : sign + 1);
         reader->rule = reader->targets.items[reader->targets.count - 1];
-        free(targets);
     }
 }
 
@@ -194,9 +187,8 @@ static void read_lines(reader_t *reader, char *text) {
         if (at[1] == '\n' || (at[1] == '\r' && at[2] == '\n'))
             memset(at, ' ', at[1] == '\n' ? 2 : 3);
     for (const char *line; (line = strsep(&text, "\n")) != NULL;) {
-        char *clean = trimmed(line, line + strcspn(line, "#"));
+        SCOPED char *clean = trimmed(line, line + strcspn(line, "#"));
         read_line(reader, clean, *line == '\t');
-        free(clean);
     }
 }
 
@@ -204,21 +196,19 @@ static void read_lines(reader_t *reader, char *text) {
 
 /* The compiler's variables, and the rules for any of these targets. */
 static strings_t words_for(reader_t *reader, const char *targets) {
-    strings_t wanted = {0};
+    SCOPED_LIST strings_t wanted = {0};
     strings_t words = {0};
     strings_add_words(&wanted, targets);
     add_expanded_words(reader, &words, "$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)");
     for (size_t i = 0; i < reader->targets.count; i++) {
-        strings_t names = {0};
+        SCOPED_LIST strings_t names = {0};
         add_expanded_words(reader, &names, reader->targets.items[i]);
         bool applies = false;
         for (size_t name = 0; name < names.count; name++)
             applies |= strings_contain(&wanted, base_name(names.items[name]));
         if (applies)
             add_expanded_words(reader, &words, reader->texts.items[i]);
-        strings_free(&names);
     }
-    strings_free(&wanted);
     return words;
 }
 
@@ -247,28 +237,25 @@ static strings_t flags_among(const strings_t *words, const char *folder) {
     for (size_t i = 0; i < words->count; i++) {
         const char *word = words->items[i];
         const bool split = strlen(word) == 2 && strchr("DUI", word[1]) && i + 1 < words->count;
-        char *flag = format("%s%s", word, *word == '-' && split ? words->items[++i] : "");
-        char *included = strncmp(flag, "-I", 2) == 0 ? join_path(folder, flag + 2) : NULL;
+        SCOPED char *flag = format("%s%s", word, *word == '-' && split ? words->items[++i] : "");
+        SCOPED char *included = strncmp(flag, "-I", 2) == 0 ? join_path(folder, flag + 2) : NULL;
         if (included != NULL)
             strings_take(&flags, format("-I%s", included));
         else if (matters(flag))
             strings_add(&flags, flag);
-        free(included);
-        free(flag);
     }
     return flags;
 }
 
 static void add_source(strings_t *sources, const char *word) {
-    char *name = format("%.*sc", (int)strlen(word) - 1, word);
+    SCOPED char *name = format("%.*sc", (int)strlen(word) - 1, word);
     if ((has_ending(word, ".c") || has_ending(word, ".o")) && !strings_contain(sources, name))
         strings_add(sources, name);
-    free(name);
 }
 
 static strings_t mentioned_sources(reader_t *reader, const char *folder) {
-    strings_t words = {0};
-    strings_t files = {0};
+    SCOPED_LIST strings_t words = {0};
+    SCOPED_LIST strings_t files = {0};
     strings_t sources = {0};
     for (size_t i = 0; i < reader->texts.count; i++)
         add_expanded_words(reader, &words, reader->texts.items[i]);
@@ -280,8 +267,6 @@ static strings_t mentioned_sources(reader_t *reader, const char *folder) {
         list_folder(&files, folder);
     for (size_t i = 0; i < files.count; i++)
         add_source(&sources, base_name(files.items[i]));
-    strings_free(&files);
-    strings_free(&words);
     return sources;
 }
 
@@ -310,7 +295,7 @@ makefile_t makefile_read(const char *folder) {
     makefile_t makefile = {.bits = 64};
     for (size_t i = 0; i < COUNT_OF(names) && makefile.path == NULL; i++) {
         char *path = join_path(folder, names[i]);
-        char *text = is_file(path) ? read_file(path, NULL) : NULL;
+        SCOPED char *text = is_file(path) ? read_file(path, NULL) : NULL;
         if (text == NULL) {
             free(path);
             continue;
@@ -323,7 +308,6 @@ makefile_t makefile_read(const char *folder) {
         strings_free(&reader.values);
         strings_free(&reader.targets);
         strings_free(&reader.texts);
-        free(text);
     }
     return makefile;
 }

@@ -59,19 +59,16 @@ static bool clue_matches(const clue_t *clue, const char *source, const char *cod
         return false;
     if (clue->file == NULL)
         return source_find(code, clue->tokens) != NULL;
-    char *sibling = source_sibling(source, clue->file);
-    const bool found = source_has(sibling, clue->tokens) && !is_our_header(sibling);
-    free(sibling);
-    return found;
+    SCOPED char *sibling = source_sibling(source, clue->file);
+    return source_has(sibling, clue->tokens) && !is_our_header(sibling);
 }
 
 const edition_t *recognize_edition(const char *source, const char **why) {
-    char *code = source_read_whole(source);
+    SCOPED char *code = source_read_whole(source);
     const clue_t *clue = edition_clues;
     const clue_t *end = edition_clues + COUNT_OF(edition_clues);
     while (clue < end && !clue_matches(clue, source, code))
         clue++;
-    free(code);
     if (clue == end)
         return NULL;
     *why = clue->why;
@@ -79,12 +76,11 @@ const edition_t *recognize_edition(const char *source, const char **why) {
 }
 
 const char *recognize_other_lab(const char *source) {
-    char *code = source_read_whole(source);
+    SCOPED char *code = source_read_whole(source);
     const char *lab = NULL;
     for (size_t i = 0; i < COUNT_OF(other_labs); i++)
         if (source_find(code, other_labs[i].tokens) && !source_find(code, other_labs[i].ours))
             lab = other_labs[i].lab;
-    free(code);
     return lab;
 }
 

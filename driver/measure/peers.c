@@ -21,8 +21,8 @@ double time_peer(const job_t *job) {
         return 0;
     trace_write(job->trace, input);
     rewind(input);
-    strings_t command = {0};
-    strings_t settings = {0};
+    SCOPED_LIST strings_t command = {0};
+    SCOPED_LIST strings_t settings = {0};
     strings_add(&command, "/proc/self/exe");
     strings_take(&settings, format("LD_PRELOAD=%s", job->allocator->library));
     strings_take(&settings, format(PEER_VARIABLE "=%s", job->allocator->library));
@@ -30,8 +30,6 @@ double time_peer(const job_t *job) {
         process_run(&command, &(process_options_t){.input = input, .settings = &settings});
     const double seconds = process.status == 0 ? strtod(process.output, NULL) : 0;
     free(process.output);
-    strings_free(&settings);
-    strings_free(&command);
     fclose(input);
     return seconds;
 }

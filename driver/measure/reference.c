@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "driver/measure/rounds.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
@@ -33,14 +34,15 @@ static char *table_path(const edition_t *edition) {
     return format(THROUGHPUT_FILE);
 }
 
-double reference_from_file(const edition_t *edition, bool checkpoint) {
+/* 0, with a notice, if a course's table has no line for this CPU. */
+static double reference_from_file(const edition_t *edition, bool checkpoint) {
     static const char label[] = "modelname:";
-    char *cpuinfo = read_without_blanks("/proc/cpuinfo");
-    char *path = table_path(edition);
-    char *table = read_without_blanks(path);
+    SCOPED char *cpuinfo = read_without_blanks("/proc/cpuinfo");
+    SCOPED char *path = table_path(edition);
+    SCOPED char *table = read_without_blanks(path);
     const char *model = strstr(cpuinfo, label);
     model = model != NULL ? model + strlen(label) : "";
-    char *key =
+    SCOPED char *key =
         format("%.*s:%s:", (int)strcspn(model, "\n"), model, checkpoint ? "checkpoint" : "regular");
     double kops = 0;
     char *rest = table;
@@ -53,50 +55,33 @@ double reference_from_file(const edition_t *edition, bool checkpoint) {
                "course's "
                "reference, and the points for speed are an estimate",
                path, key);
-    free(path);
-    free(key);
-    free(table);
-    free(cpuinfo);
     return kops;
 }
 
-static reference_t reference_from_libc(const experiment_t *experiment, const run_t *libc,
-                                       const edition_t *edition) {
-    const summary_t summary = summarize(experiment, libc, edition->speed_mean);
-    return (reference_t){REFERENCE_PER_LIBC * summary.kops, .spread = summary.spread};
-}
-
-outcome_t run_with_reference(experiment_t *experiment, bool checkpoint) {
-    const edition_t *relative = NULL;
-    size_t libc = experiment->run_count;
-    for (size_t i = 0; i < experiment->run_count; i++) {
-        const allocator_t *allocator = experiment->runs[i].allocator;
-        if (allocator->backing == ON_LIBC)
-            libc = i;
-        else if (allocator->backing == ON_MEMLIB && allocator->edition->scoring.relative)
-            relative = allocator->edition;
+static run_t unchecked_libc(suite_t suite, const settings_t *settings) {
+    run_t run = run_create(allocator_builtin("libc"), suite);
+    for (size_t i = 0; i < suite.count; i++) {
+        run.results[i].message = job_obstacle(&(job_t){run.allocator, suite.traces[i], settings});
+        run.results[i].status = run.results[i].message != NULL ? SKIPPED : VALID;
     }
-    const bool needed = relative != NULL && experiment->rounds > 0;
-    reference_t reference = {.kops = needed ? reference_from_file(relative, checkpoint) : 0};
-    reference.from_file = reference.kops > 0;
-    const bool from_libc = needed && !reference.from_file;
-    if (from_libc && libc == experiment->run_count)
-        experiment_add(experiment, allocator_builtin("libc"))->hidden = true;
-    experiment_run(experiment);
-    if (from_libc)
-        reference = reference_from_libc(experiment, &experiment->runs[libc], relative);
-    return (outcome_t){experiment, reference, checkpoint};
+    return run;
 }
 
-reference_t measure_reference(experiment_t experiment, const edition_t *edition, bool checkpoint) {
-    if (!edition->scoring.relative || experiment.rounds == 0)
-        return (reference_t){0};
-    reference_t reference = {reference_from_file(edition, checkpoint), .from_file = true};
-    if (reference.kops > 0)
-        return reference;
-    experiment_add(&experiment, allocator_builtin("libc"))->hidden = true;
-    experiment_run(&experiment);
-    reference = reference_from_libc(&experiment, experiment.runs, edition);
-    experiment_clear(&experiment);
-    return reference;
+reference_t time_with_reference(run_t *runs, size_t count, suite_t suite, const edition_t *edition,
+                                const plan_t *plan, listener_t *listener) {
+    const bool needed = edition != NULL && edition->scoring.relative && plan->rounds > 0;
+    const double listed = needed ? reference_from_file(edition, plan->checkpoint) : 0;
+    if (!needed || listed > 0) {
+        time_runs(runs, count, NULL, plan, listener);
+        return (reference_t){listed, .from_file = listed > 0};
+    }
+    run_t own = unchecked_libc(suite, &plan->settings);
+    const run_t *libc = &own;
+    for (const run_t *run = runs; run < runs + count; run++)
+        libc = run->allocator->backing == ON_LIBC ? run : libc;
+    time_runs(runs, count, libc == &own ? &own : NULL, plan, listener);
+    const summary_t summary = summarize(libc);
+    run_destroy(&own);
+    return (reference_t){REFERENCE_PER_LIBC * fmax(summary.kops_by[edition->speed_mean], 0),
+                         .spread = summary.spread};
 }

@@ -4,14 +4,9 @@
 
 #include "driver/measure/score.h"
 
-/* The speed in throughputs.txt for this CPU, or 0 with a notice if a course's has none. */
-double reference_from_file(const edition_t *edition, bool checkpoint);
-
-/* Runs the experiment. If the index needs a reference speed and throughputs.txt has none for this
- * CPU, libc is timed along with the others. */
-outcome_t run_with_reference(experiment_t *experiment, bool checkpoint);
-
-/* The reference alone, for many later runs to share. The experiment has no runs yet. */
-reference_t measure_reference(experiment_t experiment, const edition_t *edition, bool checkpoint);
+/* Times the runs, and returns the reference speed for their edition: the one in throughputs.txt for
+ * this CPU, or else one that is measured in the same rounds. There may be no runs. */
+reference_t time_with_reference(run_t *runs, size_t count, suite_t suite, const edition_t *edition,
+                                const plan_t *plan, listener_t *listener);
 
 #endif

@@ -4,17 +4,15 @@
 
 #include "support/numbers.h"
 
-static const double PASS_MARK_2012 = 50;
-
-weight_t effective_weight(const experiment_t *experiment, size_t trace) {
+weight_t effective_weight(const run_t *run, size_t trace) {
     bool any_utilization = false;
     bool any_speed = false;
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const bool ran = experiment->runs[0].results[i].status != SKIPPED;
-        any_utilization |= ran && scores_utilization(experiment->suite.traces[i]->weight);
-        any_speed |= ran && scores_speed(experiment->suite.traces[i]->weight);
+    for (size_t i = 0; i < run->suite.count; i++) {
+        const bool ran = run->results[i].status != SKIPPED;
+        any_utilization |= ran && scores_utilization(run->suite.traces[i]->weight);
+        any_speed |= ran && scores_speed(run->suite.traces[i]->weight);
     }
-    const weight_t weight = experiment->suite.traces[trace]->weight;
+    const weight_t weight = run->suite.traces[trace]->weight;
     const bool utilization = scores_utilization(weight) || !any_utilization;
     const bool speed = scores_speed(weight) || !any_speed;
     return utilization ? (speed ? WEIGHT_BOTH : WEIGHT_UTILIZATION)
@@ -41,15 +39,15 @@ static double mean_speed(const speeds_t *sums, mean_t mean) {
                                     : sums->ops / sums->seconds / 1000;
 }
 
-summary_t summarize(const experiment_t *experiment, const run_t *run, mean_t mean) {
-    summary_t summary = {.errors = count_results(experiment, run, FAILED)};
+summary_t summarize(const run_t *run) {
+    summary_t summary = {.valid = count_results(run, VALID), .errors = count_results(run, FAILED)};
     speeds_t best = {0};
     speeds_t next_best = {0};
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const trace_t *trace = experiment->suite.traces[i];
+    bool repeated = false;
+    for (size_t i = 0; i < run->suite.count; i++) {
+        const trace_t *trace = run->suite.traces[i];
         const result_t *result = &run->results[i];
-        const weight_t weight =
-            result->status == VALID ? effective_weight(experiment, i) : WEIGHT_NONE;
+        const weight_t weight = result->status == VALID ? effective_weight(run, i) : WEIGHT_NONE;
         if (scores_utilization(weight) && run->allocator->backing == ON_MEMLIB) {
             summary.utilization_count++;
             summary.utilization += result->utilization;
@@ -60,13 +58,18 @@ summary_t summarize(const experiment_t *experiment, const run_t *run, mean_t mea
             summary.seconds += result->seconds;
             add_speed(&best, trace, result->seconds);
             add_speed(&next_best, trace, fmax(result->runner_up, result->seconds));
+            repeated |= result->runner_up > 0;
         }
     }
-    summary.utilization /= (double)max_u64(summary.utilization_count, 1);
-    if (summary.speed_count > 0) {
-        summary.kops = mean_speed(&best, mean);
-        summary.spread = 1 - mean_speed(&next_best, mean) / summary.kops;
-    }
+    const bool good = summary.errors == 0;
+    summary.utilization = good && summary.utilization_count > 0
+                              ? summary.utilization / (double)summary.utilization_count
+                              : NAN;
+    for (mean_t mean = 0; mean < MEAN_COUNT; mean++)
+        summary.kops_by[mean] = good && summary.speed_count > 0 ? mean_speed(&best, mean) : NAN;
+    const mean_t mean = run->allocator->edition->speed_mean;
+    summary.kops = summary.kops_by[mean];
+    summary.spread = repeated ? 1 - mean_speed(&next_best, mean) / summary.kops : NAN;
     return summary;
 }
 
@@ -104,18 +107,27 @@ static bool rests_on_noise(const scoring_t *scoring, summary_t summary, referenc
                                         performance_index(scoring, &summary, reference.kops).total;
 }
 
-bool index_of(const outcome_t *outcome, const run_t *run, index_t *index) {
+scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction) {
     const edition_t *edition = run->allocator->edition;
-    const scoring_t *scoring = scoring_for(edition, outcome->checkpoint);
-    const summary_t summary = summarize(outcome->experiment, run, edition->speed_mean);
-    const bool measured =
-        summary.speed_count > 0 && (!scoring->relative || outcome->reference.kops > 0);
-    *index =
-        measured ? performance_index(scoring, &summary, outcome->reference.kops) : (index_t){0};
-    index->noisy = measured && rests_on_noise(scoring, summary, outcome->reference);
-    index->deduction = fmin(run->deduction, index->total);
-    const bool forfeit = owes_realloc(outcome->experiment, run) ||
-                         (edition->family == FAMILY_2012 && index->total < PASS_MARK_2012);
-    index->score = forfeit ? 0 : index->total - index->deduction;
-    return run->allocator->backing == ON_MEMLIB && (measured || summary.errors > 0);
+    const family_t *family = edition->family;
+    const summary_t summary = summarize(run);
+    scorecard_t card = {summary, scoring_for(edition, checkpoint), reference,
+                        .deduction = deduction};
+    const bool measured = !isnan(summary.kops) && (!card.scoring->relative || reference.kops > 0);
+    card.scored = run->allocator->backing == ON_MEMLIB && (measured || summary.errors > 0);
+    if (measured) {
+        card.index = performance_index(card.scoring, &summary, reference.kops);
+        card.noisy = rests_on_noise(card.scoring, summary, reference);
+        card.marks[1] =
+            ceil(performance_index(&edition->checkpoint, &summary, reference.kops).total);
+        card.marks[2] = ceil(performance_index(&edition->scoring, &summary, reference.kops).total);
+    }
+    card.marks[0] =
+        ceil(50 * (double)summary.valid / (double)max_u64(summary.valid + summary.errors, 1));
+    card.deducted = fmin(deduction, card.index.total);
+    const bool forfeit = owes_realloc(run) || card.index.total < family->pass_mark;
+    card.score = forfeit ? 0 : card.index.total - card.deducted;
+    card.checkpoint = if_known(checkpoint && family->checkpoint_mark != 0,
+                               card.index.total >= family->checkpoint_mark ? 100 : 0);
+    return card;
 }

@@ -1,27 +1,26 @@
-/* Means over a suite, and the lab's performance index. */
+/* The third stage: means over a suite, and the lab's score. It is worked out once, here. */
 #ifndef SEGFIT_SCORE_H
 #define SEGFIT_SCORE_H
 
-#include "driver/measure/experiment.h"
+#include "driver/measure/run.h"
 
+/* A mean is NAN if a trace failed, or if none counts for it. */
 typedef struct {
-    size_t errors;
+    size_t valid, errors;
     size_t utilization_count, speed_count; /* the traces that count */
     double utilization;
-    double kops;
-    double spread; /* the fraction by which each trace's next best round would lower that */
+    double kops;                /* by the edition's kind of mean */
+    double kops_by[MEAN_COUNT]; /* by each kind, for comparing across editions */
+    double spread; /* the fraction by which each trace's next best round would lower the speed; NAN
+                      after one round */
     uint64_t ops;  /* in the traces that count for speed */
     double seconds;
 } summary_t;
 
 /* If none of the traces that ran has a weight, they all count. */
-weight_t effective_weight(const experiment_t *experiment, size_t trace);
+weight_t effective_weight(const run_t *run, size_t trace);
 
-summary_t summarize(const experiment_t *experiment, const run_t *run, mean_t mean);
-
-static inline double kops_of(const trace_t *trace, const result_t *result) {
-    return (double)trace->op_count / result->seconds / 1000;
-}
+summary_t summarize(const run_t *run);
 
 /* The speed that relative scores are measured against. */
 typedef struct {
@@ -32,22 +31,26 @@ typedef struct {
 
 typedef struct {
     double utilization_points, speed_points, total;
-    double deduction, score; /* what the autograder takes off for globals, and what it awards */
-    bool noisy;              /* the points for speed rest on a speed whose spread is wide */
 } index_t;
 
 /* The edition's scoring, or its checkpoint's if it has one and that is asked for. */
 const scoring_t *scoring_for(const edition_t *edition, bool checkpoint);
 index_t performance_index(const scoring_t *scoring, const summary_t *summary, double reference);
 
-/* A finished experiment with what the printers need beside it. */
 typedef struct {
-    const experiment_t *experiment;
+    summary_t summary;
+    const scoring_t *scoring;
     reference_t reference;
-    bool checkpoint;
-} outcome_t;
+    bool scored; /* it has an index: it is on memlib, and it was timed or has failed */
+    index_t index;
+    bool noisy;        /* the points for speed rest on a speed whose spread is wide */
+    double deduction;  /* for globals */
+    double deducted;   /* as much of that as there were points to take */
+    double score;      /* what the autograder awards */
+    double marks[3];   /* Penn State's two checkpoints and its final score */
+    double checkpoint; /* 0 or 100 where that is all or nothing and was asked for; otherwise NAN */
+} scorecard_t;
 
-/* Whether a run gets an index, and the index if so. */
-bool index_of(const outcome_t *outcome, const run_t *run, index_t *index);
+scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction);
 
 #endif

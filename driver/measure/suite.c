@@ -14,12 +14,11 @@
 
 /* False, with errno, if the folder cannot be read. */
 static bool list_every_trace(strings_t *paths, const char *folder) {
-    strings_t entries = {0};
+    SCOPED_LIST strings_t entries = {0};
     const bool readable = list_folder(&entries, folder);
     for (size_t i = 0; i < entries.count; i++)
         if (has_ending(entries.items[i], ".rep") && !is_folder(entries.items[i]))
             strings_add(paths, entries.items[i]);
-    strings_free(&entries);
     return readable;
 }
 
@@ -27,17 +26,16 @@ static bool list_every_trace(strings_t *paths, const char *folder) {
 static strings_t find_named(const char *folder, const strings_t *names) {
     strings_t found = {0};
     for (size_t i = 0; i < names->count; i++) {
-        char *path = join_path(folder, names->items[i]);
+        SCOPED char *path = join_path(folder, names->items[i]);
         if (is_file(path))
             strings_add(&found, path);
-        free(path);
     }
     return found;
 }
 
 static void add_folder(strings_t *paths, const char *folder, const edition_t *edition) {
-    strings_t names = edition_traces(edition);
-    strings_t defaults = find_named(folder, &names);
+    SCOPED_LIST strings_t names = edition_traces(edition);
+    SCOPED_LIST strings_t defaults = find_named(folder, &names);
     const size_t before = paths->count;
     if (defaults.count == names.count)
         strings_add_all(paths, &defaults);
@@ -45,17 +43,15 @@ static void add_folder(strings_t *paths, const char *folder, const edition_t *ed
         die("cannot read the folder %s: %s", folder, strerror(errno));
     if (paths->count == before)
         die("the folder %s has no .rep files", folder);
-    strings_free(&defaults);
-    strings_free(&names);
 }
 
 /* TRACEDIR is often a path on the course's own server, so the handout is searched too. */
 static strings_t find_courses_traces(const edition_t *edition) {
     const course_t *course = edition->course;
-    char *usual = join_path(course->folder, "traces");
+    SCOPED char *usual = join_path(course->folder, "traces");
     const char *const folders[] = {course->trace_folder != NULL ? course->trace_folder : usual,
                                    usual, course->folder};
-    strings_t names = edition_traces(edition);
+    SCOPED_LIST strings_t names = edition_traces(edition);
     strings_t best = {0};
     const char *where = folders[0];
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
@@ -77,35 +73,29 @@ static strings_t find_courses_traces(const edition_t *edition) {
                folders[0]);
     else
         list_every_trace(&best, folders[0]);
-    strings_free(&names);
-    free(usual);
     return best;
 }
 
 /* True if they are the ones that came with the program. */
 static bool add_default_traces(strings_t *paths, const edition_t *edition, bool emulate) {
-    strings_t found = edition->course != NULL ? find_courses_traces(edition) : (strings_t){0};
-    strings_t here = {0};
+    SCOPED_LIST strings_t found =
+        edition->course != NULL ? find_courses_traces(edition) : (strings_t){0};
+    SCOPED_LIST strings_t here = {0};
     list_every_trace(&here, "traces");
-    char *ours = find_resource("traces");
-    char *folder = found.count > 0                  ? folder_of(found.items[0])
-                   : here.count > 0 || ours != NULL ? format("%s", here.count > 0 ? "traces" : ours)
-                                                    : NULL;
+    SCOPED char *ours = find_resource("traces");
+    SCOPED char *folder = found.count > 0 ? folder_of(found.items[0])
+                          : here.count > 0 || ours != NULL
+                              ? format("%s", here.count > 0 ? "traces" : ours)
+                              : NULL;
     if (folder == NULL)
         die("found no traces here or beside the program: name some with -t or -f");
-    char *giants = join_path(folder, "giant");
+    SCOPED char *giants = join_path(folder, "giant");
     if (emulate)
         list_every_trace(paths, giants);
     strings_add_all(paths, &found);
     if (found.count == 0)
         add_folder(paths, folder, edition);
-    const bool stand_ins = found.count == 0 && same_file(folder, ours);
-    free(giants);
-    free(folder);
-    free(ours);
-    strings_free(&here);
-    strings_free(&found);
-    return stand_ins;
+    return found.count == 0 && same_file(folder, ours);
 }
 
 static suite_t suite_load(const strings_t *paths) {
@@ -144,7 +134,7 @@ static void suite_fit_address_space(suite_t *suite) {
 
 suite_t suite_open(const strings_t *files, const strings_t *folders, const edition_t *edition,
                    bool emulate) {
-    strings_t paths = {0};
+    SCOPED_LIST strings_t paths = {0};
     strings_add_all(&paths, files);
     for (size_t i = 0; i < folders->count; i++)
         add_folder(&paths, folders->items[i], edition);
@@ -152,7 +142,6 @@ suite_t suite_open(const strings_t *files, const strings_t *folders, const editi
     suite_t suite = suite_load(&paths);
     for (size_t i = 0; i < suite.count; i++)
         suite.traces[i]->stands_in = stand_ins;
-    strings_free(&paths);
     if (emulate)
         suite_fit_address_space(&suite);
     return suite;

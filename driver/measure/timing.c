@@ -20,7 +20,7 @@ static const double SAMPLE_SECONDS = 200e-6;
  * bring no real gain, or until patience ends. */
 static const double REAL_GAIN = 0.99;
 static const double PATIENCE_SECONDS = 0.3;
-static const double BRIEF_PATIENCE_SECONDS = 0.004;
+static const double BRIEF_PATIENCE_SECONDS = 0.003; /* since the last gain */
 
 /* A run this long gains next to nothing from a warm heap, and is not repeated. */
 static const double VERY_LONG_SECONDS = 2;
@@ -61,13 +61,11 @@ __attribute__((noinline, aligned(64))) static bool run_once(const job_t *job, vo
 
 /* An allocator that gives up would be fast. Each block's last result is still in `blocks`. */
 static bool gave_null(const trace_t *trace, void **blocks) {
-    bool *null = allocate(trace->slot_count, sizeof *null);
+    SCOPED bool *null = allocate(trace->slot_count, sizeof *null);
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
         if (op->kind != OP_FREE)
             null[op->slot] = op->size != 0 && blocks[op->slot] == NULL;
-    const bool found = memchr(null, true, trace->slot_count) != NULL;
-    free(null);
-    return found;
+    return memchr(null, true, trace->slot_count) != NULL;
 }
 
 /* Only memlib's heap can be reset. Any other has to be given back the blocks that a trace leaves.
@@ -99,21 +97,25 @@ static double sample(const job_t *job, void **blocks, size_t runs, failure_t *fa
 }
 
 double time_trace_here(const job_t *job, failure_t *failure) {
-    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    SCOPED void **blocks = allocate(job->trace->slot_count, sizeof(void *));
     double best = sample(job, blocks, 1, failure); /* this one warms the heap */
-    const double stop =
-        job->settings->clock() + (job->settings->brief ? BRIEF_PATIENCE_SECONDS : PATIENCE_SECONDS);
+    const double start = job->settings->clock();
+    double last_gain = start;
     for (int steady = 0; steady < STEADY_SAMPLES && best < VERY_LONG_SECONDS; steady++) {
         const double time =
             sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
-        steady = time < best * REAL_GAIN ? -1 : steady;
+        const double now = job->settings->clock();
+        if (time < best * REAL_GAIN) {
+            steady = -1;
+            last_gain = now;
+        }
         best = fmin(best, time);
-        if (job->settings->clock() > stop)
+        if (now - start > PATIENCE_SECONDS ||
+            (job->settings->brief && now - last_gain > BRIEF_PATIENCE_SECONDS))
             break;
     }
     if (failure->kind == FAIL_NONE && gave_null(job->trace, blocks))
         failure->kind = FAIL_NULL;
-    free(blocks);
     return best;
 }
 
@@ -132,8 +134,8 @@ static double clock_cost(void) {
 
 static void measure_latency_here(const job_t *job, latency_t *latency) {
     const size_t count = job->trace->op_count;
-    void **blocks = allocate(job->trace->slot_count, sizeof(void *));
-    double *times = allocate(count, sizeof *times);
+    SCOPED void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    SCOPED double *times = allocate(count, sizeof *times);
     for (int run = 0; run < LATENCY_RUNS; run++) {
         start_heap(job);
         for (size_t i = 0; i < count; i++) {
@@ -153,14 +155,12 @@ static void measure_latency_here(const job_t *job, latency_t *latency) {
     latency->median = fmax(times[count / 2] - cost, 0) * 1e9;
     latency->p999 = fmax(times[count - 1 - count / 1000] - cost, 0) * 1e9;
     latency->worst = fmax(times[count - 1] - cost, 0) * 1e9;
-    free(times);
-    free(blocks);
 }
 
 /* What a sandboxed measurement is asked for, and what it finds. */
 typedef struct {
-    trace_t *const *traces;
-    size_t count, reached;
+    const trace_t *const *traces;
+    size_t count;
     bool of_latency;
     latency_t latency;
     double seconds[];
@@ -175,7 +175,6 @@ static void measuring_task(const job_t *job, const connection_t *allocator, void
     sandbox_mute(true);
     for (size_t i = 0; i < measurement->count && failure->kind == FAIL_NONE; i++) {
         const job_t here = {&loaded, measurement->traces[i], job->settings};
-        measurement->reached = i;
         sandbox_heartbeat();
         if (measurement->of_latency)
             measure_latency_here(&here, &measurement->latency);
@@ -184,8 +183,7 @@ static void measuring_task(const job_t *job, const connection_t *allocator, void
     }
 }
 
-failure_t time_traces(job_t job, trace_t *const *traces, size_t count, double *seconds,
-                      size_t *failed) {
+failure_t time_traces(job_t job, const trace_t *const *traces, size_t count, double *seconds) {
     const size_t bytes = sizeof(measurement_t) + count * sizeof(double);
     measurement_t *shared = shared_allocate(bytes);
     shared->traces = traces;
@@ -196,19 +194,17 @@ failure_t time_traces(job_t job, trace_t *const *traces, size_t count, double *s
             job.trace = traces[i];
     const failure_t failure = job_run(&job, measuring_task, shared);
     memcpy(seconds, shared->seconds, count * sizeof(double));
-    *failed = shared->reached;
     shared_free(shared, bytes);
     return failure;
 }
 
 failure_t time_trace(const job_t *job, double *seconds) {
-    size_t failed = 0;
-    return time_traces(*job, (trace_t *const *)&job->trace, 1, seconds, &failed);
+    return time_traces(*job, &job->trace, 1, seconds);
 }
 
 failure_t measure_latency(const job_t *job, latency_t *latency) {
     measurement_t *shared = shared_allocate(sizeof *shared);
-    *shared = (measurement_t){(trace_t *const *)&job->trace, 1, .of_latency = true};
+    *shared = (measurement_t){&job->trace, 1, .of_latency = true};
     const failure_t failure = job_run(job, measuring_task, shared);
     *latency = shared->latency;
     shared_free(shared, sizeof *shared);

@@ -9,9 +9,8 @@
 failure_t time_trace(const job_t *job, double *seconds);
 
 /* The same for several traces in one process, so that its heap is paged in only once. The job's own
- * trace is not used. On a failure, *failed is the index of the trace. */
-failure_t time_traces(job_t job, trace_t *const *traces, size_t count, double *seconds,
-                      size_t *failed);
+ * trace is not used. */
+failure_t time_traces(job_t job, const trace_t *const *traces, size_t count, double *seconds);
 
 /* The same without a sandbox, for a built-in in a process that exists only to be timed. */
 double time_trace_here(const job_t *job, failure_t *failure);

@@ -1,56 +1,54 @@
-#include "driver/output/explain_json.h"
+#include "driver/output/json.h"
 
-#include <inttypes.h>
-#include <stdio.h>
+#include "support/numbers.h"
 
-#include "driver/output/advice_words.h"
-#include "driver/output/json_fields.h"
-#include "support/escape.h"
-
-void put_advice(FILE *out, const outcome_t *outcome, const run_t *run) {
-    const experiment_t *experiment = outcome->experiment;
-    if (!experiment->explain || run->allocator->backing != ON_MEMLIB)
-        return;
-    const advice_t advice = advise(outcome, run);
-    advice_words_t words = put_into_words(experiment, run, &advice);
-    fputs(", \"advice\": {\"standing\": ", out);
-    put_json(out, words.standing);
-    put_real(out, "utilization_points_left", advice.scored, advice.utilization_points_left);
-    put_real(out, "speed_points_left", advice.timed, advice.speed_points_left);
-    put_real(out, "ideal_utilization", advice.ideal_utilization > 0, advice.ideal_utilization);
-    fputs(", \"changes\": [", out);
-    for (size_t i = 0; i < advice.count; i++) {
-        const suggestion_t *suggestion = &advice.suggestions[i];
-        fprintf(out, "%s{\"change\": \"%s\"", i > 0 ? ", " : "", words.suggestions[i].name);
-        put_real(out, "points", true, suggestion->points);
-        put_real(out, "utilization_after", true, suggestion->utilization);
-        put_count(out, "trace_index", suggestion->trace);
-        put_text(out, "title", words.suggestions[i].title);
-        put_text(out, "gain", words.suggestions[i].gain);
-        put_text(out, "evidence", words.suggestions[i].evidence);
-        put_text(out, "remedy", words.suggestions[i].remedy);
-        fputc('}', out);
+void put_advice(json_t *json, const entry_t *entry) {
+    const advice_t *advice = &entry->advice;
+    json_object(json, "advice");
+    json_text(json, "standing", entry->words.standing);
+    json_real(json, "utilization_points_left",
+              if_known(advice->scored, advice->utilization_points_left));
+    json_real(json, "speed_points_left", if_known(advice->timed, advice->speed_points_left));
+    json_real(json, "ideal_utilization",
+              if_known(advice->ideal_utilization > 0, advice->ideal_utilization));
+    json_list(json, "changes");
+    for (size_t i = 0; i < advice->count; i++) {
+        const suggestion_words_t *words = &entry->words.suggestions[i];
+        json_object(json, NULL);
+        json_text(json, "change", words->name);
+        json_real(json, "points", advice->suggestions[i].points);
+        json_real(json, "utilization_after", advice->suggestions[i].utilization);
+        json_count(json, "trace_index", advice->suggestions[i].trace);
+        json_text(json, "title", words->title);
+        json_text(json, "gain", words->gain);
+        json_text(json, "evidence", words->evidence);
+        json_text(json, "remedy", words->remedy);
+        json_end(json);
     }
-    fputc(']', out);
-    put_text(out, "closing", words.closing);
-    fputc('}', out);
-    advice_words_free(&words);
+    json_end(json);
+    json_text(json, "closing", entry->words.closing);
+    json_end(json);
 }
 
-void put_explanation(FILE *out, const trace_t *trace, const result_t *result) {
-    const study_t *study = result->study;
+void put_study(json_t *json, const entry_t *entry, size_t trace) {
+    const study_t *study = study_of(entry, trace);
     if (study != NULL) {
-        fprintf(out, ", \"waste\": {\"ceiling\": %.12g", study->waste.ceiling);
+        json_object(json, "waste");
+        json_real(json, "ceiling", study->waste.ceiling);
         for (part_t part = 0; part < PART_COUNT; part++)
-            put_count(out, part_names[part], study->waste.bytes[part]);
-        fputc('}', out);
-        put_truth(out, "probed", study->footprints.probed);
-        put_real(out, "ideal_utilization", study->ideal_utilization > 0, study->ideal_utilization);
+            json_count(json, part_names[part], study->waste.bytes[part]);
+        json_end(json);
+        json_truth(json, "probed", study->footprints.probed);
+        json_real(json, "ideal_utilization",
+                  if_known(study->ideal_utilization > 0, study->ideal_utilization));
     }
-    const latency_t *latency = &result->latency;
-    if (latency->worst > 0)
-        fprintf(out,
-                ", \"latency_ns\": {\"median\": %.0f, \"p999\": %.0f, \"worst\": %.0f, "
-                "\"worst_line\": %" PRIu32 "}",
-                latency->median, latency->p999, latency->worst, trace->lines[latency->worst_op]);
+    const latency_t *latency = &entry->run->results[trace].latency;
+    if (latency->worst > 0) {
+        json_object(json, "latency_ns");
+        json_real(json, "median", round(latency->median));
+        json_real(json, "p999", round(latency->p999));
+        json_real(json, "worst", round(latency->worst));
+        json_count(json, "worst_line", entry->run->suite.traces[trace]->lines[latency->worst_op]);
+        json_end(json);
+    }
 }

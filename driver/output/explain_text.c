@@ -1,12 +1,10 @@
-#include "driver/output/explain_text.h"
+#include "driver/output/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "driver/output/advice_words.h"
-#include "driver/output/trace_name.h"
-#include "driver/output/wrap.h"
+#include "driver/explain/advice_words.h"
 #include "support/escape.h"
 #include "support/memory.h"
 
@@ -17,41 +15,37 @@ static void print_indented(const char *text) {
     print_wrapped(text, INDENT);
 }
 
-void print_advice(const outcome_t *outcome, const run_t *run) {
-    if (run->allocator->backing != ON_MEMLIB)
-        return;
-    const advice_t advice = advise(outcome, run);
-    advice_words_t words = put_into_words(outcome->experiment, run, &advice);
+void print_advice(const entry_t *entry) {
+    const advice_words_t words = entry->words;
     printf("\nWhat to change in ");
-    put_plain(stdout, run->allocator->name);
+    put_plain(stdout, entry->run->allocator->name);
     printf(":\n");
     print_wrapped(words.standing, 0);
     for (size_t i = 0; i < words.count; i++) {
         const suggestion_words_t *suggestion = &words.suggestions[i];
-        char *heading = format("%s: %s.", suggestion->title, suggestion->gain);
+        SCOPED char *heading = format("%s: %s.", suggestion->title, suggestion->gain);
         printf("\n%zu. ", i + 1);
         print_wrapped(heading, INDENT);
         print_indented(suggestion->evidence);
         print_indented(suggestion->remedy);
-        free(heading);
     }
     if (words.count > 0)
         printf("\n");
     print_wrapped(words.closing, 0);
-    advice_words_free(&words);
 }
 
-static void print_waste(const experiment_t *experiment, const run_t *run) {
-    if (count_results(experiment, run, VALID) == 0)
+static void print_waste(const entry_t *entry) {
+    const run_t *run = entry->run;
+    if (count_results(run, VALID) == 0)
         return;
     printf("\nWhere the heap went under %s, in bytes:\n", run->allocator->name);
     for (part_t part = 0; part < PART_COUNT; part++)
         printf("%10s %c ", part_names[part], part + 1 < PART_COUNT ? '+' : '=');
     printf("%10s %7s %7s %7s  trace\n", "heap", "util", "ideal", "ceiling");
     bool all_probed = true;
-    for (size_t i = 0; i < experiment->suite.count; i++) {
+    for (size_t i = 0; i < run->suite.count; i++) {
         const result_t *result = &run->results[i];
-        const study_t *study = result->study;
+        const study_t *study = study_of(entry, i);
         if (study == NULL)
             continue;
         all_probed &= study->footprints.probed;
@@ -61,7 +55,7 @@ static void print_waste(const experiment_t *experiment, const run_t *run) {
         printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->heap_size,
                100 * result->utilization, 100 * study->ideal_utilization,
                100 * study->waste.ceiling);
-        print_trace_name(experiment->suite.traces[i]);
+        print_trace_name(run->suite.traces[i]);
     }
     printf(
         "Each heap is shown at its peak, the moment when the most bytes are in use.\n"
@@ -80,11 +74,11 @@ static void print_waste(const experiment_t *experiment, const run_t *run) {
                "block is taken\nto be as large as such a block usually is.\n");
 }
 
-static void print_latency(const experiment_t *experiment, const run_t *run) {
+static void print_latency(const run_t *run) {
     printf("\nLatency of one operation under %s, in ns:\n%9s %9s %10s %11s  trace\n",
            run->allocator->name, "median", "99.9%", "worst", "at line");
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const trace_t *trace = experiment->suite.traces[i];
+    for (size_t i = 0; i < run->suite.count; i++) {
+        const trace_t *trace = run->suite.traces[i];
         const latency_t *latency = &run->results[i].latency;
         if (run->results[i].status != VALID)
             continue;
@@ -94,9 +88,9 @@ static void print_latency(const experiment_t *experiment, const run_t *run) {
     }
 }
 
-void print_explanation_of_score(const outcome_t *outcome, const run_t *run) {
-    if (run->allocator->backing == ON_MEMLIB)
-        print_waste(outcome->experiment, run);
-    if (run->allocator->backing != PRELOADED && outcome->experiment->rounds > 0)
-        print_latency(outcome->experiment, run);
+void print_waste_and_latency(const entry_t *entry) {
+    if (entry->run->allocator->backing == ON_MEMLIB)
+        print_waste(entry);
+    if (entry->run->allocator->backing != PRELOADED && entry->card.summary.speed_count > 0)
+        print_latency(entry->run);
 }

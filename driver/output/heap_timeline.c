@@ -1,10 +1,9 @@
-#include "driver/output/heap_timeline.h"
+#include "driver/output/page.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "driver/output/json_fields.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 #include "support/string_list.h"
@@ -26,6 +25,7 @@ typedef struct {
     FILE *out;
     const trace_t *trace;
     const result_t *result;
+    const study_t *study; /* or NULL */
     uint64_t alignment;
     size_t moments;  /* the last one */
     uint64_t *live;  /* bytes, at each moment */
@@ -53,7 +53,7 @@ static stay_t stay_after(const history_t *history, size_t index) {
     const op_t *op = &history->trace->ops[index];
     const result_t *result = history->result;
     const uint64_t whole =
-        result->study != NULL ? result->study->footprints.actual[index] : op->size;
+        history->study != NULL ? history->study->footprints.actual[index] : op->size;
     return (stay_t){
         .offset = result->placements[index].address - result->heap_start,
         .reach = {op->size, min_u64(round_up(op->size, history->alignment), whole), whole},
@@ -66,7 +66,7 @@ static stay_t stay_after(const history_t *history, size_t index) {
 /* A failed operation gets a moment of its own, in which no block has changed. */
 static void collect_stays(history_t *history, size_t completed) {
     const trace_t *trace = history->trace;
-    size_t *current = allocate(trace->slot_count, sizeof *current); /* a stay, plus one */
+    SCOPED size_t *current = allocate(trace->slot_count, sizeof *current); /* a stay, plus one */
     history->stays = allocate(completed, sizeof(stay_t));
     history->live = allocate(history->moments + 1, sizeof(uint64_t));
     uint64_t live = 0;
@@ -83,7 +83,6 @@ static void collect_stays(history_t *history, size_t completed) {
         history->live[i + 1] = live += op->size;
     }
     history->live[history->moments] = live;
-    free(current);
 }
 
 /* Each point is the moment of its stretch with the most live bytes, so that no peak is lost. */
@@ -117,8 +116,8 @@ static void put_steps(const history_t *history) {
  * frames. */
 static char *sample_frame(const history_t *history, size_t moment, size_t cells) {
     const uint64_t width = (history->extent + cells - 1) / cells;
-    uint64_t *used = allocate(LAYERS * cells, sizeof *used);
-    stay_t **chosen = allocate(cells, sizeof(stay_t *));
+    SCOPED uint64_t *used = allocate(LAYERS * cells, sizeof *used);
+    SCOPED stay_t **chosen = allocate(cells, sizeof(stay_t *));
     stay_t *end = history->stays + history->stay_count;
     for (stay_t *stay = history->stays; stay < end && stay->from <= moment; stay++) {
         for (size_t layer = 0; stay->until > moment && layer < LAYERS; layer++) {
@@ -138,8 +137,6 @@ static char *sample_frame(const history_t *history, size_t moment, size_t cells)
     for (size_t cell = 0; cell < cells; cell++)
         if (chosen[cell] != NULL)
             chosen[cell]->shown = true;
-    free(chosen);
-    free(used);
     return fill;
 }
 
@@ -173,7 +170,7 @@ static size_t try_detail(const history_t *history, detail_t detail, strings_t *f
 static void put_frames(const history_t *history, size_t budget) {
     static const detail_t details[] = {{8192, 60}, {2048, 48}, {2048, 24}, {1024, 24},
                                        {512, 24},  {512, 12},  {256, 8},   {128, 4}};
-    strings_t fills = {0};
+    SCOPED_LIST strings_t fills = {0};
     const detail_t *detail = details;
     while (try_detail(history, *detail, &fills) > budget &&
            detail + 1 < details + COUNT_OF(details))
@@ -188,7 +185,6 @@ static void put_frames(const history_t *history, size_t budget) {
                 i > 0 ? "," : "", moments[i], line_at(history, moments[i]),
                 history->live[moments[i]], heap_at(history, moments[i]), fills.items[i]);
     fputc(']', history->out);
-    strings_free(&fills);
 }
 
 static void put_stays(const history_t *history, bool all) {
@@ -233,22 +229,29 @@ static void put_marks(const history_t *history) {
     fputc(']', history->out);
 }
 
-void write_timeline(FILE *out, const trace_t *trace, const result_t *result, uint64_t alignment,
-                    size_t budget) {
+void write_timeline(FILE *out, const entry_t *entry, size_t index, size_t budget) {
+    const trace_t *trace = entry->run->suite.traces[index];
+    const result_t *result = &entry->run->results[index];
     const bool failed = result->status == FAILED;
-    if (result->placements == NULL || (failed && result->failure.op == NO_OP)) {
+    if (result->placements == NULL || result->status == SKIPPED ||
+        (failed && result->failure.op == NO_OP)) {
         fputs("null", out);
         return;
     }
     const size_t completed = failed ? result->failure.op : trace->op_count;
-    history_t history = {out, trace, result, alignment, .moments = completed + failed};
+    history_t history = {out,
+                         trace,
+                         result,
+                         study_of(entry, index),
+                         entry->run->allocator->edition->alignment,
+                         .moments = completed + failed};
     history.extent = max_u64(failed ? result->failure.heap_size : result->heap_size, 1);
     collect_stays(&history, completed);
     const bool exact = history.stay_count * BYTES_PER_STAY <= budget;
     fprintf(out, "{\"moments\":%zu,\"extent\":%" PRIu64 ",\"start\":%zu", history.moments,
             history.extent, failed ? history.moments : trace->peak_op + 1);
-    put_count(out, "alignment", alignment);
-    put_count(out, "preamble", result->study != NULL ? result->study->footprints.preamble : 0);
+    fprintf(out, ",\"alignment\":%" PRIu64 ",\"preamble\":%" PRIu64, history.alignment,
+            history.study != NULL ? history.study->footprints.preamble : 0);
     put_timeline(&history);
     if (exact)
         put_steps(&history);

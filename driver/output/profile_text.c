@@ -1,7 +1,6 @@
-#include "driver/output/profile_text.h"
+#include "driver/output/text.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "support/escape.h"
 #include "support/memory.h"
@@ -16,24 +15,23 @@ static void print_spots(const profile_t *profile, const hot_spots_t *spots, cons
         printf("%10.1f %5.1f%%  %s", accesses_per_op((cost_t){spot->accesses, profile->total.ops}),
                100.0 * (double)spot->accesses / (double)profile->total.accesses, spot->name);
         if (spot->text != NULL) {
-            char *text = format(", in %s:  %.*s", spot->function,
-                                length_within(spot->text, TEXT_WIDTH), spot->text);
+            SCOPED char *text = format(", in %s:  %.*s", spot->function,
+                                       length_within(spot->text, TEXT_WIDTH), spot->text);
             put_plain(stdout, text);
-            free(text);
         }
         printf("\n");
     }
 }
 
-static void print_costliest_trace(const experiment_t *experiment, const profile_t *profile) {
+static void print_costliest_trace(const run_t *run, const profile_t *profile) {
     size_t worst = 0;
-    for (size_t i = 0; i < experiment->suite.count; i++)
+    for (size_t i = 0; i < run->suite.count; i++)
         worst = accesses_per_op(profile->by_trace[i]) > accesses_per_op(profile->by_trace[worst])
                     ? i
                     : worst;
     printf("\nThe costliest trace, at %.1f accesses an operation, is ",
            accesses_per_op(profile->by_trace[worst]));
-    put_plain(stdout, experiment->suite.traces[worst]->path);
+    put_plain(stdout, run->suite.traces[worst]->path);
     printf("\n");
 }
 
@@ -57,8 +55,9 @@ static void print_growth(const profile_t *profile) {
         printf("The cost of an operation does not grow with the heap.\n");
 }
 
-void print_profile(const experiment_t *experiment, const run_t *run) {
-    const profile_t *profile = run->profile;
+void print_profile(const entry_t *entry) {
+    const run_t *run = entry->run;
+    const profile_t *profile = entry->profile;
     if (profile == NULL || profile->total.ops == 0) {
         printf("\nThere is no profile of %s: that needs its source, and a trace that it passes.\n",
                run->allocator->name);
@@ -72,7 +71,7 @@ void print_profile(const experiment_t *experiment, const run_t *run) {
         print_spots(profile, &profile->functions, "function");
         print_spots(profile, &profile->lines, "line");
     }
-    print_costliest_trace(experiment, profile);
+    print_costliest_trace(run, profile);
     print_growth(profile);
     if (profile->functions.count == 0)
         printf("\nFunctions and lines are named only if addr2line is installed.\n");

@@ -1,4 +1,4 @@
-#include "driver/output/rules_text.h"
+#include "driver/output/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,13 +1,9 @@
-#include "driver/output/trace_table.h"
+#include "driver/output/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "config.h"
-#include "driver/output/explain_text.h"
-#include "driver/output/profile_text.h"
-#include "driver/output/score_lines.h"
-#include "driver/output/trace_name.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 
@@ -42,9 +38,9 @@ void print_result(const style_t *style, const run_t *run, const trace_t *trace,
                   const result_t *result) {
     const char *name = run->allocator->name;
     progress_clear();
-    if (result->status == SKIPPED && !run->hidden)
+    if (result->status == SKIPPED)
         notice("skipping %s for %s: %s", trace->path, name, result->message);
-    if (style->json || run->hidden || result->status == SKIPPED)
+    if (style->json || result->status == SKIPPED)
         return;
     if (result->message != NULL)
         print_failure(style, run, result);
@@ -72,12 +68,12 @@ static cells_t cells_for(const run_t *run, const trace_t *trace, const result_t 
     return cells;
 }
 
-static void print_rows(const experiment_t *experiment, const run_t *run, bool tabs) {
+static void print_rows(const run_t *run, bool tabs) {
     static const char *const verdicts[] = {[VALID] = "yes", [FAILED] = "no", [SKIPPED] = "skip"};
-    for (size_t i = 0; i < experiment->suite.count; i++) {
-        const trace_t *trace = experiment->suite.traces[i];
+    for (size_t i = 0; i < run->suite.count; i++) {
+        const trace_t *trace = run->suite.traces[i];
         const result_t *result = &run->results[i];
-        const weight_t weight = effective_weight(experiment, i);
+        const weight_t weight = effective_weight(run, i);
         const cells_t cells = cells_for(run, trace, result, tabs);
         if (!tabs)
             printf(" %c %4s %7s %9s %9s %8s  ", " *up"[weight], verdicts[result->status],
@@ -91,16 +87,17 @@ static void print_rows(const experiment_t *experiment, const run_t *run, bool ta
     }
 }
 
-static void print_table(const experiment_t *experiment, const run_t *run, bool tabs) {
+static void print_table(const entry_t *entry, bool tabs) {
+    const run_t *run = entry->run;
     printf("\nResults for %s malloc:\n", run->allocator->name);
     if (tabs)
         printf("valid\tthru?\tutil?\tutil\tops\tmsecs\tKops/s\ttrace\n");
     else
         printf("%7s %7s %9s %9s %8s  %s\n", "valid", "util", "ops", "msecs", "Kops/s", "trace");
-    print_rows(experiment, run, tabs);
+    print_rows(run, tabs);
 
-    const summary_t sum = summarize(experiment, run, run->allocator->edition->speed_mean);
-    const double percent = 100 * sum.utilization;
+    const summary_t sum = entry->card.summary;
+    const double percent = 100 * fmax(sum.utilization, 0);
     if (sum.errors > 0)
         return;
     if (tabs) {
@@ -118,39 +115,35 @@ static void print_table(const experiment_t *experiment, const run_t *run, bool t
 
 /* ---- The whole ---- */
 
-static void print_verdicts(const experiment_t *experiment, const run_t *run) {
-    for (size_t i = 0; i < experiment->suite.count; i++) {
+static void print_verdicts(const run_t *run) {
+    for (size_t i = 0; i < run->suite.count; i++) {
         const status_t status = run->results[i].status;
         if (status != SKIPPED)
-            printf("%s on %s => %s.\n", run->allocator->name, experiment->suite.traces[i]->path,
+            printf("%s on %s => %s.\n", run->allocator->name, run->suite.traces[i]->path,
                    status == VALID ? "correct" : "incorrect");
     }
-    print_stricter_checks(experiment, run);
+    print_stricter_checks(run);
 }
 
 void print_outcome(const style_t *style, const outcome_t *outcome) {
-    const experiment_t *experiment = outcome->experiment;
-    size_t shown = 0;
-    for (const run_t *run = experiment->runs; run < experiment->runs + experiment->run_count;
-         run++) {
-        if (run->hidden)
-            continue;
+    for (const entry_t *entry = outcome->entries; entry < outcome->entries + outcome->count;
+         entry++) {
+        const bool on_memlib = entry->run->allocator->backing == ON_MEMLIB;
         if (style->correctness_only) {
-            print_verdicts(experiment, run);
+            print_verdicts(entry->run);
             continue;
         }
-        shown++;
-        if (style->explain)
-            print_advice(outcome, run);
+        if (style->explain && on_memlib)
+            print_advice(entry);
         if (style->verbosity >= 1)
-            print_table(experiment, run, style->tabs);
+            print_table(entry, style->tabs);
         if (style->explain)
-            print_explanation_of_score(outcome, run);
-        if (style->profile && run->allocator->backing == ON_MEMLIB)
-            print_profile(experiment, run);
+            print_waste_and_latency(entry);
+        if (style->profile && on_memlib)
+            print_profile(entry);
         if (style->verbosity >= 1 || !style->several || style->autograder)
-            print_summary(style, outcome, run);
+            print_summary(style, entry);
     }
-    if (shown > 1)
+    if (outcome->count > 1 && !style->correctness_only)
         print_side_by_side(outcome);
 }

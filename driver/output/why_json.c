@@ -1,96 +1,92 @@
-#include "driver/output/why_json.h"
+#include "driver/output/json.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
-#include "driver/output/json_fields.h"
-#include "support/escape.h"
 #include "support/numbers.h"
 
 enum { SPOTS_LISTED = 20 };
 
-/* Starts an object in a list with its first member. */
-static void open_item(FILE *out, size_t index, const char *name, const char *text) {
-    fprintf(out, "%s{\"%s\": ", index > 0 ? ", " : "", name);
-    put_json(out, text);
-}
-
-static void put_step(FILE *out, const story_step_t *step) {
-    put_text(out, "outcome", step->outcome);
-    put_truth(out, "key", step->is_key);
-    put_truth(out, "continues", step->continues);
-    put_count(out, "heap_bytes", step->heap_size);
-    fputs(", \"blocks\": [", out);
+static void put_step(json_t *json, const story_step_t *step) {
+    json_object(json, NULL);
+    json_text(json, "title", step->title);
+    json_text(json, "outcome", step->outcome);
+    json_truth(json, "key", step->is_key);
+    json_truth(json, "continues", step->continues);
+    json_count(json, "heap_bytes", step->heap_size);
+    json_list(json, "blocks");
     for (size_t i = 0; i < step->block_count; i++) {
-        fprintf(out, "%s{\"id\": %" PRIu32, i > 0 ? ", " : "", step->blocks[i].slot);
-        put_count(out, "offset", step->blocks[i].address);
-        put_count(out, "size", step->blocks[i].size);
-        fputc('}', out);
+        json_object(json, NULL);
+        json_count(json, "id", step->blocks[i].slot);
+        json_count(json, "offset", step->blocks[i].address);
+        json_count(json, "size", step->blocks[i].size);
+        json_end(json);
     }
-    fputs("], \"words\": [", out);
-    for (size_t i = 0; i < step->row_count; i++) {
-        const story_row_t *row = &step->rows[i];
-        open_item(out, i, "word", row->word);
-        put_real(out, "offset", row->in_heap, (double)row->offset);
-        put_count(out, "length", row->length);
-        put_text(out, "before", row->before);
-        put_text(out, "after", row->after);
-        put_text(out, "code", row->code);
-        put_truth(out, "suspect", row->is_suspect);
-        fputc('}', out);
+    json_end(json);
+    json_list(json, "words");
+    for (const story_row_t *row = step->rows; row < step->rows + step->row_count; row++) {
+        json_object(json, NULL);
+        json_text(json, "word", row->word);
+        json_real(json, "offset", if_known(row->in_heap, (double)row->offset));
+        json_count(json, "length", row->length);
+        json_text(json, "before", row->before);
+        json_text(json, "after", row->after);
+        json_text(json, "code", row->code);
+        json_truth(json, "suspect", row->is_suspect);
+        json_end(json);
     }
-    fputs("]}", out);
+    json_end(json);
+    json_end(json);
 }
 
-void put_why(FILE *out, const explanation_t *explanation) {
+void put_why(json_t *json, const explanation_t *explanation) {
     static const char *const certainties[] = {
         [SURE_CONFIRMED] = "confirmed", [SURE_LIKELY] = "likely", [SURE_UNCLEAR] = "unclear"};
-    fputs(", \"why\": ", out);
-    open_item(out, 0, "certainty", certainties[explanation->certainty]);
-    put_text(out, "conclusion", explanation->conclusion);
-    fputs(", \"facts\": [", out);
+    json_object(json, "why");
+    json_text(json, "certainty", certainties[explanation->certainty]);
+    json_text(json, "conclusion", explanation->conclusion);
+    json_list(json, "facts");
     for (size_t i = 0; i < explanation->facts.count; i++) {
-        open_item(out, i, "label", explanation->labels.items[i]);
-        put_text(out, "text", explanation->facts.items[i]);
-        fputc('}', out);
+        json_object(json, NULL);
+        json_text(json, "label", explanation->labels.items[i]);
+        json_text(json, "text", explanation->facts.items[i]);
+        json_end(json);
     }
-    fputc(']', out);
-    put_texts(out, "source_lines", &explanation->source_lines);
-    put_text(out, "trace", explanation->trace->path);
-    put_count(out, "ops", explanation->trace->op_count);
-    put_text(out, "origin", explanation->origin);
-    put_text(out, "message", explanation->failure);
-    fputs(", \"steps\": [", out);
-    for (size_t i = 0; i < explanation->step_count; i++) {
-        open_item(out, i, "title", explanation->steps[i].title);
-        put_step(out, &explanation->steps[i]);
-    }
-    fputs("]}", out);
+    json_end(json);
+    json_texts(json, "source_lines", &explanation->source_lines);
+    json_text(json, "trace", explanation->trace->path);
+    json_count(json, "ops", explanation->trace->op_count);
+    json_text(json, "origin", explanation->origin);
+    json_text(json, "message", explanation->failure);
+    json_list(json, "steps");
+    for (size_t i = 0; i < explanation->step_count; i++)
+        put_step(json, &explanation->steps[i]);
+    json_end(json);
+    json_end(json);
 }
 
-static void put_spots(FILE *out, const char *name, const hot_spots_t *spots) {
-    fprintf(out, ", \"%s\": [", name);
+static void put_spots(json_t *json, const char *name, const hot_spots_t *spots) {
+    json_list(json, name);
     for (size_t i = 0; i < min_u64(spots->count, SPOTS_LISTED); i++) {
-        open_item(out, i, "name", spots->items[i].name);
-        put_count(out, "accesses", spots->items[i].accesses);
+        json_object(json, NULL);
+        json_text(json, "name", spots->items[i].name);
+        json_count(json, "accesses", spots->items[i].accesses);
         if (spots->items[i].function != NULL) {
-            put_text(out, "function", spots->items[i].function);
-            put_text(out, "text", spots->items[i].text);
+            json_text(json, "function", spots->items[i].function);
+            json_text(json, "text", spots->items[i].text);
         }
-        fputc('}', out);
+        json_end(json);
     }
-    fputc(']', out);
+    json_end(json);
 }
 
-void put_profile(FILE *out, const profile_t *profile) {
+void put_profile(json_t *json, const profile_t *profile) {
     const bool known = profile != NULL && profile->total.ops > 0;
-    put_real(out, "accesses_per_op", known, known ? accesses_per_op(profile->total) : 0);
+    json_real(json, "accesses_per_op", known ? accesses_per_op(profile->total) : NAN);
     if (!known)
         return;
-    fprintf(out, ", \"profile\": {\"accesses\": %" PRIu64, profile->total.accesses);
-    put_real(out, "growth", profile_growth(profile) > 0, profile_growth(profile));
-    put_spots(out, "functions", &profile->functions);
-    put_spots(out, "lines", &profile->lines);
-    put_texts(out, "never_ran", &profile->never_ran);
-    fputc('}', out);
+    json_object(json, "profile");
+    json_count(json, "accesses", profile->total.accesses);
+    json_real(json, "growth", if_known(profile_growth(profile) > 0, profile_growth(profile)));
+    put_spots(json, "functions", &profile->functions);
+    put_spots(json, "lines", &profile->lines);
+    json_texts(json, "never_ran", &profile->never_ran);
+    json_end(json);
 }

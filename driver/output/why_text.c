@@ -1,10 +1,9 @@
-#include "driver/output/why_text.h"
+#include "driver/output/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/output/wrap.h"
 #include "support/escape.h"
 #include "support/memory.h"
 #include "support/numbers.h"
@@ -29,12 +28,11 @@ static void print_conclusion(const explanation_t *explanation) {
     }
     lines_printed += explanation->source_lines.count > 0 && putchar('\n');
     for (size_t i = 0; i < explanation->source_lines.count; i++, lines_printed++) {
-        char *line = format("  %s", explanation->source_lines.items[i]);
+        SCOPED char *line = format("  %s", explanation->source_lines.items[i]);
         for (char *tab; (tab = strchr(line, '\t')) != NULL;)
             *tab = ' ';
         put_plain(stdout, line);
         putchar('\n');
-        free(line);
     }
 }
 
@@ -96,7 +94,8 @@ static void print_step(const story_step_t *step, size_t allowed) {
     }
 }
 
-void print_explanation(const explanation_t *explanation, bool trace_saved) {
+static void print_explanation(const explanation_t *explanation) {
+    const bool trace_saved = explanation->saved;
     print_conclusion(explanation);
     const size_t ops = explanation->trace->op_count;
     print_paragraph(format("The trace: %s%s %s operation%s, %s.",
@@ -119,4 +118,19 @@ void print_explanation(const explanation_t *explanation, bool trace_saved) {
     for (size_t i = 0; i < explanation->step_count; i++)
         if (explanation->steps[i].is_key || i >= budget.first_step)
             print_step(&explanation->steps[i], rows_allowed(&explanation->steps[i], budget));
+}
+
+void print_causes(const style_t *style, const outcome_t *outcome) {
+    for (size_t i = 0; i < outcome->count; i++) {
+        const entry_t *entry = &outcome->entries[i];
+        const char *name = entry->run->allocator->name;
+        if (style->several && entry->why != NULL)
+            printf("%sWhy %s fails:\n", i > 0 ? "\n" : "", name);
+        if (entry->why != NULL)
+            print_explanation(entry->why);
+        else if (run_is_valid(entry->run))
+            printf("%s passes every trace, so there is nothing to explain. reptool fuzz looks "
+                   "further.\n",
+                   name);
+    }
 }

@@ -1,7 +1,6 @@
-#include "driver/output/wrap.h"
+#include "driver/output/text.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "support/escape.h"
@@ -17,11 +16,15 @@ size_t print_wrapped(const char *text, int indent) {
         length = blank != NULL   ? (size_t)(blank - text)
                  : length > room ? strcspn(text, " ")
                                  : length;
-        char *line = format("%.*s", (int)length, text);
+        SCOPED char *line = format("%.*s", (int)length, text);
         put_plain(stdout, line);
-        free(line);
         text += length + strspn(text + length, " ");
         printf("\n%*s", *text != '\0' ? indent : 0, "");
     }
     return lines;
+}
+
+void print_trace_name(const trace_t *trace) {
+    put_plain(stdout, trace->path);
+    printf(trace->remark != NULL ? " (%s)\n" : "\n", trace->remark);
 }

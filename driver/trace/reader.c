@@ -281,17 +281,15 @@ trace_t *trace_load(const char *path) {
     const bool piped = strcmp(path, "-") == 0;
     if (piped)
         note_input("/dev/stdin");
-    char *bytes = piped ? read_stream(stdin, &length) : read_file(path, &length);
+    SCOPED char *bytes = piped ? read_stream(stdin, &length) : read_file(path, &length);
     if (bytes == NULL) {
         notice("cannot read %s: %s", path, strerror(errno));
         return NULL;
     }
-    strings_t messages = {0};
+    SCOPED_LIST strings_t messages = {0};
     trace_t *trace = trace_parse(path, bytes, length, &messages);
     progress_clear();
     for (size_t i = 0; i < messages.count; i++)
         fprintf(stderr, "%s\n", messages.items[i]);
-    strings_free(&messages);
-    free(bytes);
     return trace;
 }

@@ -1,6 +1,7 @@
 /* A suspect is confirmed if the same trace passes once that one word is put right. The cause is the
  * one that went wrong first: later ones are its consequences. */
 #include "driver/why/cause.h"
+#include "support/memory.h"
 
 #include <stdlib.h>
 
@@ -79,11 +80,10 @@ static void confirm(const recording_t *recording, suspect_t *suspect, int *exper
     if (suspect->read == NO_EVENT || recording->failure.kind == FAIL_NONE)
         return;
     const event_t *read = &recording->events[suspect->read];
-    live_block_t *live = live_after(recording, read->step - (read->step > 0));
+    SCOPED live_block_t *live = live_after(recording, read->step - (read->step > 0));
     repair_t repair = {suspect->read, suspect->address, suspect->length, 0, false};
     for (size_t slot = 0; slot < recording->trace->slot_count; slot++)
         repair.for_one_call |= suspect->address - live[slot].address < live[slot].size;
-    free(live);
     for (size_t i = 0;
          i < suspect->cure_count && !suspect->confirmed && *experiments < MOST_EXPERIMENTS; i++) {
         repair.value = low_bytes(suspect->cures[i], suspect->length);

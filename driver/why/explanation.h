@@ -49,6 +49,7 @@ typedef struct {
     strings_t source_lines;  /* that the facts name, as "mm.c:88  text" */
     char *origin;            /* how the short trace was found */
     trace_t *trace;
+    bool saved;    /* to a file, at its path */
     char *failure; /* the usual message, for that trace */
     story_step_t *steps;
     size_t step_count;

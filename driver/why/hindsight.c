@@ -1,12 +1,10 @@
 #include "driver/why/hindsight.h"
 
-#include <stdlib.h>
-
 #include "support/memory.h"
 #include "support/numbers.h"
 
 /* A pointer leads to its block's fields, and a size to the next block's: this far at most. */
-enum { FIELDS = 40, TAG_BITS = 7, SMALLEST_BLOCK = 16, LONGEST_LOOP = 2000 };
+enum { FIELDS = 40, SMALLEST_BLOCK = 16, LONGEST_LOOP = 2000 };
 
 static bool overlaps(const event_t *event, uintptr_t address, uint64_t length) {
     return event->address < address + length && address < event->address + event->length;
@@ -76,15 +74,13 @@ live_block_t *live_after(const recording_t *recording, size_t step) {
 }
 
 live_block_t block_resized_in(const recording_t *recording, size_t step) {
-    live_block_t *blocks = live_after(recording, step - 1);
-    const live_block_t block = blocks[recording->trace->ops[recording->steps[step].op].slot];
-    free(blocks);
-    return block;
+    SCOPED live_block_t *blocks = live_after(recording, step - 1);
+    return blocks[recording->trace->ops[recording->steps[step].op].slot];
 }
 
 size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t step,
                        live_block_t *block) {
-    live_block_t *blocks = allocate(recording->trace->slot_count, sizeof *blocks);
+    SCOPED live_block_t *blocks = allocate(recording->trace->slot_count, sizeof *blocks);
     size_t found = NO_EVENT;
     for (size_t i = 0; i <= step; i++) {
         if (recording->steps[i].pass != recording->steps[step].pass)
@@ -95,7 +91,6 @@ size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t s
             *block = ended;
         }
     }
-    free(blocks);
     return found;
 }
 

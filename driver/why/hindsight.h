@@ -4,6 +4,8 @@
 
 #include "driver/why/recording.h"
 
+enum { TAG_BITS = 7 }; /* of a header, below its size */
+
 /* A word at one moment. */
 typedef struct {
     size_t writer; /* the last event of this pass that wrote any of it, or NO_EVENT */

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "driver/why/failure_message.h"
-#include "driver/why/source_lines.h"
+#include "driver/check/failure_message.h"
+#include "driver/check/source_lines.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 
@@ -12,7 +12,7 @@ enum { CALLERS_SHOWN = 4 };
 
 narrator_t narrator_open(const recording_t *recording) {
     narrator_t narrator = {.recording = recording};
-    uintptr_t *offsets = NULL;
+    SCOPED uintptr_t *offsets = NULL;
     for (const event_t *event = recording->events;
          event < recording->events + recording->event_count; event++) {
         for (size_t i = 0; event->kind != EVENT_PAYLOAD && i < STACK_DEPTH && event->stack[i] != 0;
@@ -26,7 +26,6 @@ narrator_t narrator_open(const recording_t *recording) {
         }
     }
     narrator.places = locate_offsets(recording->hunt.allocator, offsets, narrator.place_count);
-    free(offsets);
     return narrator;
 }
 
@@ -119,11 +118,9 @@ char *say_step(const narrator_t *narrator, size_t index) {
                       : step->call == CALL_OVERFLOW_PROBE ? "calloc"
                                                           : "mm_init",
                       run);
-    char *call = describe_op(recording->trace, step->op, step->pass);
-    char *text = format("%strace line %u%s, %s", checker,
-                        (unsigned)recording->trace->lines[step->op], run, call);
-    free(call);
-    return text;
+    SCOPED char *call = describe_op(recording->trace, step->op, step->pass);
+    return format("%strace line %u%s, %s", checker, (unsigned)recording->trace->lines[step->op],
+                  run, call);
 }
 
 char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {

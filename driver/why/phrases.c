@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "driver/why/source_lines.h"
+#include "driver/check/source_lines.h"
 #include "support/escape.h"
 #include "support/files.h"
 

@@ -88,7 +88,7 @@ static bool within(size_t index, const size_t range[2]) {
 /* A block whose allocation is dropped starts at its first realloc, or goes with it. */
 static trace_t *edited(const trace_t *trace, const edit_t *edit) {
     trace_t *copy = trace_create(trace->path);
-    uint32_t *slots = allocate(trace->slot_count, sizeof *slots);
+    SCOPED uint32_t *slots = allocate(trace->slot_count, sizeof *slots);
     for (size_t i = 0; i < trace->op_count; i++) {
         op_t op = trace->ops[i];
         const uint32_t old_slot = op.slot;
@@ -105,7 +105,6 @@ static trace_t *edited(const trace_t *trace, const edit_t *edit) {
             within(i, edit->resized_ops) && op.size == edit->old_size ? edit->new_size : op.size;
         trace_add_op(copy, op, 0);
     }
-    free(slots);
     return copy;
 }
 

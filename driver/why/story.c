@@ -1,7 +1,6 @@
 #include "driver/why/story.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "support/memory.h"
 
@@ -65,10 +64,8 @@ static char *outcome_of(const teller_t *teller, const step_t *step) {
                                              : "does not return");
     if (step->call != CALL_OPERATION || recording->trace->ops[step->op].size == 0)
         return format("%s", "");
-    char *result = say_address(teller->narrator, step->result);
-    char *outcome = format("returns %s", result);
-    free(result);
-    return outcome;
+    SCOPED char *result = say_address(teller->narrator, step->result);
+    return format("returns %s", result);
 }
 
 static bool is_key(const teller_t *teller, size_t index) {

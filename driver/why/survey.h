@@ -6,7 +6,6 @@
 
 enum {
     ALLOCATED = 1,
-    TAG_BITS = 7,
     MOST_SLACK = 128, /* by which a block can be larger than its request */
     MINI_BLOCK = 16,  /* which has no footer, where headers take 8 bytes */
     MAX_BLOCKS = 512,

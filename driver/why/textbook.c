@@ -7,7 +7,7 @@
 #include "support/memory.h"
 
 layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
-    survey_t *survey = allocate(1, sizeof *survey);
+    SCOPED survey_t *survey = allocate(1, sizeof *survey);
     *survey = (survey_t){.recording = recording, .suspects = suspects};
     const size_t before = suspects->count;
     bool ever_sound = false;
@@ -32,7 +32,5 @@ layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
     for (size_t i = before; i < suspects->count; i++)
         suspects->items[i].doubtful |= !ever_sound && suspects->items[i].fault != FAULT_TOO_SMALL &&
                                        suspects->items[i].fault != FAULT_UNALIGNED_SIZE;
-    const layout_t layout = {ever_sound, survey->link_width != 0};
-    free(survey);
-    return layout;
+    return (layout_t){ever_sound, survey->link_width != 0};
 }

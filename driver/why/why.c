@@ -1,16 +1,19 @@
 #include "driver/why/why.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include "driver/check/failure_message.h"
+#include "driver/check/reuse.h"
 #include "driver/check/validate.h"
 #include "driver/load/build.h"
 #include "driver/why/conclusion.h"
-#include "driver/why/failure_message.h"
 #include "driver/why/fuzz.h"
-#include "driver/why/reuse.h"
 #include "driver/why/story.h"
 #include "support/clock.h"
 #include "support/memory.h"
+#include "support/output.h"
 
 enum { READABLE_OPS = 10, SHORT_OPS = 5, FUZZ_SEED = 1 };
 
@@ -63,7 +66,7 @@ static void find_short_trace(explanation_t *explanation, hunt_t hunt, const trac
 }
 
 /* Unoptimized code tells the clearest story, but some slips show only in optimized code. */
-static const recording_t *record_failure(hunt_t hunt, const trace_t *trace, bool *built) {
+static const recording_t *record_watched(hunt_t hunt, const trace_t *trace, bool *built) {
     const allocator_t *allocator = hunt.allocator;
     const build_kind_t kinds[] = {BUILD_LITERAL, BUILD_WATCHED};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
@@ -115,15 +118,15 @@ static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak) {
         allocator_variant(hunt.allocator, BUILD_LITERAL, allocator_bits(hunt.allocator));
     if (hunt.allocator != NULL)
         narrate(explanation, record(&hunt, leak.trace));
-    char *detail = explanation->conclusion;
+    SCOPED char *detail = explanation->conclusion;
     const bool has_detail = explanation->facts.count > 0;
     explanation->conclusion = format("%s, so in the end the heap runs out%s%s", leak.finding,
                                      has_detail ? ". Here, " : "", has_detail ? detail : "");
     explanation->certainty = SURE_LIKELY;
-    free(detail);
 }
 
-const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path) {
+static explanation_t *explain_failure(const job_t *job, const failure_t *failure,
+                                      const char *path) {
     explanation_t *explanation = allocate(1, sizeof *explanation);
     explanation->certainty = SURE_UNCLEAR;
     hunt_t hunt = hunt_for(job, failure);
@@ -151,10 +154,40 @@ const explanation_t *explain_failure(const job_t *job, const failure_t *failure,
         return explanation;
     }
     bool built = false;
-    const recording_t *recording = record_failure(hunt, explanation->trace, &built);
+    const recording_t *recording = record_watched(hunt, explanation->trace, &built);
     if (recording != NULL)
         narrate(explanation, recording);
     else
         explanation->conclusion = excuse_for(job, failure, built);
+    return explanation;
+}
+
+/* why.rep, or why-2.rep and so on if that is taken. */
+static char *unused_name(void) {
+    struct stat status;
+    char *name = format("why.rep");
+    for (int number = 2; lstat(name, &status) == 0; number++) {
+        free(name);
+        name = format("why-%d.rep", number);
+    }
+    return name;
+}
+
+const explanation_t *explain_run(const run_t *run, const settings_t *settings, bool save) {
+    const trace_t *trace = NULL;
+    const result_t *failed = first_failure(run, &trace);
+    if (failed == NULL || failed->why == NULL)
+        return NULL;
+    save = save && access(".", W_OK) == 0;
+    SCOPED char *name = save ? unused_name() : format("cut down");
+    progress("Looking for the cause");
+    explanation_t *explanation =
+        explain_failure(&(job_t){run->allocator, trace, settings}, &failed->failure, name);
+    progress_clear();
+    if ((explanation->saved = save)) {
+        output_t output = output_open(name);
+        trace_write(explanation->trace, output.stream);
+        output_close(&output);
+    }
     return explanation;
 }

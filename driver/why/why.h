@@ -2,10 +2,11 @@
 #ifndef SEGFIT_WHY_H
 #define SEGFIT_WHY_H
 
-#include "driver/check/job.h"
+#include "driver/measure/run.h"
 #include "driver/why/explanation.h"
 
-/* `path` is what the short trace will be called. The result lasts as long as the process. */
-const explanation_t *explain_failure(const job_t *job, const failure_t *failure, const char *path);
+/* Explains the run's first failure; NULL if it has none, or no source. With `save`, the short trace
+ * is written to a new file in the working folder. The result lasts as long as the process. */
+const explanation_t *explain_run(const run_t *run, const settings_t *settings, bool save);
 
 #endif

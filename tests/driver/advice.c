@@ -1,5 +1,5 @@
 /* From forecasts and a profile to advice, with made-up measurements and exact answers. */
-#include "driver/measure/advice.h"
+#include "driver/explain/advice.h"
 
 #include <math.h>
 
@@ -9,9 +9,8 @@
 enum { OPS = 1000, PEAK = 64 * OPS };
 
 static trace_t *trace;
-static experiment_t experiment;
-static outcome_t outcome = {.experiment = &experiment, .reference.kops = 10000};
-static run_t *run;
+static run_t run;
+static bool checkpoint;
 static study_t study;
 static cost_t cost;
 static hot_spot_t spot = {.name = "find_fit"};
@@ -26,13 +25,18 @@ static void measure(uint64_t heap_size, double kops) {
     trace = trace_create("t.rep");
     for (size_t id = 0; id < OPS; id++)
         trace_add_op(trace, (op_t){PEAK / OPS, trace_add_slot(trace, id), OP_MALLOC}, 0);
-    experiment.suite = (suite_t){&trace, 1};
-    run = experiment_add(&experiment, allocator_builtin("ideal"));
+    run = run_create(allocator_builtin("ideal"), (suite_t){&trace, 1});
     study.forecast.heap_size = heap_size;
     for (size_t i = 0; i < SIZINGS; i++)
         study.forecast.block_peaks[i] = PEAK;
-    run->results[0] = (result_t){
-        .utilization = (double)PEAK / (double)heap_size, .seconds = 1 / kops, .study = &study};
+    run.results[0] =
+        (result_t){.utilization = (double)PEAK / (double)heap_size, .seconds = 1 / kops};
+}
+
+static advice_t advised(const profile_t *counted) {
+    const scorecard_t card = score_run(&run, (reference_t){.kops = 10000}, checkpoint, 0);
+    const studies_t studies = {.by_trace = (const study_t *[]){&study}};
+    return advise(&(evidence_t){&run, &card, &studies, counted});
 }
 
 /* Utilization's 60 points run from 55% to 74%, and speed's 40 from 5,000 to 9,000 Kops/s. */
@@ -41,7 +45,7 @@ static void the_largest_gain_comes_first_and_gains_stop_at_full_marks(void) {
     study.forecast.savings[CHANGE_GROWTH] = 4000;
     study.forecast.savings[CHANGE_PLACEMENT] = 12000;
     study.forecast.savings[CHANGE_REALLOC] = 1000;
-    const advice_t advice = advise(&outcome, run);
+    const advice_t advice = advised(NULL);
     CHECK(near(advice.utilization_points_left, 60 * 10 / 19.0) && near(advice.full_speed, 9000));
     CHECK(advice.count == 3);
     const suggestion_t *first = advice.suggestions;
@@ -54,8 +58,8 @@ static void the_largest_gain_comes_first_and_gains_stop_at_full_marks(void) {
 static void a_checkpoint_is_scored_as_one(void) {
     measure(100000, 9000);
     study.forecast.savings[CHANGE_PLACEMENT] = 12000;
-    outcome.checkpoint = true;
-    const advice_t advice = advise(&outcome, run);
+    checkpoint = true;
+    const advice_t advice = advised(NULL);
     CHECK(advice.count == 0 && advice.utilization_points_left + advice.speed_points_left == 0);
 }
 
@@ -63,7 +67,7 @@ static void a_change_that_earns_nothing_alone_is_still_given(void) {
     measure(200000, 9000);
     study.forecast.savings[CHANGE_GROWTH] = 60000;
     study.forecast.savings[CHANGE_SPLITTING] = 40000;
-    const advice_t advice = advise(&outcome, run);
+    const advice_t advice = advised(NULL);
     CHECK(advice.count == 2 && advice.suggestions[0].points == 0);
     CHECK(near(advice.suggestions[1].points, 60 * 9 / 19.0));
 }
@@ -76,7 +80,7 @@ static void smaller_tags_come_before_slabs(void) {
                                              : changes & only(CHANGE_TAGS)  ? 100000
                                                                             : 128000;
     }
-    const advice_t advice = advise(&outcome, run);
+    const advice_t advice = advised(NULL);
     CHECK(advice.count == 2 && advice.suggestions[0].change == CHANGE_TAGS);
     CHECK(advice.suggestions[1].change == CHANGE_HEADERS);
 }
@@ -88,8 +92,7 @@ static slowness_t slowness(uint64_t small_heap, uint64_t large_heap, uint64_t co
     profile.by_heap[2] = (cost_t){large_heap * OPS / 2, OPS / 2};
     profile.total = cost = (cost_t){(small_heap + large_heap) * OPS / 2 + copies * OPS, OPS};
     spot.accesses = (uint64_t)(in_one_function * (double)cost.accesses);
-    run->profile = &profile;
-    return advise(&outcome, run).slowness;
+    return advised(&profile).slowness;
 }
 
 static void slowness_is_blamed_only_on_what_accounts_for_it(void) {
@@ -99,7 +102,7 @@ static void slowness_is_blamed_only_on_what_accounts_for_it(void) {
     CHECK(slowness(20, 20, 300, 0.9) == SLOW_COPYING);
     CHECK(slowness(20, 2000, 0, 0.3) == SLOW_UNCLEAR);
     CHECK(slowness(10, 70, 0, 0.9) == SLOW_UNCLEAR);
-    run->results[0].seconds = 1; /* far more than the accesses can take */
+    run.results[0].seconds = 1; /* far more than the accesses can take */
     CHECK(slowness(20, 2000, 0, 0.9) == SLOW_UNCLEAR);
 }
 

@@ -2,7 +2,7 @@
  * advice must come true when the flaw is taken away. */
 #include <math.h>
 
-#include "driver/output/advice_words.h"
+#include "driver/explain/advice_words.h"
 #include "support/random.h"
 #include "tests/check.h"
 
@@ -13,6 +13,7 @@ static int flaws;
 #define mm_malloc wasteful_malloc
 #define mm_free wasteful_free
 #define mm_realloc wasteful_realloc
+#include "driver/measure/checking.h"
 #include "tests/driver/wasteful.c" /* NOLINT(bugprone-suspicious-include) */
 
 static trace_t *trace;
@@ -55,14 +56,17 @@ static double explain(int these_flaws) {
     edition = *edition_default();
     edition.scoring = edition_named("classic")->scoring;
     flaws = these_flaws;
-    experiment_t experiment = {{&trace, 1}, .settings = settings_default(), .explain = true};
-    const run_t *run = experiment_add(&experiment, &allocator);
-    experiment_run(&experiment);
-    CHECK(run->results[0].status == VALID);
-    study = run->results[0].study;
-    advice = advise(&(outcome_t){.experiment = &experiment}, run);
-    words = put_into_words(&experiment, run, &advice);
-    return run->results[0].utilization;
+    const plan_t plan = {settings_default(), .in_detail = true};
+    run_t run = run_create(&allocator, (suite_t){&trace, 1});
+    check_runs(&run, 1, &plan, NULL);
+    CHECK(run.results[0].status == VALID);
+    const studies_t studies = study_run(&run, &plan.settings);
+    const scorecard_t card = score_run(&run, (reference_t){0}, false, 0);
+    const evidence_t evidence = {&run, &card, &studies, NULL};
+    study = studies.by_trace[0];
+    advice = advise(&evidence);
+    words = put_into_words(&evidence, &advice);
+    return run.results[0].utilization;
 }
 
 static bool splits_as(int these_flaws, waste_t expected) {

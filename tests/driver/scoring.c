@@ -1,7 +1,9 @@
 /* The arithmetic from a clock's readings to a score, with made-up clocks and exact answers. */
 #include <math.h>
 
+#include "driver/measure/checking.h"
 #include "driver/measure/reference.h"
+#include "driver/measure/rounds.h"
 #include "support/memory.h"
 #include "tests/check.h"
 
@@ -61,15 +63,14 @@ static void every_formula_is_its_handouts(void) {
 static void means_follow_the_weights(void) {
     trace_t *traces[] = {mallocs(1, WEIGHT_BOTH), mallocs(1, WEIGHT_SPEED),
                          mallocs(1, WEIGHT_UTILIZATION), mallocs(1, WEIGHT_NONE)};
-    experiment_t experiment = {.suite = {traces, COUNT_OF(traces)}};
-    const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
+    run_t run = run_create(allocator_builtin("mm"), (suite_t){traces, COUNT_OF(traces)});
     for (int i = 0; i < 4; i++) /* 1000, 250, 62.5 and 15.625 Kops/s */
-        run->results[i] = (result_t){.utilization = 0.2 * (i + 1), .seconds = 1e-6 * pow(4, i)};
-    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).utilization, 0.4));
-    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).kops, 400));
-    CHECK(near(summarize(&experiment, run, MEAN_GEOMETRIC).kops, 500));
-    CHECK(near(summarize(&experiment, run, MEAN_OF_TOTALS).kops, 2 / 5e-6 / 1000));
-    experiment_clear(&experiment);
+        run.results[i] = (result_t){.utilization = 0.2 * (i + 1), .seconds = 1e-6 * pow(4, i)};
+    CHECK(near(summarize(&run).utilization, 0.4));
+    CHECK(near(summarize(&run).kops_by[MEAN_HARMONIC], 400));
+    CHECK(near(summarize(&run).kops_by[MEAN_GEOMETRIC], 500));
+    CHECK(near(summarize(&run).kops_by[MEAN_OF_TOTALS], 2 / 5e-6 / 1000));
+    run_destroy(&run);
 }
 
 static double made_up_time;
@@ -106,27 +107,32 @@ static double a_millisecond_later(void) {
 /* Every run takes one millisecond by this clock, so 500 operations run at 500 Kops/s. */
 static void the_reference_is_half_of_libc(void) {
     trace_t *trace = mallocs(500, WEIGHT_BOTH);
-    experiment_t experiment = {.suite = {&trace, 1}, .settings = settings_default(), .rounds = 1};
-    experiment.settings.clock = a_millisecond_later;
-    experiment_add(&experiment, allocator_builtin("mm"));
-    const outcome_t outcome = run_with_reference(&experiment, false);
-    CHECK(near(summarize(&experiment, &experiment.runs[0], MEAN_HARMONIC).kops, 500));
-    CHECK(near(outcome.reference.kops, 250) && !outcome.reference.from_file);
-    index_t index;
-    CHECK(index_of(&outcome, &experiment.runs[0], &index) && near(index.speed_points, 40));
+    plan_t plan = {settings_default(), .rounds = 1};
+    plan.settings.clock = a_millisecond_later;
+    run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+    check_runs(&run, 1, &plan, NULL);
+    const reference_t reference =
+        time_with_reference(&run, 1, run.suite, edition_default(), &plan, NULL);
+    const scorecard_t card = score_run(&run, reference, false, 0);
+    CHECK(near(card.summary.kops, 500));
+    CHECK(near(reference.kops, 250) && !reference.from_file);
+    CHECK(card.scored && near(card.index.speed_points, 40));
+}
+
+static bool is_noisy(const run_t *run, double reference) {
+    const scorecard_t card = score_run(run, (reference_t){.kops = reference}, false, 0);
+    CHECK(card.scored);
+    return card.noisy;
 }
 
 static void noise_matters_only_on_the_ramp(void) {
     trace_t *trace = mallocs(1000, WEIGHT_BOTH);
-    experiment_t experiment = {.suite = {&trace, 1}};
-    const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
-    run->results[0] = (result_t){.seconds = 1e-3, .runner_up = 1.25e-3};
-    CHECK(near(summarize(&experiment, run, MEAN_HARMONIC).spread, 0.2));
-    index_t index;
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}, false}, run, &index) && index.noisy);
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 100}, false}, run, &index) && !index.noisy);
-    run->results[0].runner_up = 1.01e-3;
-    CHECK(index_of(&(outcome_t){&experiment, {.kops = 1400}, false}, run, &index) && !index.noisy);
+    const run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+    run.results[0] = (result_t){.seconds = 1e-3, .runner_up = 1.25e-3};
+    CHECK(near(summarize(&run).spread, 0.2));
+    CHECK(is_noisy(&run, 1400) && !is_noisy(&run, 100));
+    run.results[0].runner_up = 1.01e-3;
+    CHECK(!is_noisy(&run, 1400));
 }
 
 static int *rounds_begun; /* shared, since each round has a process of its own */
@@ -142,15 +148,14 @@ static void a_noisy_trace_is_timed_until_two_rounds_agree(void) {
     trace_t *trace = mallocs(500, WEIGHT_BOTH);
     rounds_begun = shared_allocate(sizeof *rounds_begun);
     for (int brief = 0; brief <= 1; brief++) {
-        experiment_t experiment = {
-            .suite = {&trace, 1}, .settings = settings_default(), .rounds = 2, .extra_rounds = 4};
-        experiment.settings.clock = slow_at_first;
-        experiment.settings.brief = brief;
+        plan_t plan = {settings_default(), .rounds = 2, .extra_rounds = 4};
+        plan.settings.clock = slow_at_first;
+        plan.settings.brief = brief;
         *rounds_begun = 0;
-        const run_t *run = experiment_add(&experiment, allocator_builtin("mm"));
-        experiment_run(&experiment);
+        run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+        time_runs(&run, 1, NULL, &plan, NULL);
         CHECK(*rounds_begun == 3);
-        CHECK(near(run->results[0].seconds, 1e-3) && near(spread_of(run->results), 0));
+        CHECK(near(run.results[0].seconds, 1e-3) && near(spread_of(run.results), 0));
     }
 }
 

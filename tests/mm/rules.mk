@@ -1,6 +1,6 @@
 # The tests of mm.c.
 
-MM_TEST_NEEDS := mm.c mm.h memlib.c memlib.h config.h tests/check.h support/random.h
+MM_TEST_NEEDS := mm.c mm.h $(BUILD)/obj/memlib.o memlib.h config.h tests/check.h support/random.h $(FLAGS_STAMP) $(MM_STAMP)
 MM_BUILDS := default seglist fast debug odd
 MM_INSIDE_TESTS := $(BUILD)/tests/checker $(BUILD)/tests/policies
 
@@ -16,17 +16,17 @@ $(BUILD)/tests/mm-odd: TEST_FLAGS := -DMM_SPAN_MAX=500 -DMM_CACHE_MAX=999 \
 $(addprefix $(BUILD)/tests/, mm-asan checker-asan): TEST_FLAGS := $(ASAN_FLAGS)
 
 $(BUILD)/tests/mm-%: tests/mm/behaviour.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< mm.c memlib.c -o $@
+	$(BUILD_TEST) -DDRIVER $(MM_FLAGS) $< mm.c $(BUILD)/obj/memlib.o -o $@
 
-$(BUILD)/tests/shapes: tests/mm/shapes.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< mm.c memlib.c -o $@
+$(BUILD)/tests/shapes: tests/mm/shapes.c $(MM_TEST_NEEDS) $(BUILD)/obj/mm-mm.o
+	$(BUILD_TEST) -DDRIVER $(MM_FLAGS) $< $(BUILD)/obj/mm-mm.o $(BUILD)/obj/memlib.o -o $@
 
 # These include mm.c itself.
 $(MM_INSIDE_TESTS): $(BUILD)/tests/%: tests/mm/%.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< memlib.c -o $@
+	$(BUILD_TEST) -DDRIVER $(MM_FLAGS) $< $(BUILD)/obj/memlib.o -o $@
 
 $(BUILD)/tests/checker-asan: tests/mm/checker.c $(MM_TEST_NEEDS)
-	$(BUILD_TEST) -DDRIVER $< memlib.c -o $@
+	$(BUILD_TEST) -DDRIVER $(MM_FLAGS) $< $(BUILD)/obj/memlib.o -o $@
 
 $(BUILD)/tests/ideal: tests/mm/ideal.c tests/check.h $(DRIVER)
 	$(BUILD_TEST) $(filter-out %.h,$^) $(DRIVER_LIBS) -o $@

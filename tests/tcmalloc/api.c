@@ -1,9 +1,9 @@
 /* The tc_* API from one thread, with pages from mmap. */
 #include <sys/mman.h>
 
-#include "tcmalloc/page_map.h"
-#include "tcmalloc/registry.h"
-#include "tcmalloc/runs.h"
+#include "tcmalloc/pages/page_map.h"
+#include "tcmalloc/pages/runs.h"
+#include "tcmalloc/thread/registry.h"
 #include "tests/tcmalloc/support.h"
 
 static void init_may_be_repeated(void) {

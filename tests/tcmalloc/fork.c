@@ -2,7 +2,7 @@
 #include <dlfcn.h>
 #include <malloc.h>
 
-#include "tcmalloc/base.h"
+#include "tcmalloc/base/base.h"
 #include "tests/tcmalloc/forks.h"
 
 static void take_every_lock(void) {

@@ -1,10 +1,10 @@
 /* The allocator as the driver builds it, and its checker. */
 #include "memlib.h"
 
-#include "tcmalloc/central.h"
-#include "tcmalloc/page_map.h"
-#include "tcmalloc/runs.h"
-#include "tcmalloc/thread_cache.h"
+#include "tcmalloc/central/central.h"
+#include "tcmalloc/pages/page_map.h"
+#include "tcmalloc/pages/runs.h"
+#include "tcmalloc/thread/thread_cache.h"
 #include "tests/tcmalloc/support.h"
 
 static void start_on_heap_of(size_t limit) {

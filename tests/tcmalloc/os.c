@@ -3,8 +3,8 @@
 #include <sys/syscall.h>
 #include <time.h>
 
-#include "tcmalloc/retention.h"
-#include "tcmalloc/source.h"
+#include "tcmalloc/os/source.h"
+#include "tcmalloc/pages/retention.h"
 #include "tests/tcmalloc/support.h"
 
 enum { ADVICE_DONTNEED = 4, ADVICE_HUGEPAGE = 14, ADVICE_NOHUGEPAGE = 15 };

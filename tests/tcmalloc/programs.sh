@@ -28,7 +28,7 @@ sort_is_unchanged() {
 
 gcc_is_unchanged() {
     needs gcc
-    same gcc -O2 -I. -S -o - tcmalloc/page_heap.c
+    same gcc -O2 -I. -S -o - tcmalloc/pages/page_heap.c
 }
 
 python_is_unchanged() {

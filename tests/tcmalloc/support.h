@@ -6,10 +6,10 @@
 #include <pthread.h>
 
 #include "support/random.h"
-#include "tcmalloc/fast_path.h"
-#include "tcmalloc/realloc.h"
+#include "tcmalloc/api/fast_path.h"
+#include "tcmalloc/api/realloc.h"
+#include "tcmalloc/lab/tc_memlib.h"
 #include "tcmalloc/tc_malloc.h"
-#include "tcmalloc/tc_memlib.h"
 #include "tests/check.h"
 
 #define FAILS_WITH(error, call) (errno = 0, (call) == NULL && errno == (error))

@@ -3,9 +3,9 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-#include "tcmalloc/central.h"
-#include "tcmalloc/registry.h"
-#include "tcmalloc/runs.h"
+#include "tcmalloc/central/central.h"
+#include "tcmalloc/pages/runs.h"
+#include "tcmalloc/thread/registry.h"
 #include "tests/tcmalloc/support.h"
 
 #ifndef WITH_THREAD_SANITIZER

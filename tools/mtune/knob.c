@@ -1,7 +1,6 @@
 #include "tools/mtune/knob.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "driver/load/c_text.h"
@@ -46,24 +45,22 @@ void knobs_add_ours(knobs_t *knobs) {
 
 /* The preprocessor's output with the knob set to a marker, and the definitions left in. */
 static char *preprocess_with(const knob_t *knob, const recipe_t *recipe) {
-    strings_t flags = {0};
+    SCOPED_LIST strings_t flags = {0};
     strings_add_all(&flags, recipe->flags);
     strings_take(&flags, format("-D%s=(" PROBE "+1)", knob->name));
     recipe_t probing = *recipe;
     probing.flags = &flags;
-    char *text = preprocess(&probing);
-    strings_free(&flags);
-    return text;
+    return preprocess(&probing);
 }
 
 void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
-    char *text = preprocess_with(knob, recipe);
+    SCOPED char *text = preprocess_with(knob, recipe);
     if (text == NULL) /* the source tests the value with #error, so it does heed it */
         return;
-    char *definition = format("# define %s", knob->name);
+    SCOPED char *definition = format("# define %s", knob->name);
     const char *ours = source_find(text, definition);
     const char *after = ours != NULL ? strchr(ours, '\n') : text;
-    char *code = source_read(recipe->source);
+    SCOPED char *code = source_read(recipe->source);
     if (source_find(code, knob->name) == NULL && source_find(after, PROBE) == NULL)
         die("%s does not use %s: check the knob's spelling", recipe->source, knob->name);
     const bool declared = source_find(after, "( " PROBE " + 1 ) = ") != NULL &&
@@ -72,7 +69,4 @@ void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
         die("%s sets %s itself, so -D cannot. Define it like this instead:\n"
             "    #ifndef %s\n    #define %s %s\n    #endif",
             recipe->source, knob->name, knob->name, knob->name, knob->values.items[0]);
-    free(code);
-    free(definition);
-    free(text);
 }

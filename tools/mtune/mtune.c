@@ -103,9 +103,8 @@ static void split_suite(sweep_t *sweep, suite_t suite) {
 }
 
 static void check_knobs(sweep_t *sweep) {
-    char *code = source_read(sweep->recipe.source);
+    SCOPED char *code = source_read(sweep->recipe.source);
     const bool ours = source_find(code, "MM_PRESET_FAST") != NULL;
-    free(code);
     if (sweep->knobs.count == 0 && !ours)
         die("name the constants of %s to sweep, such as --knob CHUNKSIZE=256,1024,4096",
             sweep->recipe.source);

@@ -4,7 +4,6 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "support/escape.h"
 #include "support/memory.h"
@@ -80,9 +79,8 @@ static void put_row(FILE *out, const char *role, const point_t *point) {
     }
     fputc(',', out);
     /* A blank, unlike put_csv's apostrophe, leaves the flags ready to paste into a command. */
-    char *flags = format("%s%s", *point->label == '-' ? " " : "", point->label);
+    SCOPED char *flags = format("%s%s", *point->label == '-' ? " " : "", point->label);
     put_csv(out, flags);
-    free(flags);
     fputc(',', out);
     put_csv(out, point->problem != NULL ? point->problem : "");
     fputc('\n', out);

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "driver/load/build.h"
+#include "driver/measure/checking.h"
+#include "driver/measure/rounds.h"
 #include "driver/measure/score.h"
 #include "support/clock.h"
 #include "support/escape.h"
@@ -32,15 +34,13 @@ static const double NOISE = 1.08;
 
 /* ---- Measuring ---- */
 
-static void record_run(const experiment_t *experiment, const run_t *run, point_t *point,
-                       figures_t *figures) {
-    const summary_t summary =
-        summarize(experiment, run, experiment->runs[0].allocator->edition->speed_mean);
+static void record_run(const run_t *run, mean_t mean, point_t *point, figures_t *figures) {
+    const summary_t summary = summarize(run);
     const char *message = summary.speed_count == 0 ? "no trace ran" : NULL;
-    for (size_t i = experiment->suite.count; i-- > 0;)
+    for (size_t i = run->suite.count; i-- > 0;)
         message = run->results[i].status == FAILED ? run->results[i].message : message;
     point->allocator = run->allocator; /* it may have switched to 32 bits */
-    *figures = (figures_t){summary.utilization, summary.kops};
+    *figures = (figures_t){fmax(summary.utilization, 0), fmax(summary.kops_by[mean], 0)};
     if (message != NULL && point->problem == NULL) {
         point->problem = format("%.*s", (int)strcspn(message, "\n"), message);
         notice("left out %s: %s", point->label, point->problem);
@@ -48,22 +48,26 @@ static void record_run(const experiment_t *experiment, const run_t *run, point_t
 }
 
 static void measure(point_t **points, size_t count, suite_t suite, int rounds, bool held_out) {
-    experiment_t experiment = {.suite = suite, .settings = settings_default(), .rounds = rounds};
-    experiment.settings.limits.hang_seconds = 2;
-    experiment.settings.quiet = true;
+    const edition_t *edition = points[0]->allocator->edition;
+    plan_t plan = {settings_default(), .rounds = rounds};
+    plan.settings.limits.hang_seconds = 2;
+    plan.settings.quiet = true;
+    plan.settings.cold = edition->cold;
+    SCOPED run_t *runs = allocate(count, sizeof *runs);
     for (size_t i = 0; i < count; i++)
-        experiment_add(&experiment, points[i]->allocator);
-    experiment_run(&experiment);
-    for (size_t i = 0; i < count; i++)
-        record_run(&experiment, &experiment.runs[i], points[i],
+        runs[i] = run_create(points[i]->allocator, suite);
+    check_runs(runs, count, &plan, NULL);
+    time_runs(runs, count, NULL, &plan, NULL);
+    for (size_t i = 0; i < count; i++) {
+        record_run(&runs[i], edition->speed_mean, points[i],
                    held_out ? &points[i]->held_out : &points[i]->searched);
-    experiment_clear(&experiment);
+        run_destroy(&runs[i]);
+    }
 }
 
 static char *shell_words(const strings_t *words) {
     char *text = NULL;
-    size_t length = 0;
-    FILE *out = open_memstream(&text, &length);
+    FILE *out = open_text(&text);
     for (size_t i = 0; i < words->count; i++) {
         fputs(i > 0 ? " " : "", out);
         put_shell(out, words->items[i]);
@@ -87,19 +91,17 @@ static double try_setting(sweep_t *sweep, const size_t *choice) {
     point->label = shell_words(&point->flags);
     recipe_t recipe = sweep->recipe;
     recipe.flags = &point->flags;
-    char *log = NULL;
+    SCOPED char *log = NULL;
     point->allocator = allocator_build(&recipe, &log);
     const double start = seconds_now();
     if (point->allocator != NULL) {
         measure(&point, 1, sweep->searched, SEARCH_ROUNDS, false);
         sweep->recipe.bits = allocator_bits(point->allocator);
     } else {
-        char *error = first_build_error(log);
+        SCOPED char *error = first_build_error(log);
         point->problem = format("it does not build: %s", error);
-        free(error);
         notice("left out %s: %s", point->label, point->problem);
     }
-    free(log);
     return seconds_now() - start;
 }
 

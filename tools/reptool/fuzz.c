@@ -1,15 +1,15 @@
 /* reptool fuzz. */
 #include <stdio.h>
 
+#include "driver/check/reuse.h"
 #include "driver/check/validate.h"
-#include "driver/why/reuse.h"
 #include "support/clock.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 #include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 
-static const char USAGE[] =
+static const char FUZZ_USAGE[] =
     "Usage: reptool fuzz [OPTION]...\n"
     "Looks for a short trace on which the allocator fails, among many random ones.\n"
     "  --budget SECONDS   give up after this long (default 4)\n" HUNT_USAGE
@@ -45,7 +45,7 @@ static bool passes_narrow(hunt_options_t options, const trace_t *failing, fuzz_t
 }
 
 int fuzz_main(int argc, char **argv) {
-    hunt_options_t options = parse_hunt_options(argc, argv, USAGE, false, 4);
+    hunt_options_t options = parse_hunt_options(argc, argv, FUZZ_USAGE, false, 4);
     fuzz_tally_t tally;
     trace_t *found = search(&options, &tally);
     if (found != NULL && !passes_narrow(options, found, &tally)) {

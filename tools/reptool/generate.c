@@ -6,7 +6,7 @@
 #include "tools/reptool/reptool.h"
 #include "tools/reptool/workload.h"
 
-static const char USAGE[] =
+static const char GENERATE_USAGE[] =
     "Usage: reptool generate [OPTION]...\n"
     "  -o FILE           write here (default: standard output)\n"
     "  --seed N          (default 1)\n"
@@ -57,7 +57,7 @@ int generate_main(int argc, char **argv) {
         else if (option == 'S')
             folder = optarg;
         else
-            end_with_usage(option, USAGE);
+            end_with_usage(option, GENERATE_USAGE);
     }
     if (optind < argc)
         die("unexpected argument '%s': the output file goes after -o", argv[optind]);

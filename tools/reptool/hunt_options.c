@@ -2,14 +2,14 @@
 
 #include <getopt.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
+#include "driver/check/failure_message.h"
+#include "driver/check/next_command.h"
 #include "driver/check/validate.h"
 #include "driver/load/loader.h"
-#include "driver/why/failure_message.h"
-#include "driver/why/next_command.h"
 #include "support/files.h"
+#include "support/memory.h"
 #include "support/numbers.h"
 #include "support/output.h"
 #include "tools/reptool/reptool.h"
@@ -83,11 +83,10 @@ void deliver(const hunt_options_t *options, const trace_t *trace) {
     const job_t job = {options->hunt.allocator, trace, &options->hunt.settings};
     dup2(STDERR_FILENO, STDOUT_FILENO); /* the allocator may print */
     const failure_t failure = validate(&job, options->hunt.mode, NULL);
-    char *message = failure.kind != FAIL_NONE ? describe_failure(&job, &failure) : NULL;
-    char *why = message != NULL && options->output != NULL ? why_command(&job, &failure) : NULL;
+    SCOPED char *message = failure.kind != FAIL_NONE ? describe_failure(&job, &failure) : NULL;
+    SCOPED char *why =
+        message != NULL && options->output != NULL ? why_command(&job, &failure) : NULL;
     fprintf(stderr, "%s\n", message != NULL ? message : "The failure does not come every time.");
     if (why != NULL)
         fprintf(stderr, "    To find the cause:\n    %s\n", why);
-    free(why);
-    free(message);
 }

@@ -10,7 +10,7 @@
 #include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 
-static const char USAGE[] =
+static const char SHRINK_USAGE[] =
     "Usage: reptool shrink [OPTION]... TRACE\n"
     "Cuts a trace down to a few simple operations on which the allocator fails in the same way.\n"
     "  --budget SECONDS   settle for the best so far after this long (default 20)\n" HUNT_USAGE;
@@ -51,13 +51,12 @@ static void mention_shorter_failure(const hunt_options_t *options, size_t ops) {
 }
 
 int shrink_main(int argc, char **argv) {
-    hunt_options_t options = parse_hunt_options(argc, argv, USAGE, true, 20);
+    hunt_options_t options = parse_hunt_options(argc, argv, SHRINK_USAGE, true, 20);
     hunt_t *hunt = &options.hunt;
-    strings_t files = {0};
+    SCOPED_LIST strings_t files = {0};
     strings_add(&files, options.trace);
     const trace_t *trace =
         suite_open(&files, &(strings_t){0}, NULL, hunt->settings.emulate).traces[0];
-    strings_free(&files);
     if (!find_failure(hunt, trace))
         die("%s does not fail on %s, so there is nothing to shrink", hunt->allocator->name,
             options.trace);

@@ -156,12 +156,11 @@ static const struct {
 };
 
 void write_standard_traces(const char *folder) {
-    char *giants = join_path(folder, "giant");
+    SCOPED char *giants = join_path(folder, "giant");
     mkdir(folder, 0777); /* if these fail, so will the writing, with a message */
     mkdir(giants, 0777);
-    free(giants);
     for (size_t i = 0; i < COUNT_OF(standard); i++) {
-        char *path = format("%s/%s.rep", folder, standard[i].name);
+        SCOPED char *path = format("%s/%s.rep", folder, standard[i].name);
         trace_t *trace = trace_create(path);
         random_t random = {i};
         trace->weight = standard[i].weight;
@@ -171,6 +170,5 @@ void write_standard_traces(const char *folder) {
             workload_append(trace, &standard[i].workload, &random);
         save_trace(trace, path);
         trace_destroy(trace);
-        free(path);
     }
 }

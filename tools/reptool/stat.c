@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 #include "config.h"
-#include "driver/measure/waste.h"
+#include "driver/explain/waste.h"
 #include "driver/trace/reader.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 #include "tools/reptool/reptool.h"
 
-static const char USAGE[] =
+static const char STAT_USAGE[] =
     "Usage: reptool stat [OPTION]... TRACE...\n"
     "Prints a trace's sizes, lifetimes and peak, and the best utilization possible on it.\n"
     "  --alignment N  of payloads, in bytes (default 16)\n"
@@ -74,7 +74,7 @@ static void print_commonest(sample_t sorted) {
 static void print_trace(const trace_t *trace) {
     sample_t sizes = {allocate(trace->op_count, sizeof(uint64_t)), 0};
     sample_t lifetimes = {allocate(trace->slot_count, sizeof(uint64_t)), 0};
-    size_t *born = allocate(trace->slot_count, sizeof *born); /* plus one; 0 if not live */
+    SCOPED size_t *born = allocate(trace->slot_count, sizeof *born); /* plus one; 0 if not live */
     size_t kinds[OP_REALLOC_NULL + 1] = {0};
     size_t live = 0;
     size_t live_at_peak = 0;
@@ -104,7 +104,6 @@ static void print_trace(const trace_t *trace) {
     print_distribution("Sizes, in bytes", sizes);
     print_commonest(sizes);
     print_distribution("Lifetimes, in operations", lifetimes);
-    free(born);
     free(lifetimes.values);
     free(sizes.values);
 }
@@ -123,12 +122,12 @@ int stat_main(int argc, char **argv) {
         else if (option == 'H')
             first_header = last_header = parse_count("--header", optarg, 0, 1 << 20);
         else
-            end_with_usage(option, USAGE);
+            end_with_usage(option, STAT_USAGE);
     }
     if ((alignment & (alignment - 1)) != 0)
         die("--alignment takes a power of two");
     if (optind == argc)
-        end_with_usage('?', USAGE);
+        end_with_usage('?', STAT_USAGE);
     int status = 0;
     for (int i = optind; i < argc; i++) {
         trace_t *trace = trace_load(argv[i]);

@@ -32,7 +32,7 @@ static struct term parse_term(const char *option, char *text) {
 
 distribution_t distribution_parse(const char *option, const char *text) {
     distribution_t distribution = {0};
-    char *copy = format("%s", text);
+    SCOPED char *copy = format("%s", text);
     char *rest = copy;
     for (char *term; (term = strsep(&rest, ",")) != NULL; distribution.count++) {
         if (distribution.count == MAX_TERMS)
@@ -40,7 +40,6 @@ distribution_t distribution_parse(const char *option, const char *text) {
         distribution.terms[distribution.count] = parse_term(option, term);
         distribution.total_weight += distribution.terms[distribution.count].weight;
     }
-    free(copy);
     return distribution;
 }
 

@@ -6,7 +6,7 @@ reptool=${BUILD:-build}/reptool
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$out/tuning" "$out/held-out" || exit 2
-cat driver/*/*.c tcmalloc/*.c >"$work/text"
+cat driver/*/*.c tcmalloc/*/*.c >"$work/text"
 half=held-out
 
 # record NAME PROCESS COMMAND...: PROCESS is the one to keep, or - for all.
@@ -28,7 +28,7 @@ export PYTHONMALLOC=malloc
 record gcc cc1 gcc -O2 $C -c driver/trace/reader.c -o /dev/null
 record g++ cc1plus g++ -O1 $C -c tests/tcmalloc/containers.cpp -o /dev/null
 record clang - clang -O2 $C -c memlib.c -o /dev/null
-record clang-format - clang-format tcmalloc/page_heap.c
+record clang-format - clang-format tcmalloc/pages/page_heap.c
 record perl - perl -ne 'push @{$at{$_}}, $. for /\w+/g; END { print "$_ @{$at{$_}}\n" for sort keys %at }' "$work/text"
 record python - /usr/bin/python3 -c "$SYNTAX"
 record awk - awk "$WORDS" "$work/text"
@@ -50,6 +50,6 @@ record tar tar tar cf "$work/tar" --sort=name /usr/include
 record bc - sh -c 'echo "scale = 400; 4 * a(1); e(7)" | bc -l'
 record sed - sed -E 's/([a-z]+)_([a-z]+)/\2_\1/g; 3000q' "$work/text"
 record ld ld gcc -static $C -x c examples/implicit.c memlib.c -Wl,--defsym=main=mm_init -o "$work/linked"
-record as as gcc -g -O1 $C -c tcmalloc/check.c -o /dev/null
+record as as gcc -g -O1 $C -c tcmalloc/lab/check.c -o /dev/null
 record dpkg - dpkg-query -l
 record openssl - openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout "$work/key"

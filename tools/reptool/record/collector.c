@@ -128,7 +128,7 @@ static uint64_t drain(collector_t *collector, traced_t *process) {
 
 /* A log with the pid of an older one means that the process has called exec. */
 static void attach(collector_t *collector, traced_t *process) {
-    char *path = format("%s/%u", collector->folder, (unsigned)process->number);
+    SCOPED char *path = format("%s/%u", collector->folder, (unsigned)process->number);
     log_t *log = map_shared_file(path, sizeof *log, 0);
     if (log != NULL && log->pid == 0) {
         munmap(log, sizeof *log);
@@ -140,7 +140,6 @@ static void attach(collector_t *collector, traced_t *process) {
         for (traced_t *older = collector->processes; older < process; older++)
             older->ended |= older->log != NULL && older->log->pid == log->pid;
     }
-    free(path);
 }
 
 static void find_new_logs(collector_t *collector) {
@@ -170,11 +169,10 @@ static void retire(collector_t *collector, traced_t *process, bool free_its_bloc
 collector_t collector_open(const char *output, const char *wanted) {
     collector_t collector = {
         .folder = temporary_folder(), .wanted = wanted, .trace = stream_open(output)};
-    char *path = join_path(collector.folder, REGISTRY_NAME);
+    SCOPED char *path = join_path(collector.folder, REGISTRY_NAME);
     collector.registry = map_shared_file(path, sizeof(registry_t), O_CREAT);
     if (collector.registry == NULL)
         die("cannot write %s: %s", path, strerror(errno));
-    free(path);
     return collector;
 }
 

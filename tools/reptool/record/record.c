@@ -41,16 +41,13 @@ static void pass_on(int signal) {
 /* False, with errno, if it cannot be started. */
 static bool start_program(char **command, const char *folder) {
     const char *others = getenv("LD_PRELOAD");
-    char *recorder = keep_in_memory(recorder_files[0].bytes, recorder_files[0].length);
-    strings_t settings = {0};
+    SCOPED char *recorder = keep_in_memory(recorder_files[0].bytes, recorder_files[0].length);
+    SCOPED_LIST strings_t settings = {0};
     strings_take(&settings, format("LD_PRELOAD=%s %s", recorder, others != NULL ? others : ""));
     strings_take(&settings, format(RECORD_VARIABLE "=%s", folder));
-    strings_t environment = environment_with(&settings);
+    SCOPED_LIST strings_t environment = environment_with(&settings);
     pid_t child = 0;
     const int error = posix_spawnp(&child, command[0], NULL, NULL, command, environment.items);
-    strings_free(&environment);
-    strings_free(&settings);
-    free(recorder);
     errno = error;
     program = child;
     return error == 0;

@@ -1,0 +1,120 @@
+#include "driver/measure/rounds.h"
+
+#include <math.h>
+
+#include "driver/measure/peers.h"
+#include "support/memory.h"
+
+/* A run this long is steady enough with one round in SLOW_ROUNDS. */
+static const double LONG_RUN_SECONDS = 0.02;
+enum { SLOW_ROUNDS = 4 };
+
+/* A time has settled if, after this many rounds, the best two are this close. */
+enum { SETTLING_ROUNDS = 3 };
+static const double SETTLED_SPREAD = 0.01;
+
+/* One allocator's turn in one round. */
+typedef struct {
+    run_t *run;
+    const plan_t *plan;
+    int round;
+    bool trusted;
+    listener_t *listener;
+} turn_t;
+
+static bool is_due(const turn_t *turn, const result_t *result) {
+    const int rounds = turn->plan->rounds;
+    const bool settled = turn->round >= SETTLING_ROUNDS && result->runner_up > 0 &&
+                         spread_of(result) <= SETTLED_SPREAD;
+    if (result->status != VALID || (settled && turn->plan->settings.brief))
+        return false;
+    if (turn->round >= rounds)
+        return spread_of(result) > NOISY_SPREAD;
+    return result->seconds <= LONG_RUN_SECONDS || turn->round % SLOW_ROUNDS == 0 ||
+           (turn->round + 1 == rounds && result->runner_up == 0);
+}
+
+static void add_time(result_t *result, double seconds) {
+    const double slower = fmax(result->seconds, seconds);
+    if (result->seconds != 0 && (result->runner_up == 0 || slower < result->runner_up))
+        result->runner_up = slower;
+    if (result->seconds == 0 || seconds < result->seconds)
+        result->seconds = seconds;
+}
+
+/* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
+static settings_t settings_for(const turn_t *turn) {
+    settings_t settings = turn->plan->settings;
+    double longest = 0;
+    for (size_t i = 0; i < turn->run->suite.count; i++)
+        longest = fmax(longest, turn->run->results[i].check_seconds);
+    if (settings.limits.hang_seconds != 0)
+        settings.limits.hang_seconds += 1 + ceil(20 * longest);
+    if (turn->trusted)
+        settings.limits = (limits_t){.in_process = settings.limits.in_process};
+    return settings;
+}
+
+/* All in one process, so that the heap is paged in only once. False if any of them fails there. */
+static bool time_together(const turn_t *turn, const settings_t *settings) {
+    const run_t *run = turn->run;
+    SCOPED const trace_t **due = allocate(run->suite.count, sizeof(trace_t *));
+    SCOPED double *seconds = allocate(run->suite.count, sizeof *seconds);
+    size_t count = 0;
+    for (size_t i = 0; i < run->suite.count; i++)
+        if (is_due(turn, &run->results[i]))
+            due[count++] = run->suite.traces[i];
+    if (count > 0 &&
+        time_traces((job_t){run->allocator, NULL, settings}, due, count, seconds).kind != FAIL_NONE)
+        return false;
+    for (size_t i = 0, done = 0; done < count; i++)
+        if (run->suite.traces[i] == due[done])
+            add_time(&run->results[i], seconds[done++]);
+    return true;
+}
+
+static void time_alone(const job_t *job, result_t *result) {
+    double seconds = 0;
+    if (job->allocator->backing != PRELOADED) {
+        record_failure(job, time_trace(job, &seconds), result);
+    } else if ((seconds = time_peer(job)) == 0) {
+        result->status = SKIPPED;
+        result->message = format("its process failed");
+    }
+    if (result->status == VALID)
+        add_time(result, seconds);
+}
+
+/* A failure counts only if the trace shows it in a process of its own. */
+static void take_turn(const turn_t *turn) {
+    run_t *run = turn->run;
+    const settings_t settings = settings_for(turn);
+    const bool is_peer = run->allocator->backing == PRELOADED;
+    const bool with_latency =
+        turn->round == 0 && turn->plan->in_detail && !is_peer && !turn->trusted;
+    progress("Timing %s, round %d", run->allocator->name, turn->round + 1);
+    const bool timed = !is_peer && time_together(turn, &settings);
+    for (size_t i = 0; i < run->suite.count && !any_timed_out(run, 1); i++) {
+        const job_t job = {run->allocator, run->suite.traces[i], &settings};
+        result_t *result = &run->results[i];
+        if (!is_due(turn, result))
+            continue;
+        if (!timed)
+            time_alone(&job, result);
+        if (with_latency && result->status == VALID)
+            record_failure(&job, measure_latency(&job, &result->latency), result);
+        if (result->status != VALID && turn->listener != NULL)
+            turn->listener(run, job.trace, result);
+    }
+}
+
+void time_runs(run_t *runs, size_t count, run_t *yardstick, const plan_t *plan,
+               listener_t *listener) {
+    for (int round = 0; plan->rounds > 0 && round < plan->rounds + plan->extra_rounds; round++) {
+        for (size_t i = 0; i < count && !any_timed_out(runs, count); i++)
+            take_turn(&(turn_t){&runs[i], plan, round, false, listener});
+        if (yardstick != NULL && !any_timed_out(runs, count))
+            take_turn(&(turn_t){yardstick, plan, round, true, NULL});
+    }
+    progress_clear();
+}

@@ -1,0 +1,13 @@
+/* The second stage: a time for each trace that passed. In each round every allocator has its turn,
+ * and each keeps its best time. A noisy moment then hits them all alike, and none for long. */
+#ifndef SEGFIT_ROUNDS_H
+#define SEGFIT_ROUNDS_H
+
+#include "driver/measure/run.h"
+
+/* `yardstick` takes its turn too, but is trusted and so needs no checking. It and the listener may
+ * be NULL. */
+void time_runs(run_t *runs, size_t count, run_t *yardstick, const plan_t *plan,
+               listener_t *listener);
+
+#endif

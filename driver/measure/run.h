@@ -1,0 +1,90 @@
+/* One allocator on a suite of traces, and the plan that it is measured by. */
+#ifndef SEGFIT_RUN_H
+#define SEGFIT_RUN_H
+
+#include "driver/check/replay.h"
+#include "driver/measure/suite.h"
+#include "driver/measure/timing.h"
+
+/* What is to be done, and how. No stage changes it. */
+typedef struct {
+    settings_t settings;
+    int rounds;         /* of timing; 0 for none */
+    int extra_rounds;   /* at most, on a trace whose time has not settled */
+    bool checkpoint;    /* score by the easier rules of the first deadline */
+    bool in_detail;     /* keep each block's place, and measure latencies */
+    bool one_core;      /* the others are busy */
+    bool until_failure; /* check no more traces once one has failed */
+} plan_t;
+
+typedef enum { VALID, FAILED, SKIPPED } status_t;
+
+/* One allocator on one trace. */
+typedef struct {
+    status_t status;
+    failure_t failure;  /* a valid trace has one too, if only our stricter check found it */
+    char *message;      /* the failure in words, or why the trace was skipped */
+    char *shrink, *why; /* commands to try next, or NULL */
+    uintptr_t heap_start;
+    uint64_t heap_size;
+    double utilization; /* 0 if the allocator is not on memlib */
+    double seconds;     /* the best round's; 0 if it was not timed */
+    double runner_up;   /* the next best round's; 0 if there was only one */
+    double check_seconds;
+    placement_t *placements; /* these two only in detail */
+    latency_t latency;
+} result_t;
+
+typedef struct {
+    const allocator_t *allocator;
+    suite_t suite;
+    result_t *results;           /* one for each trace */
+    result_t calloc_check;       /* no lab calls calloc, so this stands apart from the score */
+    const trace_t *calloc_trace; /* that it failed on */
+} run_t;
+
+/* Hears of each result as soon as it has been checked or has failed. */
+typedef void listener_t(const run_t *run, const trace_t *trace, const result_t *result);
+
+/* The suite and the allocator stay the caller's. */
+run_t run_create(const allocator_t *allocator, suite_t suite);
+void run_destroy(run_t *run);
+
+/* Stores the failure, if it is one, with its words. True if the trace has failed. */
+bool record_failure(const job_t *job, failure_t failure, result_t *result);
+
+size_t count_results(const run_t *run, status_t status);
+
+/* Whether the plan's deadline has passed during any of them. */
+bool any_timed_out(const run_t *runs, size_t count);
+
+/* The first result that the course would pass and our guard past the break does not, or NULL. */
+const result_t *stricter_result(const run_t *run);
+
+/* The one to explain, and its trace: a failure that costs the score comes before one that only our
+ * stricter checks find. NULL if nothing at all was found wrong. */
+const result_t *first_failure(const run_t *run, const trace_t **trace);
+
+static inline bool run_is_valid(const run_t *run) {
+    const trace_t *unused = NULL;
+    return first_failure(run, &unused) == NULL;
+}
+
+/* A student may skip the traces that need realloc while working, but a grade is for all of them. */
+static inline bool owes_realloc(const run_t *run) {
+    return run->allocator->lacks_realloc && count_results(run, SKIPPED) > 0;
+}
+
+/* A speed is noisy if its next best rounds are this much slower than its best. */
+static const double NOISY_SPREAD = 0.05;
+
+/* That fraction, for one trace; 0 if it was timed once. */
+static inline double spread_of(const result_t *result) {
+    return result->runner_up > 0 ? 1 - result->seconds / result->runner_up : 0;
+}
+
+static inline double kops_of(const trace_t *trace, const result_t *result) {
+    return (double)trace->op_count / result->seconds / 1000;
+}
+
+#endif

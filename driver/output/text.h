@@ -1,0 +1,47 @@
+/* Results as text, on standard output. */
+#ifndef SEGFIT_TEXT_H
+#define SEGFIT_TEXT_H
+
+#include "driver/load/course_rules.h"
+#include "driver/output/outcome.h"
+
+/* How the user wants it to look. */
+typedef struct {
+    int verbosity;
+    bool json;             /* standard output is kept for the document */
+    bool tabs;             /* between the table's columns */
+    bool correctness_only; /* verdicts in place of the table */
+    bool explain, profile, why;
+    bool autograder; /* print the lines that the edition's autograder reads */
+    bool autolab;    /* and end with Autolab's line, whatever happens */
+    bool several;    /* allocators are being compared, so each message names its own */
+} style_t;
+
+/* trace_table.c. A result is printed as it comes: a failure, a skip, or at verbosity 2 a success.
+ */
+void print_result(const style_t *style, const run_t *run, const trace_t *trace,
+                  const result_t *result);
+void print_outcome(const style_t *style, const outcome_t *outcome);
+
+/* score_lines.c: the lines under a table, in each edition's form. */
+void print_summary(const style_t *style, const entry_t *entry);
+void print_stricter_checks(const run_t *run);
+void print_side_by_side(const outcome_t *outcome);
+void print_autograder(const style_t *style, const entry_t *entry);
+void print_autolab(const edition_t *edition, const scorecard_t *card);
+
+/* explain_text.c: what to change, and where the bytes and the time went. */
+void print_advice(const entry_t *entry);
+void print_waste_and_latency(const entry_t *entry);
+
+/* profile_text.c, why_text.c and rules_text.c */
+void print_profile(const entry_t *entry);
+void print_causes(const style_t *style, const outcome_t *outcome);
+void print_rules(const rules_t *rules);
+
+/* wrap.c. Breaks the text at blanks, and returns the number of lines. The caller has already
+ * printed `indent` columns of the first line. */
+size_t print_wrapped(const char *text, int indent);
+void print_trace_name(const trace_t *trace); /* the last column of every table */
+
+#endif

@@ -1,0 +1,14 @@
+/* Gives the page heap's dirty pages back to the OS, and the addresses of whole chunks too.
+ * The caller holds no lock. These keep errno. */
+#ifndef SEGFIT_TC_SCAVENGER_H
+#define SEGFIT_TC_SCAVENGER_H
+
+#include "tcmalloc/base/base.h"
+
+/* Releases what the policy of retention.h does not keep. */
+void tc_scavenge_excess(bool period_is_over);
+
+/* Releases all but `keep` dirty pages, and returns how many went. */
+size_t tc_scavenge_down_to(size_t keep);
+
+#endif
