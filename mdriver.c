@@ -113,19 +113,14 @@ static const edition_t *relative_edition(const run_t *runs, size_t count) {
     return NULL;
 }
 
-/* A built-in has to be compiled again to see its globals, so that is done only on demand. */
-static double deduction_if_shown(const allocator_t *allocator) {
-    const bool shown = options.style.autograder || options.style.json || options.gradescope != NULL;
-    return shown && (allocator->library != NULL || strcmp(allocator->name, "mm") == 0)
-               ? deduction_for(allocator)
-               : 0;
-}
-
 /* The score, and whatever else the options ask to know. */
 static entry_t assess(const run_t *run, const plan_t *plan, reference_t reference) {
     const style_t *style = &options.style;
-    entry_t entry = {run, .card = score_run(run, reference, plan->checkpoint,
-                                            deduction_if_shown(run->allocator))};
+    const double deduction = run->allocator->objects != NULL && (style->autograder || style->json ||
+                                                                 options.gradescope != NULL)
+                                 ? deduction_for(run->allocator)
+                                 : 0;
+    entry_t entry = {run, .card = score_run(run, reference, plan->checkpoint, deduction)};
     profile_t *profile =
         style->profile || plan->in_detail ? profile_take(run, &plan->settings) : NULL;
     if (profile != NULL && style->profile)

@@ -17,3 +17,10 @@ bench-resized: $(BUILD)/bench/resized
 $(addprefix $(BUILD)/bench/,flat phases resized): $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
     $(BUILD)/obj/tools/reptool/workload.o $(DRIVER)
 	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
+
+# make bench-waits [REVISION=commit] [RUNS=5] [STUDENT=file]
+.PHONY: bench-waits
+REVISION ?= HEAD
+STUDENT ?= examples/explicit.c
+bench-waits:
+	@sh bench/waits.sh '$(REVISION)' $(RUNS) '$(STUDENT)'

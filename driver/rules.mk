@@ -73,7 +73,7 @@ $(BUILD)/editions/%-32.o: editions/%.c $(wildcard editions/*.h) $(FLAGS_STAMP)
 $(BUILD)/tables/edition_files.o: $(addprefix editions/, config.h contracts.h libc32.h memlib.h mm.h)
 $(BUILD)/tables/edition_objects.o: $(EDITION_OBJECTS)
 $(BUILD)/tables/page_files.o: $(wildcard driver/output/page/*)
-$(BUILD)/tables/origin_files.o: mm.c $(MM_STAMP)
+$(BUILD)/tables/origin_files.o: mm.c $(MM_STAMP) $(if $(OUR_MM),$(BUILD)/obj/mm-mm.o)
 $(BUILD)/tables/%.o: tools/embed.sh $(FLAGS_STAMP)
 	@$(IN_FOLDER) && sh $< $* $(filter-out $< $(FLAGS_STAMP),$^) | $(CC) -x assembler -c - -o $@
 

@@ -18,11 +18,8 @@ bench'
 
 # Prints "FILE HEADER" for each of the project's own includes.
 includes() {
-    for file in $(find support tcmalloc tsmalloc editions driver tools bench -name '*.[ch]' 2>/dev/null); do
-        for header in $(sed -n 's/^#include "\([^"]*\)".*/\1/p' "$file"); do
-            if [ -f "${file%/*}/$header" ]; then echo "$file ${file%/*}/$header"; else echo "$file $header"; fi
-        done
-    done
+    find support tcmalloc tsmalloc editions driver tools bench -name '*.[ch]' 2>/dev/null | xargs awk -F '"' '
+        /^#include "/ { beside = FILENAME; sub(/[^\/]*$/, $2, beside); print FILENAME, (getline line <beside) < 0 ? $2 : beside; close(beside) }'
 }
 
 upward_includes() {

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Runs the test programs and scripts that are named, one for each core, and counts their results.
+# Runs the test programs and scripts that are named, and counts their results. Tests spend some
+# of their time waiting, so one more runs than there are cores; the scripts are slowest, and go first.
 # One that ends badly without naming a failed test, or that runs no test, counts as a failure.
 if [ "$1" = --one ]; then
     log=$(mktemp "$2/log-XXXXXX")
@@ -19,7 +20,8 @@ fi
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-printf '%s\n' "$@" | xargs -P "${JOBS:-$(nproc)}" -I{} sh "$0" --one "$work" {}
+{ printf '%s\n' "$@" | grep '\.sh$'; printf '%s\n' "$@" | grep -v '\.sh$'; } |
+    xargs -P "${JOBS:-$(($(nproc) + 1))}" -I{} sh "$0" --one "$work" {}
 awk -v suites=$# '
     { passed += $1; failed += $2; skipped += $3 }
     END {

@@ -29,7 +29,8 @@ static const double CONTAINED_BUILD_SECONDS = 20;
 static const caps_t CONTAINED_BUILD_CAPS = {.memory = (uint64_t)1 << 30, .file_size = 64 << 20};
 static const choices_t NO_CHOICES = {0};
 
-/* The mm.c that was there when this program was built, and the flags that make was given. */
+/* The mm.c that was there when this program was built, its object, and the flags that make was
+ * given. */
 extern const embedded_t origin_files[];
 
 int parse_bits(const char *text) {
@@ -233,6 +234,13 @@ static const allocator_t *open_builtin(const char *name, const choices_t *choice
     SCOPED char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
     if (source != NULL && is_our_origin(source))
         allocator->recipe = allocator_recipe(name, NULL);
+    if (allocator->recipe.source != NULL &&
+        strcmp(name, "mm") == 0) { /* for the rules on globals */
+        const embedded_t *compiled = embedded_named(origin_files, "mm-mm.o");
+        char *bytes = memcpy(allocate(compiled->length, 1), compiled->bytes, compiled->length);
+        allocator->objects = allocate(1, sizeof(object_t));
+        allocator->object_count = object_parse(allocator->objects, bytes, compiled->length, source);
+    }
     if (choices->edition != NULL)
         allocator->edition = choices->edition;
     if (choices->config != NULL) {

@@ -40,9 +40,7 @@ static symbol_t describe(const char *bytes, const Elf64_Shdr *table, const Elf64
     return symbol;
 }
 
-bool object_read(object_t *object, const char *path, const char *source) {
-    size_t length = 0;
-    char *bytes = read_file(path, &length);
+bool object_parse(object_t *object, char *bytes, size_t length, const char *source) {
     const Elf64_Ehdr *header = (const Elf64_Ehdr *)bytes;
     if (bytes == NULL || length < sizeof *header || memcmp(bytes, ELFMAG, SELFMAG) != 0 ||
         bytes[EI_CLASS] != ELFCLASS64 || !is_for_this_processor(header)) {
@@ -61,6 +59,12 @@ bool object_read(object_t *object, const char *path, const char *source) {
             object->symbols[object->symbol_count++] = describe(bytes, table, &entries[i]);
     }
     return true;
+}
+
+bool object_read(object_t *object, const char *path, const char *source) {
+    size_t length = 0;
+    char *bytes = read_file(path, &length);
+    return object_parse(object, bytes, length, source);
 }
 
 void object_free(object_t *object) {

@@ -25,6 +25,8 @@ typedef struct {
 
 /* False if the file is not a 64-bit ELF object for this processor. */
 bool object_read(object_t *object, const char *path, const char *source);
+bool object_parse(object_t *object, char *bytes, size_t length,
+                  const char *source); /* takes the bytes over */
 void object_free(object_t *object);
 
 /* The return address of every call to a function, in a library that was linked with --emit-relocs.

@@ -100,7 +100,7 @@ make_targets() {
 }
 
 installed_files() {
-    exits 0 ${MAKE:-make} BUILD="$BUILD" DESTDIR="$WORK/stage" PREFIX=/usr install
+    exits 0 ${MAKE:-make} BUILD="$BUILD" WITH_DEBUG= DESTDIR="$WORK/stage" PREFIX=/usr install
     (cd "$WORK/stage/usr" && find . -type f) | includes_all "$(cat $STORED/installed.txt)"
 }
 
