@@ -30,9 +30,12 @@
 #define MIN_SPEED_RATIO_CHECKPOINT 0.10
 #define MAX_SPEED_RATIO_CHECKPOINT 0.80
 
-/* The reference speed comes from this file, or else is this fraction of libc's speed. */
+/* The reference speed comes from this file, or else is a share of a built-in allocator's speed. The
+ * shares make it about half of glibc's on the lab's traces, on a warm heap and on a cold one. */
 #define THROUGHPUT_FILE "throughputs.txt"
-#define REFERENCE_PER_LIBC 0.5
+#define REFERENCE_ALLOCATOR "ts-nolock"
+#define REFERENCE_SHARE 0.40
+#define COLD_REFERENCE_SHARE 0.63
 
 /* Seconds after which one call into the allocator counts as an endless loop. */
 #define OP_TIME_LIMIT 10.0

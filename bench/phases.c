@@ -100,7 +100,7 @@ static trace_t *program(uint64_t seed) {
 static double utilization(const allocator_t *allocator, trace_t *trace) {
     plan_t plan = {.settings = settings_default()};
     plan.settings.heap_limit = (uint64_t)1 << 30;
-    run_t run = run_create(allocator, (suite_t){&trace, 1});
+    run_t run = run_create(allocator, (suite_t){&trace, .count = 1});
     check_runs(&run, 1, &plan, NULL);
     if (run.results[0].status != VALID)
         die("%s failed: %s", allocator->name, run.results[0].message);

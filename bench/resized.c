@@ -31,12 +31,12 @@ int main(int argc, char **argv) {
     strings_t folders = {0};
     strings_add(&folders, argv[1]);
     const suite_t suite = suite_open(&(strings_t){0}, &folders, allocator->edition, false);
-    const suite_t resized = {allocate(suite.count, sizeof(trace_t *)), suite.count};
+    const suite_t resized = {allocate(suite.count, sizeof(trace_t *)), .count = suite.count};
     printf("%-12s %8s %8s %11s\n", "sizes", "util", "ceiling", "of ceiling");
     for (size_t change = 0; change < COUNT_OF(changes); change++) {
         for (size_t i = 0; i < suite.count; i++)
-            resized.traces[i] =
-                trace_scaled(suite.traces[i], changes[change].scale, changes[change].by);
+            resized.traces[i] = trace_scaled(suite.traces[i], suite.traces[i]->op_count,
+                                             changes[change].scale, changes[change].by);
         run_t run = run_create(allocator, resized);
         check_runs(&run, 1, &(plan_t){.settings = settings_default()}, NULL);
         const summary_t summary = summarize(&run);

@@ -12,7 +12,7 @@ MM_FUNCTIONS := init malloc free realloc calloc checkheap
 # This code runs for each operation of a trace. The rest is built a folder at a time and without
 # optimization, which is several times quicker and costs nothing; CFLAGS=-g gives it line numbers.
 HOT := memlib mm-% tc ts support/idmap driver/trace/all driver/load/ideal driver/measure/timing \
-    $(addprefix driver/check/, address_index break_guard payload replay) driver/profile/profile \
+    $(addprefix driver/check/, address_index break_guard course_fill payload replay) driver/profile/profile \
     driver/explain/footprint driver/explain/forecast driver/output/heap_timeline \
     driver/why/recording driver/why/reduce tools/reptool/record/all tools/reptool/workload
 cold_in = $(filter-out $(HOT:%=%.c) %/recorder.c,$(wildcard $1/*.c))

@@ -30,10 +30,11 @@ void shared_free(void *memory, size_t bytes) {
     munmap(memory, max_u64(bytes, 1));
 }
 
-void share_out(size_t count, bool (*work)(void *context, size_t index), void *context) {
+void share_out(size_t count, size_t cores, bool (*work)(void *context, size_t index),
+               void *context) {
     atomic_size_t *next = shared_allocate(sizeof *next);
     pid_t workers[MOST_CORES];
-    const size_t worker_count = min_u64(count_cores(), count);
+    const size_t worker_count = min_u64(cores, count);
     signal(SIGCHLD, SIG_DFL);
     fflush(NULL);
     for (size_t i = 0; i < worker_count; i++) {

@@ -14,8 +14,9 @@ size_t count_cores(void);
 void *shared_allocate(size_t bytes);
 void shared_free(void *memory, size_t bytes);
 
-/* Calls work(context, 0), work(context, 1) and so on below `count`, one at a time on each core.
- * No more are begun once one returns false. Results must go through shared memory. */
-void share_out(size_t count, bool (*work)(void *context, size_t index), void *context);
+/* Calls work(context, 0), work(context, 1) and so on below `count`, one at a time on each of the
+ * cores. No more are begun once one returns false. Results must go through shared memory. */
+void share_out(size_t count, size_t cores, bool (*work)(void *context, size_t index),
+               void *context);
 
 #endif

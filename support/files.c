@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -44,16 +45,20 @@ bool is_input(const char *path) {
     return false;
 }
 
-char *read_file(const char *path, size_t *length) {
+char *peek_file(const char *path, size_t *length) {
     FILE *file = fopen(path, "rb");
     if (file == NULL)
         return NULL;
-    note_input(path);
     char *text = read_stream(file, length);
     const int cause = errno;
     fclose(file);
     errno = cause;
     return text;
+}
+
+char *read_file(const char *path, size_t *length) {
+    note_input(path);
+    return peek_file(path, length);
 }
 
 void write_file(const char *path, const void *bytes, size_t length) {
@@ -138,4 +143,44 @@ const embedded_t *embedded_named(const embedded_t *table, const char *name) {
     while (table->name != NULL && strcmp(table->name, name) != 0)
         table++;
     return table->name != NULL ? table : NULL;
+}
+
+void list_matches(strings_t *paths, const char *folder, const char *patterns) {
+    SCOPED_LIST strings_t each = {0};
+    SCOPED char *literal = NULL;
+    FILE *out = open_text(&literal);
+    for (; *folder != '\0'; folder++)
+        fprintf(out, strchr("*?[\\", *folder) != NULL ? "\\%c" : "%c", *folder);
+    fclose(out);
+    strings_add_words(&each, patterns);
+    for (size_t i = 0; i < each.count; i++) {
+        SCOPED char *pattern = join_path(literal, each.items[i]);
+        glob_t found = {0};
+        glob(pattern, 0, NULL, &found);
+        for (size_t match = 0; match < found.gl_pathc; match++)
+            strings_add(paths, found.gl_pathv[match]);
+        globfree(&found);
+    }
+}
+
+void make_folders(const char *path) {
+    SCOPED char *parent = folder_of(path);
+    if (!is_folder(parent))
+        make_folders(parent);
+    mkdir(path, 0700);
+}
+
+void remove_text(char *text, const char *unwanted) {
+    const size_t length = strlen(unwanted);
+    for (char *at = text; (at = strstr(at, unwanted)) != NULL;)
+        memmove(at, at + length, strlen(at + length) + 1);
+}
+
+/* Without a byte-order mark, text in a Latin script has a zero in every other byte. */
+bool is_utf16(const char *path) {
+    size_t length = 0;
+    SCOPED char *text = is_file(path) ? read_file(path, &length) : NULL;
+    return length >= 4 &&
+           (memcmp(text, "\xff\xfe", 2) == 0 || memcmp(text, "\xfe\xff", 2) == 0 ||
+            (text[0] == text[2] && text[0] == 0) != (text[1] == text[3] && text[1] == 0));
 }

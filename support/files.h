@@ -11,6 +11,7 @@
 /* The rest of a stream, or a whole file, with a NUL added; NULL and errno on failure. */
 char *read_stream(FILE *stream, size_t *length);
 char *read_file(const char *path, size_t *length);
+char *peek_file(const char *path, size_t *length); /* the same, but it does not become an input */
 
 /* For our own temporary files; results go through output.h. Dies on failure. */
 void write_file(const char *path, const void *bytes, size_t length);
@@ -29,6 +30,16 @@ bool has_ending(const char *name, const char *ending); /* in upper or lower case
 
 /* Adds the entries that are not hidden, sorted. False, with errno, if the folder cannot be read. */
 bool list_folder(strings_t *paths, const char *folder);
+
+/* Adds the paths in the folder that match any of these shell patterns, given between blanks. */
+void list_matches(strings_t *paths, const char *folder, const char *patterns);
+
+void make_folders(const char *path);                /* and those above it */
+void remove_text(char *text, const char *unwanted); /* such as a temporary folder's name */
+
+/* No compiler or make reads such a file. */
+bool is_utf16(const char *path);
+#define SAVED_AS_UTF16 "is saved as UTF-16, which compilers and make cannot read: save it as UTF-8"
 
 /* A file of ours, found from where this program is: in a checkout, or installed. NULL if absent. */
 char *find_resource(const char *name);

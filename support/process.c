@@ -1,6 +1,5 @@
 #include "support/process.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -66,8 +65,9 @@ static _Noreturn void become(const strings_t *command, const process_options_t *
          STDIN_FILENO);
     dup2(output, STDOUT_FILENO);
     dup2(output, STDERR_FILENO);
-    execvpe(command->items[0], command->items,
-            options->settings != NULL ? environment_with(options->settings).items : environ);
+    if (options->folder == NULL || chdir(options->folder) == 0)
+        execvpe(command->items[0], command->items,
+                options->settings != NULL ? environment_with(options->settings).items : environ);
     const int cause = errno;
     _exit(write(excuse, &cause, sizeof cause) > 0);
 }
@@ -125,21 +125,4 @@ process_t process_run(const strings_t *command, const process_options_t *options
                                 : shell_status(status);
     errno = cause;
     return process;
-}
-
-void strings_add_words(strings_t *list, const char *text) {
-    while (text != NULL && *(text += strspn(text, " \t\n")) != '\0') {
-        char *word = allocate(strlen(text) + 1, 1);
-        char quote = '\0';
-        for (char *out = word; *text != '\0' && (quote || !isspace((unsigned char)*text)); text++) {
-            if (*text == quote)
-                quote = '\0';
-            else if (!quote && (*text == '"' || *text == '\''))
-                quote = *text;
-            else
-                *out++ = *text;
-        }
-        text += *text != '\0';
-        strings_take(list, word);
-    }
 }

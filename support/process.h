@@ -29,6 +29,7 @@ void caps_apply(caps_t caps);
 /* Any of these may be left out. */
 typedef struct {
     FILE *input;
+    const char *folder;        /* to run in */
     const strings_t *settings; /* NAME=VALUE entries that override the environment */
     double seconds;            /* after which it is stopped, with all that it started */
     size_t most_output;        /* the rest is dropped */
@@ -42,8 +43,5 @@ bool under_valgrind(void);
 
 /* This process's environment with `settings` in force. */
 strings_t environment_with(const strings_t *settings);
-
-/* Splits a variable such as CFLAGS at blanks. Quotes keep a word together. */
-void strings_add_words(strings_t *list, const char *text);
 
 #endif

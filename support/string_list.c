@@ -33,3 +33,28 @@ void strings_free(strings_t *list) {
     free(list->items);
     *list = (strings_t){0};
 }
+
+char *take_word(const char **text, const char *enders) {
+    char *word = allocate(strlen(*text) + 1, 1);
+    const char *at = *text;
+    char quote = '\0';
+    for (char *out = word; *at != '\0' && (quote || strchr(enders, *at) == NULL); at++) {
+        const bool escapes =
+            *at == '\\' && at[1] != '\0' && (!quote || (quote == '"' && strchr("\"\\$`\n", at[1])));
+        if (escapes && *++at == '\n')
+            continue;
+        if (!escapes && *at == quote)
+            quote = '\0';
+        else if (!escapes && !quote && (*at == '"' || *at == '\''))
+            quote = *at;
+        else
+            *out++ = *at;
+    }
+    *text = at;
+    return word;
+}
+
+void strings_add_words(strings_t *list, const char *text) {
+    while (text != NULL && *(text += strspn(text, " \t\r\n")) != '\0')
+        strings_take(list, take_word(&text, " \t\r\n"));
+}

@@ -17,6 +17,12 @@ void strings_take(strings_t *list, char *text);
 bool strings_contain(const strings_t *list, const char *text);
 void strings_free(strings_t *list);
 
+/* Reads one word as a shell would, with its quotes and backslashes, up to any of `enders`. */
+char *take_word(const char **text, const char *enders);
+
+/* Splits a variable such as CFLAGS into such words. */
+void strings_add_words(strings_t *list, const char *text);
+
 /* Marks a local list that is freed when its block is left. */
 #define SCOPED_LIST __attribute__((cleanup(strings_free)))
 

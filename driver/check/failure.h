@@ -31,7 +31,13 @@ typedef enum {
     FAIL_TIMEOUT, /* the whole run's time, from -s, is up */
 } failure_kind_t;
 
-typedef enum { PASS_FIRST, PASS_SECOND, PASS_CALLOC, PASS_TIMING } pass_t;
+typedef enum {
+    PASS_FIRST,
+    PASS_SECOND,
+    PASS_CALLOC,
+    PASS_TIMING,
+    PASS_BARE /* no payloads, and no checks */
+} pass_t;
 
 /* Which of the allocator's functions was called last. */
 typedef enum {
@@ -84,6 +90,7 @@ typedef struct {
     size_t noticed_at;      /* the later operation that showed the damage, or NO_OP */
     bool traced;            /* `op` is known to be the one that did it */
     bool needs_zeroed_heap; /* a second-pass failure that a dirty heap alone brings on */
+    bool as_course;         /* it came in a replay that did just what the course's driver does */
     bool stricter; /* the trace passes without our guard past the break, as in the course */
 } failure_t;
 

@@ -17,7 +17,7 @@
 
 #define NEXT_LINE "\n    "
 
-enum { FRAMES_SHOWN = 5, COURSE_FILL = 2048 };
+enum { FRAMES_SHOWN = 5 };
 
 static const uint64_t NEARBY = (uint64_t)1 << 28;
 static const uint64_t BEYOND_32_BITS = (uint64_t)1 << 31;
@@ -326,7 +326,7 @@ static bool faulted_on_canary(const failure_t *failure) {
 
 static void tell_likely_cause(const message_t *message) {
     const failure_t *failure = message->failure;
-    if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC)
+    if (failure->kind == FAIL_TIMEOUT || failure->pass == PASS_CALLOC || failure->as_course)
         return;
     if (faulted_on_canary(failure))
         fprintf(message->out,
@@ -358,7 +358,6 @@ static void tell_likely_cause(const message_t *message) {
 /* Says where this driver asks more than the course's, which the student may have passed. */
 static void tell_if_stricter(const message_t *message) {
     const failure_t *failure = message->failure;
-    const edition_t *edition = message->job->allocator->edition;
     if (failure->pass == PASS_CALLOC)
         fputs(NEXT_LINE
               "This check is stricter than the course's driver, which never calls calloc.",
@@ -368,15 +367,6 @@ static void tell_if_stricter(const message_t *message) {
                         "memory" NEXT_LINE "past the break (the heap's end) so closely. The trace "
                         "passes there, so it is scored here.",
               message->out);
-    else if (failure->kind == FAIL_GARBLED &&
-             (edition->family->of_2002 ||
-              (edition->family->has_rules && failure->damage.first >= COURSE_FILL)))
-        fprintf(message->out,
-                NEXT_LINE
-                "This check is stricter than the course's driver, which looks %s" NEXT_LINE
-                "and may miss this. A real program would still lose its data.",
-                edition->family->of_2002 ? "at a payload only after realloc"
-                                         : "at little more than a block's start");
 }
 
 char *describe_failure(const job_t *job, const failure_t *failure) {

@@ -74,7 +74,7 @@ static char *command(const char *program, const char *start, const job_t *job,
 
 char *shrink_command(const job_t *job, const failure_t *failure) {
     if (failure->op == NO_OP || failure->op < 3 || failure->kind == FAIL_TIMEOUT ||
-        job->trace->remark != NULL || job->allocator->backing != ON_MEMLIB)
+        failure->as_course || job->trace->remark != NULL || job->allocator->backing != ON_MEMLIB)
         return NULL;
     return command("reptool", " shrink", job, "-o small.rep");
 }

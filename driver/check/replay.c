@@ -3,9 +3,11 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "driver/check/address_index.h"
 #include "driver/check/break_guard.h"
+#include "driver/check/course_fill.h"
 #include "driver/check/payload.h"
 #include "memlib.h"
 #include "support/memory.h"
@@ -25,8 +27,9 @@ typedef struct {
     const allocator_t *allocator;
     const entry_points_t *calls;
     failure_t *failure; /* its op, pass and call always say where we are */
-    bool on_memlib, guarded;
-    uint64_t head; /* see payload.h; 0 leaves payloads alone */
+    bool on_memlib, guarded, as_course;
+    uint64_t head;   /* see payload.h; 0 leaves payloads alone */
+    filler_t filler; /* in place of that, in a replay that does what the course does */
     live_block_t *blocks;
     address_index_t index;
     size_t next_check;
@@ -64,6 +67,14 @@ static bool check_break(state_t *state) {
     return fail(state, FAIL_PAST_BREAK);
 }
 
+/* The older drivers ask only whether either end of the new block lies in a live one. */
+static bool course_overlooks(const state_t *state, const live_block_t *below, uintptr_t address,
+                             uint64_t size) {
+    const live_block_t *first = &state->blocks[index_at_or_below(&state->index, address)];
+    return !state->filler.procedure->sees_enclosing &&
+           below->address + below->size < address + size && first->address + first->size <= address;
+}
+
 /* Live blocks never overlap, so only the last one that starts inside or below this one can. */
 static bool check_placement(state_t *state, uintptr_t address, uint64_t size) {
     state->failure->address = address;
@@ -79,7 +90,8 @@ static bool check_placement(state_t *state, uintptr_t address, uint64_t size) {
         return fail(state, FAIL_MISALIGNED);
     const live_block_t *below =
         &state->blocks[index_at_or_below(&state->index, address + size - 1)];
-    if (below->address + below->size <= address)
+    if (below->address + below->size <= address ||
+        (state->as_course && course_overlooks(state, below, address, size)))
         return true;
     state->failure->block = *below;
     return fail(state, FAIL_OVERLAP);
@@ -117,7 +129,7 @@ static bool check_heap(state_t *state, size_t ops_done) {
     const bool closely =
         earlier != NULL && earlier->pass == failure->pass && ops_done >= earlier->checked_to;
     const bool sampled = use == CHECKER_SAMPLED && !closely;
-    if (use == CHECKER_NEVER || state->calls->check == NULL ||
+    if (use == CHECKER_NEVER || state->as_course || state->calls->check == NULL ||
         (sampled && ops_done < state->next_check && ops_done < state->trace->op_count))
         return true;
     state->next_check = ops_done + 1 + state->failure->live_count / CHECKED_BLOCKS_PER_OP;
@@ -152,6 +164,7 @@ static uintptr_t call_allocator(state_t *state, const op_t *op, void *old) {
     if (state->trace->lines[state->failure->op] == state->plan->job.settings->break_line)
         raise(SIGTRAP); /* in the debugger, step from here into the allocator */
 
+    state->failure->largest_request = max_u64(state->failure->largest_request, op->size);
     void *result = NULL;
     const size_t element = op->size % 4 == 0 ? 4 : 1;
     if (op->kind == OP_FREE)
@@ -185,16 +198,10 @@ static bool check_preserved(state_t *state, live_block_t old, const live_block_t
            check_payload(state, &old, max_u64(edge, kept - edge), kept, FAIL_NOT_PRESERVED);
 }
 
-static bool run_op(state_t *state, const op_t *op) {
+/* Checks where a block was put, and keeps the books. */
+static bool take_result(state_t *state, const op_t *op, uintptr_t address) {
     failure_t *failure = state->failure;
     live_block_t *block = &state->blocks[op->slot];
-    const live_block_t old = *block;
-    if (!check_payload(state, block, op->size, old.size, FAIL_GARBLED)) /* the bytes that die */
-        return false;
-    failure->largest_request = max_u64(failure->largest_request, op->size);
-    const uintptr_t address = call_allocator(state, op, (void *)old.address);
-    if (!check_break(state))
-        return false;
     if (op->size == 0) {
         forget_block(state, block);
         if (op->kind == OP_REALLOC && address != 0 && state->on_memlib)
@@ -202,15 +209,27 @@ static bool run_op(state_t *state, const op_t *op) {
         block->address = address; /* malloc(0) may give a pointer, which is good only to free */
         return true;
     }
-
     if (address != 0)
         forget_block(state, block);
     if (!check_placement(state, address, op->size))
         return false;
     *block = (live_block_t){address, op->size, op->slot, (uint32_t)failure->op};
     index_insert(&state->index, address, op->slot);
-    state->failure->live_count++;
+    failure->live_count++;
     failure->live_bytes += op->size;
+    return true;
+}
+
+static bool run_op(state_t *state, const op_t *op) {
+    live_block_t *block = &state->blocks[op->slot];
+    const live_block_t old = *block;
+    if (!check_payload(state, block, op->size, old.size, FAIL_GARBLED)) /* the bytes that die */
+        return false;
+    const uintptr_t address = call_allocator(state, op, (void *)old.address);
+    if (!check_break(state) || !take_result(state, op, address))
+        return false;
+    if (op->size == 0)
+        return true;
     if (!check_preserved(state, old, block) ||
         (uses_calloc(state, op) && !check_zeroed(state, block)))
         return false;
@@ -218,6 +237,44 @@ static bool run_op(state_t *state, const op_t *op) {
         payload_fill(block, state->head, old.size);
     return true;
 }
+
+/* ---- The same, as the course's driver does it ---- */
+
+static bool check_course_fill(state_t *state, live_block_t block, bool after_realloc) {
+    if (state->head == 0 ||
+        course_fill_intact(&state->filler, &block, after_realloc, &state->failure->damage))
+        return true;
+    state->failure->block = block;
+    state->failure->address = block.address + state->failure->damage.first;
+    return fail(state, after_realloc ? FAIL_NOT_PRESERVED : FAIL_GARBLED);
+}
+
+static bool run_bare_op(state_t *state, const op_t *op) {
+    live_block_t *block = &state->blocks[op->slot];
+    const uintptr_t address = call_allocator(state, op, (void *)block->address);
+    state->failure->live_bytes += op->size - block->size;
+    *block = (live_block_t){address, op->size, op->slot, (uint32_t)state->failure->op};
+    return address != 0 || op->size == 0 || check_placement(state, 0, op->size);
+}
+
+static bool run_op_as_course(state_t *state, const op_t *op) {
+    live_block_t *block = &state->blocks[op->slot];
+    live_block_t kept = *block;
+    if (!check_course_fill(state, kept, false))
+        return false;
+    const uintptr_t address = call_allocator(state, op, (void *)kept.address);
+    if (!take_result(state, op, address))
+        return false;
+    kept.address = kept.size != 0 ? block->address : 0;
+    kept.size = min_u64(kept.size, op->size);
+    if (!check_course_fill(state, kept, true))
+        return false;
+    if (state->head != 0 && op->size != 0)
+        course_fill(&state->filler, block);
+    return true;
+}
+
+/* ---- The ends of a pass ---- */
 
 /* Both products wrap around: the first to 2, the second to 0. */
 static bool probe_calloc_overflow(state_t *state) {
@@ -270,7 +327,9 @@ static bool run_ops(state_t *state, size_t count) {
         failure->op = i;
         prefetch_ahead(state, i);
         sandbox_heartbeat();
-        if (!run_op(state, op))
+        if (!(!state->as_course            ? run_op(state, op)
+              : failure->pass == PASS_BARE ? run_bare_op(state, op)
+                                           : run_op_as_course(state, op)))
             return false;
         if (state->plan->placements != NULL)
             state->plan->placements[i] =
@@ -278,6 +337,8 @@ static bool run_ops(state_t *state, size_t count) {
         if (!check_watched_byte(state) || !check_heap(state, i + 1))
             return false;
     }
+    if (state->as_course)
+        return failure->pass == PASS_BARE || check_exit(state);
     for (size_t slot = 0; slot < state->trace->slot_count; slot++) {
         sandbox_heartbeat();
         if (!check_payload(state, &state->blocks[slot], 0, UINT64_MAX, FAIL_GARBLED))
@@ -288,16 +349,21 @@ static bool run_ops(state_t *state, size_t count) {
 
 static bool run_pass(state_t *state, pass_t pass, size_t count) {
     const edition_t *edition = state->allocator->edition;
-    *state->failure = (failure_t){
-        .pass = pass, .op = NO_OP, .noticed_at = NO_OP, .module = state->failure->module};
+    *state->failure = (failure_t){.pass = pass,
+                                  .op = NO_OP,
+                                  .noticed_at = NO_OP,
+                                  .module = state->failure->module,
+                                  .as_course = state->as_course};
     state->blocks = allocate(state->trace->slot_count, sizeof *state->blocks);
     state->index = index_create();
     state->next_check = 0;
+    if (state->as_course && edition->cold)
+        mem_wipe();
     mem_restart();
     if (state->guarded)
-        guard_raise(state->plan->unguarded          ? GUARD_PAGES
-                    : edition->family->guards_reads ? GUARD_ALL
-                                                    : GUARD_WRITES);
+        guard_raise(state->plan->unguarded || state->as_course ? GUARD_PAGES
+                    : edition->family->guards_reads            ? GUARD_ALL
+                                                               : GUARD_WRITES);
     const bool good = run_ops(state, count);
     capture_heap(state->failure);
     if (state->guarded)
@@ -309,9 +375,24 @@ static bool run_pass(state_t *state, pass_t pass, size_t count) {
     return good;
 }
 
+static bool run_as_course(state_t *state, replay_mode_t mode) {
+    const edition_t *edition = state->allocator->edition;
+    const size_t count = state->trace->op_count;
+    if (edition->family->procedure
+            .keeps_heap) /* which is a block of libc's, with memory below it */
+        mprotect((char *)mem_heap_lo() - mem_pagesize(), mem_pagesize(), PROT_READ | PROT_WRITE);
+    state->filler = filler_for(&edition->family->procedure, state->trace);
+    const bool checked =
+        mode == REPLAY_BARE || (run_pass(state, PASS_FIRST, count) &&
+                                (!edition->checks_twice || run_pass(state, PASS_SECOND, count)));
+    free(state->filler.bases);
+    return checked && (mode == REPLAY_COURSE_CHECKS || run_pass(state, PASS_BARE, count));
+}
+
 bool replay_here(const replay_t *replay, const connection_t *allocator, failure_t *failure) {
     const trace_t *trace = replay->job.trace;
     const bool on_memlib = replay->job.allocator->backing == ON_MEMLIB;
+    const bool as_course = replay->mode >= REPLAY_COURSE_CHECKS;
     state_t state = {
         .plan = replay,
         .trace = trace,
@@ -319,14 +400,20 @@ bool replay_here(const replay_t *replay, const connection_t *allocator, failure_
         .calls = &allocator->calls,
         .failure = failure,
         .on_memlib = on_memlib,
-        .guarded = on_memlib && (!replay->unguarded || replay->job.allocator->edition->cold),
-        .head = replay->job.settings->skip_payloads ? 0 : payload_head_for(trace),
+        .guarded = on_memlib &&
+                   (!(replay->unguarded || as_course) || replay->job.allocator->edition->cold),
+        .as_course = as_course,
+        .head = replay->job.settings->skip_payloads ? 0
+                : as_course                         ? 1
+                                                    : payload_head_for(trace),
     };
     sandbox_mute(replay->quiet);
     if (replay->mode == REPLAY_ON_JUNK)
         memset(mem_heap_lo(), JUNK, min_u64(mem_limit(), (size_t)32 << 20));
     if (replay->spectator.start != NULL)
         replay->spectator.start(replay->spectator.context, allocator, failure);
+    if (as_course)
+        return run_as_course(&state, replay->mode);
     const size_t count =
         min_u64(trace->op_count, replay->mode == REPLAY_CALLOC ? CALLOC_OPS : NO_OP);
     if (!run_pass(&state, PASS_FIRST, count))

@@ -13,8 +13,11 @@ typedef struct {
 typedef enum {
     REPLAY_TWICE, /* the second pass starts from a fresh mm_init over the first one's bytes */
     REPLAY_ONCE,
-    REPLAY_CALLOC,  /* the trace's opening, and then that again with calloc for malloc */
-    REPLAY_ON_JUNK, /* once, over a heap that is dirty from the start */
+    REPLAY_CALLOC,        /* the trace's opening, and then that again with calloc for malloc */
+    REPLAY_ON_JUNK,       /* once, over a heap that is dirty from the start */
+    REPLAY_COURSE_CHECKS, /* what the course's own driver does to check a trace */
+    REPLAY_BARE,          /* and to measure or time it */
+    REPLAY_AS_COURSE,     /* the one and then the other */
 } replay_mode_t;
 
 /* Something that looks on, in the allocator's process. `where` stays up to date with the pass, the

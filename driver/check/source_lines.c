@@ -17,18 +17,6 @@ char *source_text_at(const place_t *place) {
     return line != NULL ? format("%.*s", (int)strcspn(line, "\r"), line) : NULL;
 }
 
-/* Just inside the opening brace of a function's definition, or NULL. */
-static const char *body_of(const char *code, const char *function) {
-    SCOPED char *start = format("%s (", function);
-    const char *body = NULL;
-    for (const char *at = code; body == NULL && (at = source_find(at, start)) != NULL; at++) {
-        const char *close = strchr(at, ')');
-        if (close != NULL && *source_after(close, ")") == '{')
-            body = source_after(source_after(close, ")"), "{");
-    }
-    return body;
-}
-
 /* One statement that is no loop or choice, not counting assertions. */
 static bool is_one_statement(const char *body) {
     size_t statements = 0;
@@ -48,7 +36,7 @@ static bool is_accessor(const place_t *place) {
     SCOPED char *key = format("%s:%s", place->path, place->function);
     if (!strings_contain(&accessors, key) && !strings_contain(&others, key)) {
         SCOPED char *code = source_read(place->path);
-        const char *body = body_of(code, place->function);
+        const char *body = source_body(code, place->function);
         strings_add(body != NULL && is_one_statement(body) ? &accessors : &others, key);
     }
     return strings_contain(&accessors, key);

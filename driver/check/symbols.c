@@ -117,18 +117,36 @@ strings_t allocator_frames(const failure_t *failure) {
     return frames;
 }
 
-char *global_name(const allocator_t *build, uintptr_t offset) {
-    object_t library;
-    if (build->library == NULL || !object_read(&library, build->library, ""))
-        return NULL;
-    char *name = NULL;
-    for (const symbol_t *symbol = library.symbols; symbol < library.symbols + library.symbol_count;
-         symbol++) {
-        const size_t within = offset - symbol->address;
-        if (name == NULL && symbol->writable && within < symbol->size)
-            name = format(within == 0 ? "%.*s" : "%.*s + %zu", (int)strcspn(symbol->name, "."),
-                          symbol->name, within);
+static bool is_users_variable(const allocator_t *build, const char *name) {
+    for (const object_t *object = build->objects; object < build->objects + build->object_count;
+         object++)
+        for (size_t i = 0; i < object->symbol_count; i++)
+            if (object->symbols[i].writable && strcmp(object->symbols[i].name, name) == 0)
+                return true;
+    return false;
+}
+
+global_t *list_globals(const allocator_t *build, size_t *count) {
+    object_t library = {0};
+    if (build->library != NULL)
+        object_read(&library, build->library, "");
+    global_t *globals = allocate(library.symbol_count, sizeof *globals);
+    *count = 0;
+    for (size_t i = 0; i < library.symbol_count; i++) {
+        const symbol_t *symbol = &library.symbols[i];
+        if (symbol->writable && symbol->size != 0 && is_users_variable(build, symbol->name))
+            globals[(*count)++] = (global_t){variable_name(symbol), symbol->address, symbol->size};
     }
     object_free(&library);
-    return name;
+    return globals;
+}
+
+char *global_name(const allocator_t *build, uintptr_t offset) {
+    size_t count = 0;
+    SCOPED global_t *globals = list_globals(build, &count);
+    for (const global_t *global = globals; global < globals + count; global++)
+        if (offset - global->offset < global->size)
+            return format(offset == global->offset ? "%s" : "%s + %zu", global->name,
+                          offset - global->offset);
+    return NULL;
 }

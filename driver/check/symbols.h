@@ -28,6 +28,15 @@ char *place_name(const place_t *place);
 /* That for each frame of the failure that is in the allocator, innermost first. */
 strings_t allocator_frames(const failure_t *failure);
 
+/* One of the variables in a user's own files. */
+typedef struct {
+    char *name;
+    uintptr_t offset; /* in the build's file */
+    size_t size;
+} global_t;
+
+global_t *list_globals(const allocator_t *build, size_t *count);
+
 /* The global variable that holds this offset in a build's file, as "name" or "name + 8"; or NULL.
  */
 char *global_name(const allocator_t *build, uintptr_t offset);

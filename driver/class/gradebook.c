@@ -59,7 +59,8 @@ void print_class_summary(const class_t *class) {
     if (class->reference.kops > 0)
         printf("All were scored against one reference speed, %.0f Kops/s, which is %s.\n",
                class->reference.kops,
-               class->reference.from_file ? "from " THROUGHPUT_FILE : "half of libc's in this run");
+               class->reference.from_file ? "from " THROUGHPUT_FILE
+                                          : "from a built-in allocator in this run");
     if (noisy > 0)
         printf("The timing was noisy for %zu, and it affects the score. Grade again on a quiet "
                "machine.\n",

@@ -120,12 +120,6 @@ static void copy_companions(const char *source, const char *into, const recipe_t
     }
 }
 
-static void remove_prefix(char *text, const char *folder) {
-    const size_t length = strlen(folder) + 1;
-    for (char *at = text; (at = strstr(at, folder)) != NULL && at[length - 1] == '/';)
-        memmove(at, at + length, strlen(at + length) + 1);
-}
-
 static char *build_problem(const recipe_t *recipe, const char *log) {
     const char *why = NULL;
     const edition_t *seeming = recognize_edition(recipe->source, &why);
@@ -159,7 +153,8 @@ submission_t submission_build(const char *path, recipe_t rules) {
     rules.bits_chosen = true;
     SCOPED char *log = NULL;
     allocator_t *allocator = allocator_build(&rules, &log);
-    remove_prefix(log, folder);
+    SCOPED char *prefix = format("%s/", folder);
+    remove_text(log, prefix);
     submission_t submission = {allocator,
                                .problem = allocator == NULL ? build_problem(&rules, log) : NULL};
     if (allocator != NULL)

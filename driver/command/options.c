@@ -73,16 +73,23 @@ static const struct option long_options[] = {
 static void find_edition(options_t *options, int argc, char **argv) {
     const char *source = NULL;
     bool named = false;
+    bool runs_default = true;
     opterr = 0;
-    for (int option; (option = getopt_long(argc, argv, "-f:c:t:d:m:", long_options, NULL)) != -1;) {
+    for (int option;
+         (option = getopt_long(argc, argv, "-f:c:t:d:m:hA", long_options, NULL)) != -1;) {
         if (option == EDITION)
             options->choices.edition = edition_named(optarg);
         else if (option == ALLOCATOR && source == NULL && allocator_builtin(optarg) == NULL)
             source = optarg;
         named |= option == ALLOCATOR;
+        runs_default &= option != ALLOCATOR && option != CLASS && option != GRADESCOPE &&
+                        option != 'A' && option != 'h' && option != VERSION;
     }
     opterr = 1;
     optind = 0;
+    if (runs_default) /* a folder that cannot be run matters more than a flag that is out of place
+                       */
+        require_default();
     options->edition = options->choices.edition != NULL
                            ? options->choices.edition
                            : allocator_edition(source != NULL ? source
@@ -317,8 +324,7 @@ suite_t suite_for(const options_t *options, const edition_t *edition, bool for_u
     suite_t suite =
         suite_open(&options->files, &options->folders, edition, options->plan.settings.emulate);
     if (suite.traces[0]->stands_in && for_users)
-        notice("Segfit's own traces stand in for the course's, so the utilization and the index "
-               "are not what the course would give (-t names a folder of traces)");
+        notice("%s", suite.doubt);
     if (options->vary_sizes)
         suite_vary_sizes(&suite);
     if (options->plan.settings.break_line != 0)

@@ -178,7 +178,7 @@ advice_t advise(const evidence_t *evidence) {
     advice.ideal_utilization = mean_ideal_utilization(evidence);
     advice.utilization_points_left =
         100 * scoring->utilization_weight - points_for(scoring, card->summary.utilization);
-    if ((advice.timed = card->scored)) {
+    if ((advice.timed = card->scored && !scoring->squared)) {
         advice.speed_points_left =
             100 * (1 - scoring->utilization_weight) - card->index.speed_points;
         advice.full_speed = scoring->speed_high * (scoring->relative ? card->reference.kops : 1);

@@ -26,7 +26,7 @@ studies_t study_run(const run_t *run, const settings_t *settings) {
         if (first)
             studies.habits = probe_habits(&job);
         first = false;
-        const passed_t passed = {job, result->placements, result->heap_start, result->heap_size,
+        const passed_t passed = {job, result->placements, result->heap_start, result->checked_heap,
                                  result->check_seconds};
         studies.by_trace[i] = study_heap(&passed, &studies.habits);
     }

@@ -73,18 +73,17 @@ static strings_t missing_names(const build_t *build, const char *called) {
 /* ---- Companions: other .c files that the allocator needs ---- */
 
 static void add_candidate(strings_t *candidates, const recipe_t *recipe, const char *name) {
-    char *path = source_sibling(recipe->source, name);
+    SCOPED char *path = source_sibling(recipe->source, name);
     if (!is_file(path) && recipe->handout != NULL) {
         free(path);
         path = join_path(recipe->handout, name);
     }
     if (is_file(path) && !same_file(path, recipe->source) && !strings_contain(candidates, path) &&
-        !source_has(path, "int main ("))
+        !source_has(path, "int main (") && strcmp(base_name(path), "memlib.c") != 0)
         strings_add(candidates, path);
-    free(path);
 }
 
-/* The x.c of each included x.h, and whatever the Makefile mentions. */
+/* The x.c of each included x.h, and the driver's other sources. */
 static strings_t candidate_companions(const recipe_t *recipe) {
     strings_t candidates = {0};
     SCOPED_LIST strings_t files = source_with_includes(recipe->source);
@@ -98,7 +97,13 @@ static strings_t candidate_companions(const recipe_t *recipe) {
         }
     }
     for (size_t i = 0; i < recipe->makefile.sources.count; i++)
-        add_candidate(&candidates, recipe, recipe->makefile.sources.items[i]);
+        add_candidate(&candidates, recipe, base_name(recipe->makefile.sources.items[i]));
+    for (size_t i = 0; i < recipe->makefile.sources.count;
+         i++) { /* these may lie in other folders */
+        SCOPED char *path = realpath(recipe->makefile.sources.items[i], NULL);
+        if (path != NULL)
+            add_candidate(&candidates, recipe, path);
+    }
     return candidates;
 }
 
@@ -320,6 +325,13 @@ static char *log_that_counts(const compiler_t *compilers, const attempt_t *attem
 }
 
 allocator_t *allocator_build(const recipe_t *recipe, char **log) {
+    SCOPED_LIST strings_t files = source_with_includes(recipe->source);
+    for (size_t i = 0; i < files.count; i++) {
+        if (is_utf16(files.items[i])) {
+            *log = format("error: %s " SAVED_AS_UTF16 "\n", files.items[i]);
+            return NULL;
+        }
+    }
     compiler_t compilers[MAX_COMPILERS];
     attempt_t attempts[MAX_COMPILERS];
     const size_t count = compilers_for(recipe, compilers);

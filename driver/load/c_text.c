@@ -80,7 +80,7 @@ const char *source_after(const char *at, const char *token) {
 }
 
 char *source_sibling(const char *path, const char *name) {
-    return format("%.*s%s", (int)(base_name(path) - path), path, name);
+    return format("%.*s%s", *name == '/' ? 0 : (int)(base_name(path) - path), path, name);
 }
 
 bool source_has(const char *path, const char *tokens) {
@@ -130,4 +130,19 @@ char *source_read_whole(const char *path) {
         whole = longer;
     }
     return whole;
+}
+
+const char *source_body(const char *code, const char *function) {
+    SCOPED char *start = format("%s (", function);
+    for (const char *at = code; (at = source_find(at, start)) != NULL; at++) {
+        const char *close = strchr(at, ')');
+        if (close != NULL && *source_after(close, ")") == '{')
+            return source_after(source_after(close, ")"), "{");
+    }
+    return NULL;
+}
+
+bool is_allocator_source(const char *path) {
+    SCOPED char *code = source_read_whole(path);
+    return source_body(code, "mm_init") != NULL;
 }

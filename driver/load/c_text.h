@@ -17,6 +17,12 @@ char *source_read_whole(const char *path);
 const char *source_find(const char *code, const char *tokens);
 bool source_has(const char *path, const char *tokens);
 
+/* Just inside the opening brace of a function's definition, or NULL. */
+const char *source_body(const char *code, const char *function);
+
+/* Whether the file defines mm_init. */
+bool is_allocator_source(const char *path);
+
 /* The next token after the one that is at `at`. */
 const char *source_after(const char *at, const char *token);
 uint64_t source_line(const char *code, const char *at);

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "driver/load/c_text.h"
 #include "driver/load/recognize.h"
@@ -87,10 +86,8 @@ char *workshop_write(const workshop_t *shop, const char *name, const char *text)
 }
 
 static void write_libc32_headers(const workshop_t *shop) {
-    SCOPED char *folder = join_path(shop->folder, "libc32");
-    SCOPED char *inner = join_path(folder, "sys");
-    mkdir(folder, 0700);
-    mkdir(inner, 0700);
+    SCOPED char *inner = join_path(shop->folder, "libc32/sys");
+    make_folders(inner);
     SCOPED_LIST strings_t headers = {0};
     strings_add_words(&headers, LIBC32_HEADERS);
     for (size_t i = 0; i < headers.count; i++) {

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "driver/load/build.h"
 #include "driver/load/compiler.h"
 #include "driver/load/recognize.h"
 #include "support/files.h"
@@ -25,6 +26,7 @@ typedef struct {
     const char *config;
     object_t values;
     size_t taken;
+    char *error; /* the compiler's first */
 } reading_t;
 
 static char *probe_source(void) {
@@ -62,7 +64,9 @@ static bool evaluate(reading_t *reading, const recipe_t *allocators) {
         workshop_open(&shop, &recipe, compilers[i]);
         SCOPED char *probe = workshop_write(&shop, "settings.c", text);
         good = compile_users(&shop, probe, &first, &reading->values);
-        free(workshop_close(&shop));
+        SCOPED char *log = workshop_close(&shop);
+        if (reading->error == NULL && !shop.compiler_missing)
+            reading->error = first_build_error(log);
     }
     return good;
 }
@@ -138,32 +142,39 @@ static void take_traces(reading_t *reading, course_t *course) {
 
 static void tell(const edition_t *edition) {
     const scoring_t *scoring = &edition->scoring;
-    notice(
-        "%s: alignment %zu; heap limit %s; %g points for utilization from %g%% to %g%%, and %g for "
-        "speed from %g to %g %s",
-        edition->course->config, edition->alignment, as_bytes(edition->heap_limit).text,
-        100 * scoring->utilization_weight, 100 * scoring->utilization_low,
-        100 * scoring->utilization_high, 100 * (1 - scoring->utilization_weight),
-        scoring->speed_low, scoring->speed_high, scoring->relative ? "of the reference" : "Kops/s");
+    notice(scoring->squared ? "%s: alignment %zu; heap limit %s"
+                            : "%s: alignment %zu; heap limit %s; %g points for utilization from "
+                              "%g%% to %g%%, and %g for "
+                              "speed from %g to %g %s",
+           edition->course->config, edition->alignment, as_bytes(edition->heap_limit).text,
+           100 * scoring->utilization_weight, 100 * scoring->utilization_low,
+           100 * scoring->utilization_high, 100 * (1 - scoring->utilization_weight),
+           scoring->speed_low, scoring->speed_high,
+           scoring->relative ? "of the reference" : "Kops/s");
 }
 
 const edition_t *course_edition(const char *config, const recipe_t *recipe) {
     reading_t reading = {.config = config};
     if (!is_file(config) || is_our_header(config))
         return recipe->edition;
-    if (!evaluate(&reading, recipe)) {
-        notice("%s does not compile, so the usual settings of edition %s apply", config,
-               recipe->edition->name);
-        return recipe->edition;
-    }
     edition_t *edition = allocate(1, sizeof *edition);
+    *edition = *recipe->edition;
+    if (is_utf16(config) || !evaluate(&reading, recipe)) {
+        edition->problem =
+            is_utf16(config)
+                ? format("%s " SAVED_AS_UTF16, config)
+                : format("%s does not compile: %s", config,
+                         reading.error != NULL ? reading.error : "there is no compiler");
+        notice("%s; so the usual settings of edition %s apply", edition->problem, edition->name);
+        return edition;
+    }
     course_t *course = allocate(1, sizeof *course);
     *course = (course_t){.config = format("%s", config), .folder = folder_of(config)};
-    *edition = *recipe->edition;
     edition->course = course;
     take_heap(&reading, edition, course);
     take_traces(&reading, course);
-    take_scoring(&reading, &edition->scoring, "");
+    if (!edition->scoring.squared) /* that driver ignores these constants */
+        take_scoring(&reading, &edition->scoring, "");
     if (edition->checkpoint.speed_high != 0 &&
         value_of(&reading, "MAX_SPACE", "_CHECKPOINT") != NULL)
         take_scoring(&reading, &edition->checkpoint, "_CHECKPOINT");

@@ -46,14 +46,35 @@ static finding_t locate_call(const strings_t *files, const char *name) {
     return call;
 }
 
+/* No scalar is wider than a pointer. A smaller compound shows in its declaration. */
+static void note_if_compound(rules_t *rules, const symbol_t *symbol, const strings_t *files) {
+    char *name = variable_name(symbol);
+    SCOPED char *code = source_read(files->items[0]);
+    const char *at = source_find(code, name);
+    const char *before = at;
+    while (at != NULL && before > code &&
+           (isalnum((unsigned char)before[-1]) || strchr(" \t_", before[-1])))
+        before--;
+    const char *keyword = source_find(before, "struct");
+    const bool declared_so =
+        at != NULL && (*source_after(at, name) == '[' || (keyword != NULL && keyword < at) ||
+                       (before > code && before[-1] == '}'));
+    if ((symbol->size > sizeof(void *) || declared_so) && strcmp(name, "team") != 0)
+        add_finding(&rules->compounds, (finding_t){name, format("%s", files->items[0]),
+                                                   at != NULL ? source_line(code, at) : 0});
+}
+
 /* Globals and calls are read off the object file, where static locals show too. */
-static void read_object(rules_t *rules, const object_t *object, const strings_t *files) {
+static void read_object(rules_t *rules, const object_t *object, const strings_t *files,
+                        const family_t *family) {
     for (const symbol_t *symbol = object->symbols; symbol < object->symbols + object->symbol_count;
          symbol++) {
         if (symbol->writable && symbol->size != 0) {
             add_finding(&rules->globals, (finding_t){format("%s", symbol->name),
                                                      format("%s", object->source), symbol->size});
             rules->global_bytes += symbol->size;
+            if (family->forbids_compounds)
+                note_if_compound(rules, symbol, files);
         }
         if (!symbol->defined && is_one_of(symbol->name, FORBIDDEN))
             add_finding(&rules->calls, locate_call(files, symbol->name));
@@ -86,7 +107,7 @@ bool rules_check(const allocator_t *allocator, rules_t *rules) {
     for (const object_t *object = allocator->objects;
          object < allocator->objects + allocator->object_count; object++) {
         SCOPED_LIST strings_t files = source_with_includes(object->source);
-        read_object(rules, object, &files);
+        read_object(rules, object, &files, allocator->recipe.edition->family);
         for (size_t i = 0; i < files.count; i++) {
             if (!strings_contain(&read, files.items[i]) &&
                 !is_one_of(base_name(files.items[i]), HANDOUT_HEADERS))
@@ -98,7 +119,7 @@ bool rules_check(const allocator_t *allocator, rules_t *rules) {
 }
 
 bool rules_broken(const rules_t *rules) {
-    return rules->calls.count > 0 ||
+    return rules->calls.count + rules->compounds.count > 0 ||
            (rules->in_force && (rules->global_bytes > MAX_GLOBAL_BYTES || rules->macros.count > 0));
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     bool in_force; /* the allocator's edition limits globals and macros; every edition forbids the
                       calls */
     findings_t globals, macros, calls;
+    findings_t compounds; /* global arrays and structs, where the edition forbids them */
     uint64_t global_bytes;
 } rules_t;
 

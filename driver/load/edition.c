@@ -25,46 +25,62 @@
     "syn-mix syn-string syn-struct "
 #define SCALED_TRACES "syn-array-scaled syn-string-scaled syn-struct-scaled syn-mix-scaled"
 
-static const family_t FAMILY_CLASSIC = {"CLASSIC", "vs:", "int mm_check(void)",
+#define PROCEDURE_2002                                                                             \
+    { .fills_with_id = true, .keeps_heap = true, .timed_runs = 10 }
+
+static const family_t FAMILY_CLASSIC = {"CLASSIC",
+                                        "vs:",
+                                        "int mm_check(void)",
                                         .dialect = {.uses_int = true, .needs_sparing = true},
-                                        .of_2002 = true};
+                                        .of_2002 = true,
+                                        .procedure = PROCEDURE_2002,
+                                        .forbids_compounds = true};
 static const family_t FAMILY_VT = {
     "VT",
     "vsnm:",
     "int mm_check(void)",
     .dialect = {.uses_int = true, .needs_sparing = true, .sbrk_gives_null = true},
     .of_2002 = true,
-    .varies_sizes = true};
+    .varies_sizes = true,
+    .procedure = PROCEDURE_2002};
 static const family_t FAMILY_2012 = {"2012",
                                      "v:s:",
                                      "void mm_checkheap(int verbose)",
                                      .dialect = {.uses_int = true},
                                      .summary = SUMMARY_2012,
                                      .pass_mark = 50,
-                                     .checkpoint_mark = 40};
-static const family_t FAMILY_2016 = {"2016",
-                                     "v:s:",
-                                     "bool mm_checkheap(int line)",
-                                     .has_rules = true,
-                                     .allows_dbg = true,
-                                     .uses_clang = true,
-                                     .guards_reads = true,
-                                     .summary = SUMMARY_2016};
-static const family_t FAMILY_PSU = {"PSU", "v:s:", "bool mm_checkheap(int line)", .has_rules = true,
-                                    .summary = SUMMARY_PSU};
+                                     .checkpoint_mark = 40,
+                                     .procedure = {.stops_at_count = true, .timed_runs = 3}};
+static const family_t FAMILY_2016 = {
+    "2016",
+    "v:s:",
+    "bool mm_checkheap(int line)",
+    .has_rules = true,
+    .allows_dbg = true,
+    .uses_clang = true,
+    .guards_reads = true,
+    .summary = SUMMARY_2016,
+    .procedure = {.head = 2048, .sees_enclosing = true, .timed_runs = 24}};
+static const family_t FAMILY_PSU = {
+    "PSU",
+    "v:s:",
+    "bool mm_checkheap(int line)",
+    .has_rules = true,
+    .summary = SUMMARY_PSU,
+    .procedure = {.head = 1024, .tail = 1024, .sees_enclosing = true, .timed_runs = 24}};
 
 #define LAB_2016                                                                                   \
     .family = &FAMILY_2016, .alignment = ALIGNMENT, .heap_limit = MAX_HEAP,                        \
     .heap_address = HIGH_HEAP, .compiler_flags = "-O3 -DDRIVER"
 #define LAB_CURRENT                                                                                \
-    LAB_2016,                                                                                      \
-        .traces = SHORT_TRACES LONG_TRACES SCALED_TRACES, .speed_mean = MEAN_HARMONIC,             \
-        .scoring = {UTIL_WEIGHT, MIN_SPACE, MAX_SPACE, MIN_SPEED_RATIO, MAX_SPEED_RATIO, true},    \
-        .checkpoint = {                                                                            \
-            UTIL_WEIGHT_CHECKPOINT,     MIN_SPACE_CHECKPOINT,       MAX_SPACE_CHECKPOINT,          \
-            MIN_SPEED_RATIO_CHECKPOINT, MAX_SPEED_RATIO_CHECKPOINT, true}
+    LAB_2016, .traces = SHORT_TRACES LONG_TRACES SCALED_TRACES, .speed_mean = MEAN_HARMONIC,       \
+              .checks_twice = true, .scoring = {UTIL_WEIGHT,     MIN_SPACE,       MAX_SPACE,       \
+                                                MIN_SPEED_RATIO, MAX_SPEED_RATIO, true},           \
+              .checkpoint = {UTIL_WEIGHT_CHECKPOINT,     MIN_SPACE_CHECKPOINT,                     \
+                             MAX_SPACE_CHECKPOINT,       MIN_SPEED_RATIO_CHECKPOINT,               \
+                             MAX_SPEED_RATIO_CHECKPOINT, true}
 #define LAB_PSU                                                                                    \
-    .family = &FAMILY_PSU, .alignment = 16, .heap_limit = (uint64_t)1 << 40,                       \
+    .family = &FAMILY_PSU, .checks_twice = true, .alignment = 16, .heap_limit = (uint64_t)1 << 40, \
     .heap_address = (uintptr_t)1 << 45, .compiler_flags = "-O3 -DDRIVER",                          \
     .traces = SHORT_TRACES "syn-largemem-short " LONG_TRACES,                                      \
     .checkpoint = {.60, .40, .64, 0, .05, true}
@@ -118,6 +134,19 @@ static const edition_t editions[] = {
      .traces = CLASSIC_TRACES,
      .scoring = {.70, 0, 1, 0, 8000, false},
      .ranges = true},
+    {.name = "ucla",
+     .alias = "cs33",
+     .title = "UCLA CS 33",
+     .family = &FAMILY_CLASSIC,
+     .alignment = 8,
+     .heap_limit = 2000 << 20,
+     .heap_address = LOW_HEAP,
+     .compiler_flags = "-O3",
+     .traces = CLASSIC_TRACES,
+     .speed_mean = MEAN_HARMONIC,
+     .scoring = {1, .60, 1, .squared = true},
+     .weighs_traces = true,
+     .free_bytes = 64 << 10},
     {.name = "psu",
      .alias = "cmpsc473",
      .title = "Penn State CMPSC 473",

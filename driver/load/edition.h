@@ -19,15 +19,28 @@
 /* How a family's driver ends its output. */
 typedef enum { SUMMARY_2002, SUMMARY_2012, SUMMARY_2016, SUMMARY_PSU } summary_form_t;
 
+/* How a family's own driver replays a trace. */
+typedef struct {
+    bool fills_with_id;  /* with the id's low byte, read back only after a realloc; otherwise with
+                            random bytes */
+    uint32_t head, tail; /* how much of each end of a payload it fills; 0 and 0 for all of it */
+    bool sees_enclosing; /* a new block that lies all around a live one */
+    bool keeps_heap;     /* one trace starts on the bytes that the last one left */
+    bool stops_at_count; /* of operations, in the trace's header */
+    int timed_runs;      /* at least, between one trace and the next */
+} procedure_t;
+
 /* The editions of one family share their mm.h, their flags and the form of their summary. */
 typedef struct {
     const char *name;    /* the stand-in headers see SEGFIT_FAMILY_ and this */
     const char *letters; /* its flags that differ between families, for getopt */
     const char *checker; /* how a heap checker is declared */
     dialect_t dialect;
-    bool of_2002;    /* it has a team and no calloc, and may be built for 32 bits */
-    bool has_rules;  /* it limits globals, and forbids function-like macros */
-    bool allows_dbg; /* other than those named dbg_ */
+    procedure_t procedure;
+    bool forbids_compounds; /* global arrays and structs */
+    bool of_2002;           /* it has a team and no calloc, and may be built for 32 bits */
+    bool has_rules;         /* it limits globals, and forbids function-like macros */
+    bool allows_dbg;        /* other than those named dbg_ */
     bool uses_clang;
     bool guards_reads; /* reading a page past the break is an error, and not only writing */
     bool varies_sizes; /* with -s */
@@ -44,6 +57,8 @@ typedef struct {
     double utilization_low, utilization_high;
     double speed_low, speed_high; /* in Kops/s, or as fractions of the reference if `relative` */
     bool relative;
+    bool squared; /* UCLA's index is no sum: it is the square of utilization's ramp, times Kops/s,
+                     over 100 */
 } scoring_t;
 
 /* What a course's config.h says, beyond the constants that it changes in its edition. */
@@ -68,9 +83,13 @@ typedef struct {
     const char *traces; /* the default list: names without ".rep", between blanks */
     scoring_t scoring;
     scoring_t checkpoint;
-    bool cold;   /* its driver protects the pages past the break, and times page faults */
-    bool ranges; /* mm_init takes a list of the live blocks, and mm_exit frees them */
+    bool cold;           /* its driver protects the pages past the break, and times page faults */
+    bool ranges;         /* mm_init takes a list of the live blocks, and mm_exit frees them */
+    bool checks_twice;   /* each trace, before it measures utilization */
+    bool weighs_traces;  /* by the last number of their headers */
+    uint64_t free_bytes; /* a peak or a heap that is smaller counts as this large */
     const course_t *course; /* or NULL */
+    const char *problem;    /* why the course's config.h could not be read, or NULL */
 } edition_t;
 
 const edition_t *edition_default(void);

@@ -8,6 +8,7 @@
 
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
+#include "driver/load/choice.h"
 #include "driver/load/course.h"
 #include "driver/load/recognize.h"
 #include "support/files.h"
@@ -41,11 +42,6 @@ int parse_bits(const char *text) {
 
 /* ---- Which file ---- */
 
-static bool is_our_folder(const char *folder) {
-    SCOPED char *config = join_path(folder, "config.h");
-    return is_our_header(config);
-}
-
 static bool is_our_origin(const char *path) {
     const embedded_t *origin = embedded_named(origin_files, "mm.c");
     size_t length = 0;
@@ -56,19 +52,28 @@ static bool is_our_origin(const char *path) {
 /* Even our own mm.c is run as a user's once it lies in a handout, so that the course's settings
  * apply. */
 const char *allocator_default(void) {
-    if (access("mm.c", F_OK) != 0) {
-        const char *other = other_labs_source(".");
-        return other != NULL ? other : "mm";
-    }
-    return is_our_origin("mm.c") && (is_our_folder(".") || !is_file("config.h")) ? "mm" : "mm.c";
+    const char *source = choose_source(".").source;
+    const bool ours = source != NULL && strcmp(source, "mm.c") == 0 && is_our_origin(source) &&
+                      (is_our_folder(".") || !is_file("config.h"));
+    return source == NULL || ours ? "mm" : source;
+}
+
+void require_default(void) {
+    const char *problem = choose_source(".").problem;
+    if (problem != NULL)
+        die("%s", problem);
 }
 
 void announce_default(void) {
-    if (strcmp(allocator_default(), "mm.c") == 0)
-        notice("running ./mm.c, from this folder (--allocator mm is the built-in one)");
-    else if (strcmp(allocator_default(), "mm") == 0 && !is_file("mm.c"))
+    require_default();
+    const choice_t choice = choose_source(".");
+    if (choice.source == NULL)
         notice(
             "this folder has no mm.c, so this is Segfit's own allocator (--allocator names yours)");
+    else if (choice.reason != NULL)
+        notice("running %s, because %s", choice.source, choice.reason);
+    else if (strcmp(allocator_default(), "mm") != 0)
+        notice("running ./mm.c, from this folder (--allocator mm is the built-in one)");
 }
 
 static bool is_made_from_mm_c(const char *name) {
@@ -81,10 +86,8 @@ static char *source_named(const char *name) {
         return find_resource("mm.c");
     if (!is_folder(name))
         return format("%s", name);
-    char *source = join_path(name, "mm.c");
-    char *other = is_file(source) ? NULL : other_labs_source(name);
-    free(other != NULL ? source : NULL);
-    return other != NULL ? other : source;
+    char *chosen = choose_source(name).source;
+    return chosen != NULL ? chosen : join_path(name, "mm.c");
 }
 
 const edition_t *allocator_edition(const char *name) {
@@ -100,13 +103,20 @@ static void require_source(const char *name, const char *source) {
             "mm, "
             "seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
             name);
+    const choice_t choice = is_folder(name) ? choose_source(name) : (choice_t){0};
+    if (choice.problem != NULL)
+        die("%s", choice.problem);
+    if (choice.reason != NULL)
+        notice("running %s, because %s", source, choice.reason);
     if (is_folder(name) && !is_file(source))
         die("the folder %s has no mm.c: give the path of the allocator's .c file", name);
     if (access(source, R_OK) != 0)
         die("cannot read %s: %s", source, strerror(errno));
-    const char *lab = recognize_other_lab(source);
-    if (lab != NULL)
-        die("%s is written for %s, a lab whose interface this driver does not have", source, lab);
+    if (is_utf16(source))
+        die("%s " SAVED_AS_UTF16, source);
+    const char *problem = other_labs_problem(source);
+    if (problem != NULL)
+        die("%s", problem);
 }
 
 /* ---- How to build it ---- */
@@ -150,8 +160,11 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
            choices->edition != NULL ? "--edition says so" : why);
     if (!is_our_folder(folder)) {
         recipe.handout = folder;
-        recipe.makefile = makefile_read(folder);
+        recipe.makefile = *makefile_ask(folder);
     }
+    if (recipe.makefile.problem != NULL)
+        notice("%s; so the flags are the edition's usual ones, %s", recipe.makefile.problem,
+               recipe.edition->compiler_flags);
     if (choices->contained) {
         recipe.seconds = CONTAINED_BUILD_SECONDS;
         recipe.caps = CONTAINED_BUILD_CAPS;
@@ -166,18 +179,30 @@ static recipe_t recipe_in(const char *folder, const char *subject, const choices
 
     /* A config.h is of no use to an edition of another family than the one that it came with. */
     SCOPED char *config = join_path(folder, "config.h");
+    if (!is_file(config) && recipe.makefile.allocators.count > 0) {
+        free(config);
+        config = source_sibling(subject, "config.h");
+    }
     if (choices->config != NULL && !is_file(choices->config))
         die("cannot read %s: %s", choices->config, strerror(ENOENT));
     if (choices->config != NULL || seeming == NULL || seeming->family == recipe.edition->family)
         recipe.edition =
             course_edition(choices->config != NULL ? choices->config : config, &recipe);
     place_heap(&recipe, choices);
+    if (recipe.handout != NULL && has_unknown_scoring(folder))
+        recipe.doubt =
+            "the course's mdriver.c works its score out in a way that this driver does not know";
     return recipe;
 }
 
 /* A file that lies by itself goes by the working folder's handout, if that is for the same lab. */
 static const char *handout_for(const char *source) {
     char *folder = folder_of(source);
+    const strings_t *linked = !is_our_folder(".") && *source != '/' && *source != '.'
+                                  ? &makefile_ask(".")->allocators
+                                  : &(strings_t){0};
+    if (strings_contain(linked, source)) /* as src/mm.c may be */
+        return ".";
     SCOPED char *makefile = join_path(folder, "Makefile");
     const bool alone = !is_handout(folder) && !is_our_folder(folder) && !is_file(makefile);
     if (!alone || !is_handout(".") ||
@@ -207,12 +232,6 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
         recipe.flags = flags_from_make(name);
     note_input(source);
     return recipe;
-}
-
-bool is_handout(const char *folder) {
-    SCOPED char *header = join_path(folder, "mm.h");
-    SCOPED char *config = join_path(folder, "config.h");
-    return (is_file(header) || is_file(config)) && !is_our_folder(folder);
 }
 
 recipe_t handout_recipe(const char *folder, const choices_t *choices) {

@@ -3,6 +3,7 @@
 #define SEGFIT_LOADER_H
 
 #include "driver/load/allocator.h"
+#include "driver/load/recognize.h"
 
 /* What the user has decided. Anything that is left at 0 is worked out from the allocator's folder.
  */
@@ -18,11 +19,13 @@ typedef struct {
 /* The value of --bits. Dies if it is neither 32 nor 64. */
 int parse_bits(const char *text);
 
-/* What runs when no allocator is named: the working folder's mm.c, unless that is the one that this
- * program was built from. Otherwise "mm". */
+/* What runs when no allocator is named: the one that the working folder's course would test, unless
+ * that is the mm.c that this program was built from. Otherwise "mm". */
 const char *allocator_default(void);
 
-/* Says on standard error which of the two that is, where it may not be obvious. */
+/* Both die if the folder holds an allocator that cannot be run, or several. The second also says on
+ * standard error which one runs, where that may not be obvious. */
+void require_default(void);
 void announce_default(void);
 
 /* The edition that a named allocator seems to be for, found without a word or a build. */
@@ -31,9 +34,6 @@ const edition_t *allocator_edition(const char *name);
 /* The recipe for a file or a folder, or for the mm.c that a built-in was made from. Says what it
  * took from the folder, and dies if there is no source. `choices` may be NULL. */
 recipe_t allocator_recipe(const char *name, const choices_t *choices);
-
-/* Whether a folder holds a course's files. Segfit's own folder does not. */
-bool is_handout(const char *folder);
 
 /* A recipe with no source, for building others' files by the rules of a handout folder. */
 recipe_t handout_recipe(const char *folder, const choices_t *choices);

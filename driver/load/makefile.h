@@ -1,4 +1,4 @@
-/* What a handout's Makefile says about building the allocator. The file is read, never run. */
+/* How a handout builds its driver, read from the commands that `make -n` prints. */
 #ifndef SEGFIT_MAKEFILE_H
 #define SEGFIT_MAKEFILE_H
 
@@ -7,15 +7,18 @@
 #include "support/string_list.h"
 
 typedef struct {
-    char *path;          /* NULL if the folder has none */
-    int bits;            /* 32 if it says -m32, and otherwise 64 */
+    char *path;          /* NULL if the folder has none, or if make could not answer */
+    char *problem;       /* in that second case, why not */
+    int bits;            /* 32 if it passes -m32, and otherwise 64 */
     bool builds_the_lab; /* so that the flags below are all that the course passes */
     bool uses_clang, uses_gcc;
-    strings_t flags; /* for mm.c: those that can change what the code means or how fast it is */
+    strings_t allocators; /* the paths of the driver's sources that define an allocator */
+    strings_t flags; /* for that: those that can change what the code means or how fast it is */
     strings_t driver_flags; /* the same for mdriver.c, which is what reads config.h */
-    strings_t sources;      /* the name of every .c file that it mentions */
+    strings_t sources;      /* the paths of all the driver's sources */
 } makefile_t;
 
-makefile_t makefile_read(const char *folder);
+/* Even a dry run can write, so make runs in a copy of the folder. The answer is kept. */
+const makefile_t *makefile_ask(const char *folder);
 
 #endif

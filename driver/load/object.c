@@ -1,5 +1,6 @@
 #include "driver/load/object.h"
 
+#include <ctype.h>
 #include <elf.h>
 #include <stdlib.h>
 #include <string.h>
@@ -102,4 +103,11 @@ const symbol_t *object_export(const object_t *object, const char *name) {
             return symbol;
     }
     return NULL;
+}
+
+/* gcc puts a number after a static local's name, and clang puts its function before it. */
+char *variable_name(const symbol_t *symbol) {
+    const char *dot = strchr(symbol->name, '.');
+    const char *start = dot != NULL && !isdigit((unsigned char)dot[1]) ? dot + 1 : symbol->name;
+    return format("%.*s", (int)strcspn(start, "."), start);
 }

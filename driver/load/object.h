@@ -33,6 +33,9 @@ void object_free(object_t *object);
  */
 uintptr_t *object_calls(const object_t *object, const char *function, size_t *count);
 
+/* As the source has it. The caller frees it. */
+char *variable_name(const symbol_t *symbol);
+
 /* The definition that other files can link to, or NULL. */
 const symbol_t *object_export(const object_t *object, const char *name);
 

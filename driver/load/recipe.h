@@ -21,6 +21,7 @@ typedef struct {
     const char *handout; /* the folder of the course's own files, which is usually the source's */
     const edition_t *edition;
     makefile_t makefile;
+    const char *doubt;      /* why the score may not be the course's, or NULL */
     const strings_t *flags; /* after the course's and CFLAGS; may be NULL */
     int bits;               /* in a pointer: 32 or 64 */
     bool bits_chosen;       /* by the user, so no others are to be tried */

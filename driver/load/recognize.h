@@ -8,11 +8,15 @@
  * exist. */
 const edition_t *recognize_edition(const char *source, const char **why);
 
-/* The name of a lab that the source is for and that this driver cannot run, or NULL. */
-const char *recognize_other_lab(const char *source);
+/* Says which lab the source is for, if this driver cannot run it; otherwise NULL. */
+char *other_labs_problem(const char *source);
 
-/* The allocator of such a lab in a folder that has no mm.c, or NULL. */
-char *other_labs_source(const char *folder);
+/* Whether the folder's mdriver.c works its score out in a way that no edition does. */
+bool has_unknown_scoring(const char *folder);
+
+/* Whether a folder holds a course's files. Segfit's own folder does not. */
+bool is_handout(const char *folder);
+bool is_our_folder(const char *folder);
 
 /* Whether a header is one of Segfit's own, which are no course's. */
 bool is_our_header(const char *path);

@@ -2,8 +2,9 @@
 
 #include <math.h>
 #include <signal.h>
+#include <string.h>
 
-#include "driver/check/reuse.h"
+#include "driver/check/course_run.h"
 #include "driver/check/validate.h"
 #include "support/clock.h"
 #include "support/files.h"
@@ -42,7 +43,8 @@ static look_t take_look(const job_t *job, placement_t *placements) {
 typedef struct {
     const run_t *run;
     const plan_t *plan;
-    look_t *looks; /* shared */
+    look_t *looks; /* these two are shared */
+    course_verdict_t *verdicts;
 } preview_t;
 
 static bool was_hushed(const failure_t *failure) {
@@ -53,7 +55,14 @@ static bool was_hushed(const failure_t *failure) {
  * traces one at a time, so that what it says stays in order. */
 static bool look_ahead(void *context, size_t index) {
     const preview_t *preview = context;
+    const run_t *run = preview->run;
     settings_t settings = preview->plan->settings;
+    if (index-- == 0) { /* the longest job goes first */
+        if (run->allocator->library != NULL && !settings.emulate)
+            course_run((job_t){run->allocator, NULL, &settings}, run->suite.traces,
+                       run->suite.count, preview->verdicts);
+        return true;
+    }
     settings.limits.hushed = true;
     const job_t job = {preview->run->allocator, preview->run->suite.traces[index], &settings};
     if (job_obstacle(&job) != NULL)
@@ -70,20 +79,57 @@ static bool look_ahead(void *context, size_t index) {
 
 /* ---- From a look to a result ---- */
 
-/* A plain allocator can need far more heap on one of our traces than on any of its course's. That
- * is held against it only if it also fails to use freed space again. */
-static char *stand_in_excuse(const job_t *job, const failure_t *failure) {
-    if (!job->trace->stands_in || failure->kind != FAIL_OUT_OF_HEAP ||
-        job->settings->heap_limit != 0 || job->settings->limits.in_process ||
+/* An allocator can need far more heap on one of our traces than on any of its course's. */
+static char *excuse_for(const job_t *job, const failure_t *failure) {
+    char *excuse = job_excuse(job, failure);
+    if (excuse != NULL || !job->trace->stands_in || failure->kind == FAIL_NONE ||
+        !heap_ran_out(failure) || job->settings->heap_limit != 0 ||
         (uint64_t)failure->refused > 2 * failure->largest_request + (1 << 20))
-        return NULL;
-    const leak_t leak = find_leak(job, "-");
-    trace_destroy(leak.trace);
-    return leak.finding != NULL
-               ? NULL
-               : format("the allocator needs more than %s of heap for it, but it is not one of the "
-                        "course's traces (--heap-limit gives more)",
-                        as_bytes(failure->heap_limit).text);
+        return excuse;
+    return format("the allocator needs more than %s of heap for it, but it is not one of the "
+                  "course's traces (--heap-limit gives more)",
+                  as_bytes(failure->heap_limit).text);
+}
+
+static double utilization_of(const job_t *job, uint64_t heap_size) {
+    const uint64_t free_bytes = job->allocator->edition->free_bytes;
+    return (double)max_u64(job->trace->peak, free_bytes) /
+           (double)max_u64(max_u64(heap_size, free_bytes), 1);
+}
+
+/* The course's replay has the last word on a trace that passes ours. */
+static void hear_course(run_t *run, size_t index, const job_t *job, const failure_t *course) {
+    result_t *result = &run->results[index];
+    result->course_passes = course->kind == FAIL_NONE;
+    result->course_utilization = utilization_of(job, course->heap_size);
+    if (result->status != VALID ||
+        (result->course_passes && course->high_water == result->heap_size))
+        return;
+    if (!result->course_passes && (result->message = excuse_for(job, course)) != NULL) {
+        result->status = SKIPPED;
+        return;
+    }
+    const bool is_first = run->difference == NULL;
+    SCOPED char *cause =
+        is_first ? course_difference(*job, run->suite.traces, index + 1, course) : NULL;
+    if (record_failure(job, *course, result)) {
+        result->why =
+            cause != NULL && strstr(cause, "order of the traces") != NULL ? NULL : result->why;
+        result->message = format("%s\n    This comes only when the trace is replayed just as the "
+                                 "course's driver does it.",
+                                 result->message);
+    }
+    const double ours = result->utilization;
+    result->heap_size = course->high_water;
+    result->utilization = utilization_of(job, course->high_water);
+    if (is_first && result->status == FAILED)
+        run->difference =
+            format("%s passes our own replay, but not the course's. %s", job->trace->path, cause);
+    else if (is_first)
+        run->difference = format("%s gets %.1f%% utilization from the course's driver, which is "
+                                 "the figure that counts, and %.1f%% "
+                                 "in our own replay. %s",
+                                 job->trace->path, 100 * result->utilization, 100 * ours, cause);
 }
 
 static void check_trace(const job_t *job, look_t *look, result_t *result) {
@@ -96,21 +142,21 @@ static void check_trace(const job_t *job, look_t *look, result_t *result) {
     const failure_t failure = look_closer(job, REPLAY_TWICE, result->placements, look->replay);
     result->check_seconds = look->seconds;
     result->heap_start = failure.heap_start;
-    if ((result->message = job_excuse(job, &failure)) != NULL ||
-        (result->message = stand_in_excuse(job, &failure)) != NULL) {
+    if ((result->message = excuse_for(job, &failure)) != NULL) {
         result->status = SKIPPED;
         return;
     }
+    result->course_passes = true;
     if (record_failure(job, failure, result) || job->allocator->backing != ON_MEMLIB)
         return;
-    result->heap_size = failure.high_water;
-    result->utilization = (double)job->trace->peak / (double)max_u64(result->heap_size, 1);
+    result->heap_size = result->checked_heap = failure.high_water;
+    result->utilization = result->course_utilization = utilization_of(job, result->heap_size);
 }
 
-/* True if this is the first trace on which calloc is wrong. */
-static bool check_calloc(run_t *run, job_t job, const look_t *look) {
+/* Only the first trace on which calloc is wrong is kept. */
+static void check_calloc(run_t *run, job_t job, const look_t *look) {
     if (run->calloc_check.status != VALID || !run->allocator->has_calloc)
-        return false;
+        return;
     settings_t settings = *job.settings;
     settings.limits.deadline = 0;
     job.settings = &settings;
@@ -118,7 +164,7 @@ static bool check_calloc(run_t *run, job_t job, const look_t *look) {
                                   ? look_closer(&job, REPLAY_CALLOC, NULL, look->with_calloc)
                                   : validate(&job, REPLAY_CALLOC, NULL);
     run->calloc_trace = job.trace;
-    return record_failure(&job, failure, &run->calloc_check);
+    record_failure(&job, failure, &run->calloc_check);
 }
 
 /* ---- 32 bits ---- */
@@ -176,8 +222,10 @@ static const char *reason_to_stop(const run_t *run, const plan_t *plan, bool too
 }
 
 /* False if the run has started afresh, with 32 bits. */
-static bool check_in_order(run_t *run, const plan_t *plan, look_t *looks, bool too_late,
+static bool check_in_order(run_t *run, const preview_t *preview, bool too_late,
                            listener_t *listener) {
+    const plan_t *plan = preview->plan;
+    look_t *looks = preview->looks;
     settings_t settings = plan->settings;
     for (size_t i = 0; i < run->suite.count; i++) {
         const job_t job = {run->allocator, run->suite.traces[i], &settings};
@@ -196,10 +244,12 @@ static bool check_in_order(run_t *run, const plan_t *plan, look_t *looks, bool t
         if (result->status == FAILED && count_results(run, FAILED) == 1 &&
             switch_to_32_bits(run, &job))
             return false;
+        if (preview->verdicts[i].reached && result->status != SKIPPED)
+            hear_course(run, i, &job, &preview->verdicts[i].failure);
         if (listener != NULL)
             listener(run, job.trace, result);
-        if (result->status == VALID && check_calloc(run, job, &looks[i]) && listener != NULL)
-            listener(run, job.trace, &run->calloc_check);
+        if (result->status == VALID)
+            check_calloc(run, job, &looks[i]);
     }
     return true;
 }
@@ -210,13 +260,14 @@ static void check_run(run_t *run, const plan_t *plan, bool too_late, listener_t 
     for (size_t i = 0; plan->in_detail && run->allocator->backing == ON_MEMLIB && i < count; i++)
         run->results[i].placements =
             shared_allocate(run->suite.traces[i]->op_count * sizeof(placement_t));
-    look_t *looks = shared_allocate(count * sizeof *looks);
+    preview_t preview = {run, plan, shared_allocate(count * sizeof(look_t)),
+                         shared_allocate(count * sizeof(course_verdict_t))};
     progress("Checking %s", run->allocator->name);
-    if (count > 1 && !too_late && !settings->limits.in_process && !plan->one_core &&
-        run->allocator->backing != PRELOADED)
-        share_out(count, look_ahead, &(preview_t){run, plan, looks});
-    const bool done = check_in_order(run, plan, looks, too_late, listener);
-    shared_free(looks, count * sizeof *looks);
+    if (!too_late && !settings->limits.in_process && run->allocator->backing != PRELOADED)
+        share_out(count + 1, plan->one_core ? 1 : count_cores(), look_ahead, &preview);
+    const bool done = check_in_order(run, &preview, too_late, listener);
+    shared_free(preview.looks, count * sizeof(look_t));
+    shared_free(preview.verdicts, count * sizeof(course_verdict_t));
     if (!done)
         check_run(run, plan, too_late, listener);
 }

@@ -51,15 +51,14 @@ static double reference_from_file(const edition_t *edition, bool checkpoint) {
             kops = strtod(line + strlen(key), NULL);
     kops = isfinite(kops) && kops > 0 ? kops : 0;
     if (kops == 0 && (is_file(path) || edition->course != NULL))
-        notice("%s has no line for this CPU (%sKOPS), so half of libc's speed stands in for the "
-               "course's "
-               "reference, and the points for speed are an estimate",
+        notice("%s has no line for this CPU (%sKOPS), so a built-in allocator stands in for the "
+               "course's reference, and the points for speed are an estimate",
                path, key);
     return kops;
 }
 
-static run_t unchecked_libc(suite_t suite, const settings_t *settings) {
-    run_t run = run_create(allocator_builtin("libc"), suite);
+static run_t unchecked_yardstick(suite_t suite, const settings_t *settings) {
+    run_t run = run_create(allocator_builtin(REFERENCE_ALLOCATOR), suite);
     for (size_t i = 0; i < suite.count; i++) {
         run.results[i].message = job_obstacle(&(job_t){run.allocator, suite.traces[i], settings});
         run.results[i].status = run.results[i].message != NULL ? SKIPPED : VALID;
@@ -75,13 +74,13 @@ reference_t time_with_reference(run_t *runs, size_t count, suite_t suite, const 
         time_runs(runs, count, NULL, plan, listener);
         return (reference_t){listed, .from_file = listed > 0};
     }
-    run_t own = unchecked_libc(suite, &plan->settings);
-    const run_t *libc = &own;
-    for (const run_t *run = runs; run < runs + count; run++)
-        libc = run->allocator->backing == ON_LIBC ? run : libc;
-    time_runs(runs, count, libc == &own ? &own : NULL, plan, listener);
-    const summary_t summary = summarize(libc);
-    run_destroy(&own);
-    return (reference_t){REFERENCE_PER_LIBC * fmax(summary.kops_by[edition->speed_mean], 0),
+    run_t yardstick = unchecked_yardstick(suite, &plan->settings);
+    time_runs(runs, count, &yardstick, plan, listener);
+    for (size_t i = 0; i < suite.count; i++) /* it may have run out of heap */
+        yardstick.results[i].status = yardstick.results[i].status == VALID ? VALID : SKIPPED;
+    const summary_t summary = summarize(&yardstick);
+    run_destroy(&yardstick);
+    const double share = plan->settings.cold ? COLD_REFERENCE_SHARE : REFERENCE_SHARE;
+    return (reference_t){share * fmax(summary.kops_by[edition->speed_mean], 0),
                          .spread = summary.spread};
 }

@@ -22,11 +22,16 @@ typedef struct {
     listener_t *listener;
 } turn_t;
 
+/* One that only our stricter checks fail is timed too, for the course's score. */
+static bool is_timed(const result_t *result) {
+    return result->status == VALID || (result->status == FAILED && result->course_passes);
+}
+
 static bool is_due(const turn_t *turn, const result_t *result) {
     const int rounds = turn->plan->rounds;
     const bool settled = turn->round >= SETTLING_ROUNDS && result->runner_up > 0 &&
                          spread_of(result) <= SETTLED_SPREAD;
-    if (result->status != VALID || (settled && turn->plan->settings.brief))
+    if (!is_timed(result) || (settled && turn->plan->settings.brief))
         return false;
     if (turn->round >= rounds)
         return spread_of(result) > NOISY_SPREAD;
@@ -50,8 +55,10 @@ static settings_t settings_for(const turn_t *turn) {
         longest = fmax(longest, turn->run->results[i].check_seconds);
     if (settings.limits.hang_seconds != 0)
         settings.limits.hang_seconds += 1 + ceil(20 * longest);
-    if (turn->trusted)
+    if (turn->trusted) {
         settings.limits = (limits_t){.in_process = settings.limits.in_process};
+        settings.heap_limit = 0;
+    }
     return settings;
 }
 
@@ -76,12 +83,15 @@ static bool time_together(const turn_t *turn, const settings_t *settings) {
 static void time_alone(const job_t *job, result_t *result) {
     double seconds = 0;
     if (job->allocator->backing != PRELOADED) {
-        record_failure(job, time_trace(job, &seconds), result);
+        const failure_t failure = time_trace(job, &seconds);
+        result->course_passes &= failure.kind == FAIL_NONE;
+        if (result->status == VALID)
+            record_failure(job, failure, result);
     } else if ((seconds = time_peer(job)) == 0) {
         result->status = SKIPPED;
         result->message = format("its process failed");
     }
-    if (result->status == VALID)
+    if (is_timed(result))
         add_time(result, seconds);
 }
 
@@ -93,17 +103,19 @@ static void take_turn(const turn_t *turn) {
     const bool with_latency =
         turn->round == 0 && turn->plan->in_detail && !is_peer && !turn->trusted;
     progress("Timing %s, round %d", run->allocator->name, turn->round + 1);
-    const bool timed = !is_peer && time_together(turn, &settings);
+    /* A real malloc tunes itself to the traces before, so it gets a process for each. */
+    const bool timed = run->allocator->backing == ON_MEMLIB && time_together(turn, &settings);
     for (size_t i = 0; i < run->suite.count && !any_timed_out(run, 1); i++) {
         const job_t job = {run->allocator, run->suite.traces[i], &settings};
         result_t *result = &run->results[i];
         if (!is_due(turn, result))
             continue;
+        const status_t before = result->status;
         if (!timed)
             time_alone(&job, result);
         if (with_latency && result->status == VALID)
             record_failure(&job, measure_latency(&job, &result->latency), result);
-        if (result->status != VALID && turn->listener != NULL)
+        if (result->status != before && turn->listener != NULL)
             turn->listener(run, job.trace, result);
     }
 }

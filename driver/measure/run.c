@@ -20,12 +20,14 @@ void run_destroy(run_t *run) {
             shared_free(result->placements, run->suite.traces[i]->op_count * sizeof(placement_t));
     }
     free(run->results);
+    free(run->difference);
 }
 
 bool record_failure(const job_t *job, failure_t failure, result_t *result) {
     if (failure.kind == FAIL_NONE)
         return false;
     result->status = failure.stricter ? VALID : FAILED;
+    result->course_passes &= failure.stricter;
     result->failure = failure;
     result->message = describe_failure(job, &failure);
     result->shrink = shrink_command(job, &failure);

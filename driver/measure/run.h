@@ -26,10 +26,14 @@ typedef struct {
     char *message;      /* the failure in words, or why the trace was skipped */
     char *shrink, *why; /* commands to try next, or NULL */
     uintptr_t heap_start;
-    uint64_t heap_size;
-    double utilization; /* 0 if the allocator is not on memlib */
-    double seconds;     /* the best round's; 0 if it was not timed */
-    double runner_up;   /* the next best round's; 0 if there was only one */
+    uint64_t heap_size;    /* as the course measures it */
+    uint64_t checked_heap; /* in our own replay, which the placements are from */
+    double utilization;    /* 0 if the allocator is not on memlib */
+    /* What the course's own driver makes of it, which is less strict. */
+    bool course_passes;
+    double course_utilization;
+    double seconds;   /* the best round's; 0 if it was not timed */
+    double runner_up; /* the next best round's; 0 if there was only one */
     double check_seconds;
     placement_t *placements; /* these two only in detail */
     latency_t latency;
@@ -38,8 +42,9 @@ typedef struct {
 typedef struct {
     const allocator_t *allocator;
     suite_t suite;
-    result_t *results;           /* one for each trace */
-    result_t calloc_check;       /* no lab calls calloc, so this stands apart from the score */
+    result_t *results;     /* one for each trace */
+    result_t calloc_check; /* no lab calls calloc, so this stands apart from the score */
+    char *difference; /* between our replay's utilization and the course's, in words; or NULL */
     const trace_t *calloc_trace; /* that it failed on */
 } run_t;
 

@@ -24,13 +24,13 @@ typedef struct {
     double count, ops, seconds, log_kops, inverse_kops;
 } speeds_t;
 
-static void add_speed(speeds_t *sums, const trace_t *trace, double seconds) {
+static void add_speed(speeds_t *sums, const trace_t *trace, double seconds, double importance) {
     const double kops = (double)trace->op_count / seconds / 1000;
-    sums->count++;
+    sums->count += importance;
     sums->ops += (double)trace->op_count;
     sums->seconds += seconds;
-    sums->log_kops += log(kops);
-    sums->inverse_kops += 1 / kops;
+    sums->log_kops += importance * log(kops);
+    sums->inverse_kops += importance / kops;
 }
 
 static double mean_speed(const speeds_t *sums, mean_t mean) {
@@ -39,38 +39,51 @@ static double mean_speed(const speeds_t *sums, mean_t mean) {
                                     : sums->ops / sums->seconds / 1000;
 }
 
-summary_t summarize(const run_t *run) {
-    summary_t summary = {.valid = count_results(run, VALID), .errors = count_results(run, FAILED)};
+/* `by_course` takes each trace's verdict and utilization from the course's replay alone. */
+static summary_t sum_up(const run_t *run, bool by_course) {
+    summary_t summary = {0};
     speeds_t best = {0};
     speeds_t next_best = {0};
+    double importances = 0;
     bool repeated = false;
     for (size_t i = 0; i < run->suite.count; i++) {
         const trace_t *trace = run->suite.traces[i];
         const result_t *result = &run->results[i];
-        const weight_t weight = result->status == VALID ? effective_weight(run, i) : WEIGHT_NONE;
+        const bool valid = result->status == VALID ||
+                           (by_course && result->status == FAILED && result->course_passes);
+        const weight_t weight = valid ? effective_weight(run, i) : WEIGHT_NONE;
+        const double importance =
+            run->allocator->edition->weighs_traces ? (double)trace->importance : 1;
+        summary.valid += valid;
+        summary.errors += !valid && result->status == FAILED;
         if (scores_utilization(weight) && run->allocator->backing == ON_MEMLIB) {
             summary.utilization_count++;
-            summary.utilization += result->utilization;
+            summary.utilization +=
+                importance * (by_course ? result->course_utilization : result->utilization);
+            importances += importance;
         }
         if (scores_speed(weight) && result->seconds > 0) {
             summary.speed_count++;
             summary.ops += trace->op_count;
             summary.seconds += result->seconds;
-            add_speed(&best, trace, result->seconds);
-            add_speed(&next_best, trace, fmax(result->runner_up, result->seconds));
+            add_speed(&best, trace, result->seconds, importance);
+            add_speed(&next_best, trace, fmax(result->runner_up, result->seconds), importance);
             repeated |= result->runner_up > 0;
         }
     }
     const bool good = summary.errors == 0;
-    summary.utilization = good && summary.utilization_count > 0
-                              ? summary.utilization / (double)summary.utilization_count
-                              : NAN;
+    summary.utilization =
+        good && summary.utilization_count > 0 ? summary.utilization / importances : NAN;
     for (mean_t mean = 0; mean < MEAN_COUNT; mean++)
         summary.kops_by[mean] = good && summary.speed_count > 0 ? mean_speed(&best, mean) : NAN;
     const mean_t mean = run->allocator->edition->speed_mean;
     summary.kops = summary.kops_by[mean];
     summary.spread = repeated ? 1 - mean_speed(&next_best, mean) / summary.kops : NAN;
     return summary;
+}
+
+summary_t summarize(const run_t *run) {
+    return sum_up(run, false);
 }
 
 const scoring_t *scoring_for(const edition_t *edition, bool checkpoint) {
@@ -93,7 +106,9 @@ index_t performance_index(const scoring_t *scoring, const summary_t *summary, do
         .speed_points = 100 * (1 - scoring->utilization_weight) *
                         ramp(speed, scoring->speed_low, scoring->speed_high),
     };
-    index.total = index.utilization_points + index.speed_points;
+    const double share = index.utilization_points / 100;
+    index.total = scoring->squared ? share * share * speed / 100
+                                   : index.utilization_points + index.speed_points;
     return index;
 }
 
@@ -107,10 +122,10 @@ static bool rests_on_noise(const scoring_t *scoring, summary_t summary, referenc
                                         performance_index(scoring, &summary, reference.kops).total;
 }
 
-scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction) {
+static scorecard_t score(const run_t *run, summary_t summary, reference_t reference,
+                         bool checkpoint, double deduction) {
     const edition_t *edition = run->allocator->edition;
     const family_t *family = edition->family;
-    const summary_t summary = summarize(run);
     scorecard_t card = {summary, scoring_for(edition, checkpoint), reference,
                         .deduction = deduction};
     const bool measured = !isnan(summary.kops) && (!card.scoring->relative || reference.kops > 0);
@@ -129,5 +144,19 @@ scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, 
     card.score = forfeit ? 0 : card.index.total - card.deducted;
     card.checkpoint = if_known(checkpoint && family->checkpoint_mark != 0,
                                card.index.total >= family->checkpoint_mark ? 100 : 0);
+    return card;
+}
+
+scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction) {
+    const allocator_t *allocator = run->allocator;
+    const scorecard_t course = score(run, sum_up(run, true), reference, checkpoint, deduction);
+    scorecard_t card = score(run, sum_up(run, false), reference, checkpoint, deduction);
+    card.course_passes = course.summary.errors == 0;
+    card.course_utilization = course.summary.utilization;
+    card.course_score = if_known(course.scored, course.score);
+    card.doubt = allocator->edition->problem != NULL ? "the course's config.h could not be read"
+                                                     : allocator->recipe.doubt;
+    if (allocator->library != NULL && allocator->backing == ON_MEMLIB && run->suite.doubt != NULL)
+        card.doubt = run->suite.doubt;
     return card;
 }

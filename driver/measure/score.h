@@ -49,6 +49,11 @@ typedef struct {
     double score;      /* what the autograder awards */
     double marks[3];   /* Penn State's two checkpoints and its final score */
     double checkpoint; /* 0 or 100 where that is all or nothing and was asked for; otherwise NAN */
+    const char *doubt; /* why the score is only an estimate of the course's, or NULL */
+
+    /* Without our stricter checks. The figures are NAN if they are not known. */
+    bool course_passes;
+    double course_utilization, course_score;
 } scorecard_t;
 
 scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction);

@@ -45,41 +45,46 @@ static void add_folder(strings_t *paths, const char *folder, const edition_t *ed
         die("the folder %s has no .rep files", folder);
 }
 
-/* TRACEDIR is often a path on the course's own server, so the handout is searched too. */
-static strings_t find_courses_traces(const edition_t *edition) {
+/* TRACEDIR is often a path on the course's own server, so the handout and the folders near it are
+ * searched too. The first that has the most of the list wins. */
+static strings_t find_courses_traces(const edition_t *edition, const char **doubt) {
     const course_t *course = edition->course;
-    SCOPED char *usual = join_path(course->folder, "traces");
-    const char *const folders[] = {course->trace_folder != NULL ? course->trace_folder : usual,
-                                   usual, course->folder};
+    SCOPED_LIST strings_t folders = {0};
     SCOPED_LIST strings_t names = edition_traces(edition);
+    strings_take(&folders,
+                 course->trace_folder != NULL && *course->trace_folder != '\0'
+                     ? format("%s", course->trace_folder)
+                     : join_path(course->folder, course->trace_folder != NULL ? "." : "traces"));
+    list_matches(&folders, course->folder,
+                 "traces . */ */*/ ../*[Tt]race*/ ../*[Tt]race*/*/ .. ../../*[Tt]race*/");
     strings_t best = {0};
-    const char *where = folders[0];
-    for (size_t i = 0; i < COUNT_OF(folders); i++) {
-        strings_t found = find_named(*folders[i] != '\0' ? folders[i] : ".", &names);
+    const char *where = folders.items[0];
+    for (size_t i = 0; i < folders.count && best.count < names.count; i++) {
+        strings_t found = find_named(folders.items[i], &names);
         const bool better = found.count > best.count;
         strings_free(better ? &best : &found);
         best = better ? found : best;
-        where = better ? folders[i] : where;
+        where = better ? folders.items[i] : where;
     }
     if (best.count == names.count)
         notice("%s: its %zu trace%s, found in %s", course->config, names.count, plural(names.count),
-               *where != '\0' ? where : ".");
+               where);
     else if (best.count > 0)
-        notice("%s: only %zu of its %zu traces are here, so the means and the index are not the "
-               "course's",
-               course->config, best.count, names.count);
+        notice("%s", *doubt = format("%s: only %zu of its %zu traces are here", course->config,
+                                     best.count, names.count));
     else if (course->traces.count > 0)
-        notice("%s: none of its %zu traces is in %s or beside it", course->config, names.count,
-               folders[0]);
+        notice("%s", *doubt = format("%s: none of its %zu traces is in %s or near it",
+                                     course->config, names.count, where));
     else
-        list_every_trace(&best, folders[0]);
+        list_every_trace(&best, where);
     return best;
 }
 
 /* True if they are the ones that came with the program. */
-static bool add_default_traces(strings_t *paths, const edition_t *edition, bool emulate) {
+static bool add_default_traces(strings_t *paths, const edition_t *edition, bool emulate,
+                               const char **doubt) {
     SCOPED_LIST strings_t found =
-        edition->course != NULL ? find_courses_traces(edition) : (strings_t){0};
+        edition->course != NULL ? find_courses_traces(edition, doubt) : (strings_t){0};
     SCOPED_LIST strings_t here = {0};
     list_every_trace(&here, "traces");
     SCOPED char *ours = find_resource("traces");
@@ -99,7 +104,7 @@ static bool add_default_traces(strings_t *paths, const edition_t *edition, bool 
 }
 
 static suite_t suite_load(const strings_t *paths) {
-    suite_t suite = {allocate(paths->count, sizeof(trace_t *)), paths->count};
+    suite_t suite = {allocate(paths->count, sizeof(trace_t *)), .count = paths->count};
     bool good = true;
     for (size_t i = 0; i < suite.count; i++) {
         progress("Reading %s", base_name(paths->items[i]));
@@ -125,11 +130,22 @@ static void suite_fit_address_space(suite_t *suite) {
             bits++;
         if (bits == 0)
             continue;
-        trace_t *scaled = trace_scaled(*trace, shift_down, bits);
+        trace_t *scaled = trace_scaled(*trace, (*trace)->op_count, shift_down, bits);
         scaled->remark = format("large sizes scaled down by 2^%u", bits);
         trace_destroy(*trace);
         *trace = scaled;
     }
+}
+
+static void stop_at_count(trace_t **trace) {
+    const size_t count = (*trace)->stated_ops;
+    if (count == 0 || count >= (*trace)->op_count)
+        return;
+    notice("%s: this edition's driver stops at the header's %zu operations, and so do we",
+           (*trace)->path, count);
+    trace_t *shorter = trace_scaled(*trace, count, NULL, 0);
+    trace_destroy(*trace);
+    *trace = shorter;
 }
 
 suite_t suite_open(const strings_t *files, const strings_t *folders, const edition_t *edition,
@@ -138,10 +154,17 @@ suite_t suite_open(const strings_t *files, const strings_t *folders, const editi
     strings_add_all(&paths, files);
     for (size_t i = 0; i < folders->count; i++)
         add_folder(&paths, folders->items[i], edition);
-    const bool stand_ins = paths.count == 0 && add_default_traces(&paths, edition, emulate);
+    const char *doubt = NULL;
+    const bool stand_ins = paths.count == 0 && add_default_traces(&paths, edition, emulate, &doubt);
     suite_t suite = suite_load(&paths);
-    for (size_t i = 0; i < suite.count; i++)
+    suite.doubt =
+        stand_ins ? "Segfit's own traces stand in for the course's (-t names a folder of traces)"
+                  : doubt;
+    for (size_t i = 0; i < suite.count; i++) {
         suite.traces[i]->stands_in = stand_ins;
+        if (edition->family->procedure.stops_at_count)
+            stop_at_count(&suite.traces[i]);
+    }
     if (emulate)
         suite_fit_address_space(&suite);
     return suite;
@@ -160,10 +183,11 @@ static uint64_t in_quarters(uint64_t size, uint64_t quarters) {
 }
 
 void suite_vary_sizes(suite_t *suite) {
-    suite_t varied = {allocate(3 * suite->count, sizeof(trace_t *)), 0};
+    suite_t varied = {allocate(3 * suite->count, sizeof(trace_t *)), .doubt = suite->doubt};
     for (size_t i = 0; i < suite->count; i++) {
         for (uint64_t quarters = 3; quarters <= 5; quarters++) {
-            trace_t *scaled = trace_scaled(suite->traces[i], in_quarters, quarters);
+            trace_t *scaled =
+                trace_scaled(suite->traces[i], suite->traces[i]->op_count, in_quarters, quarters);
             scaled->remark = quarters != 4 ? format("sizes x %.2f", (double)quarters / 4) : NULL;
             varied.traces[varied.count++] = scaled;
         }

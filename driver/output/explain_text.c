@@ -52,7 +52,7 @@ static void print_waste(const entry_t *entry) {
         for (part_t part = 0; part < PART_COUNT; part++)
             printf("%10" PRIu64 " %c ", study->waste.bytes[part],
                    part == PART_OVERHEAD && !study->footprints.probed ? '?' : ' ');
-        printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->heap_size,
+        printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->checked_heap,
                100 * result->utilization, 100 * study->ideal_utilization,
                100 * study->waste.ceiling);
         print_trace_name(run->suite.traces[i]);

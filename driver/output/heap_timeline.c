@@ -245,7 +245,7 @@ void write_timeline(FILE *out, const entry_t *entry, size_t index, size_t budget
                          study_of(entry, index),
                          entry->run->allocator->edition->alignment,
                          .moments = completed + failed};
-    history.extent = max_u64(failed ? result->failure.heap_size : result->heap_size, 1);
+    history.extent = max_u64(failed ? result->failure.heap_size : result->checked_heap, 1);
     collect_stays(&history, completed);
     const bool exact = history.stay_count * BYTES_PER_STAY <= budget;
     fprintf(out, "{\"moments\":%zu,\"extent\":%" PRIu64 ",\"start\":%zu", history.moments,

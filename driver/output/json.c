@@ -38,6 +38,11 @@ static void put_result(json_t *json, const entry_t *entry, size_t index) {
     json_real(json, "spread", if_known(valid && result->runner_up > 0, spread_of(result)));
     json_real(json, "accesses_per_op", if_known(cost.ops > 0, accesses_per_op(cost)));
     json_text(json, "message", result->message);
+    json_truth(json, "course_valid", result->course_passes && result->status != SKIPPED);
+    json_real(json, "course_utilization",
+              if_known(result->course_passes && result->status != SKIPPED &&
+                           entry->run->allocator->backing == ON_MEMLIB,
+                       result->course_utilization));
     if (result->failure.kind != FAIL_NONE) {
         json_text(json, "failure", failure_name(result->failure.kind));
         json_count(json, "line", failure_line(trace, &result->failure));
@@ -57,6 +62,7 @@ static void put_entry(json_t *json, const entry_t *entry) {
     json_text(json, "name", run->allocator->name);
     if (entry->studies.by_trace != NULL)
         put_advice(json, entry);
+    json_text(json, "source", run->allocator->recipe.source);
     json_text(json, "edition", run->allocator->edition->name);
     json_count(json, "bits", (uint64_t)allocator_bits(run->allocator));
     json_truth(json, "valid", run_is_valid(run));
@@ -68,10 +74,17 @@ static void put_entry(json_t *json, const entry_t *entry) {
     json_real(json, "spread", card->summary.spread);
     json_truth(json, "noisy", card->noisy);
     json_real(json, "index", if_known(card->scored, card->index.total));
-    json_real(json, "index_utilization", if_known(card->scored, card->index.utilization_points));
-    json_real(json, "index_throughput", if_known(card->scored, card->index.speed_points));
+    json_real(json, "index_utilization",
+              if_known(card->scored && !card->scoring->squared, card->index.utilization_points));
+    json_real(json, "index_throughput",
+              if_known(card->scored && !card->scoring->squared, card->index.speed_points));
     json_real(json, "deduction", card->deduction);
     json_real(json, "score", if_known(card->scored, card->score));
+    json_text(json, "estimate", card->doubt);
+    json_truth(json, "course_valid", card->course_passes);
+    json_real(json, "course_utilization", card->course_utilization);
+    json_real(json, "course_score", card->course_score);
+    json_text(json, "course_difference", run->difference);
     put_profile(json, entry->profile);
     if (entry->why != NULL)
         put_why(json, entry->why);
@@ -91,7 +104,7 @@ void write_json(json_t *json, const char *name, const outcome_t *outcome) {
     json_text(json, "reference_source",
               reference.kops == 0   ? NULL
               : reference.from_file ? THROUGHPUT_FILE
-                                    : "libc");
+                                    : "built-in");
     json_tall_list(json, "allocators");
     for (size_t i = 0; i < outcome->count; i++)
         put_entry(json, &outcome->entries[i]);
@@ -123,6 +136,7 @@ void write_rules_json(json_t *json, const rules_t *rules, size_t count) {
         json_real(json, "deduction", rules_deduction(&rules[i]));
         put_findings(json, "globals", "bytes", &rules[i].globals);
         put_findings(json, "macros", "line", &rules[i].macros);
+        put_findings(json, "compounds", "line", &rules[i].compounds);
         put_findings(json, "calls", "line", &rules[i].calls);
         json_end(json);
     }

@@ -33,6 +33,11 @@ void print_rules(const rules_t *rules) {
     print_places(&rules->macros);
     if (!rules->in_force)
         printf("  This edition has neither of those two rules; they came in 2016.\n");
+    if (rules->compounds.count > 0)
+        printf("  Global arrays and structs: %zu: this lab allows only scalars; keep these in the "
+               "heap\n",
+               rules->compounds.count);
+    print_places(&rules->compounds);
     printf("  Calls that get memory from outside the lab's heap: %zu: %s\n", rules->calls.count,
            rules->calls.count == 0 ? "ok" : "use mem_sbrk alone");
     print_places(&rules->calls);

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "config.h"
+#include "driver/check/failure_message.h"
+#include "support/memory.h"
 #include "support/numbers.h"
 
 static void print_index(const edition_t *edition, const scorecard_t *card) {
@@ -12,10 +14,14 @@ static void print_index(const edition_t *edition, const scorecard_t *card) {
     if (edition->scoring.relative)
         printf("Reference throughput (Kops/sec) = %.0f, %s.\n", card->reference.kops,
                card->reference.from_file ? "from " THROUGHPUT_FILE
-                                         : "half of libc's speed in this run");
-    printf("%sPerf index = %.*f (util) + %.*f (thru) = %.*f/100\n",
-           card->scoring != &edition->scoring ? "Checkpoint " : "", decimals,
-           index.utilization_points, decimals, index.speed_points, decimals, index.total);
+                                         : "from a built-in allocator in this run");
+    if (card->scoring->squared)
+        printf("Score = (%.3f [scaled util])^2 * (%.3f [avg Kops]) / 100 = %.0f/100\n",
+               index.utilization_points / 100, card->summary.kops, index.total);
+    else
+        printf("%sPerf index = %.*f (util) + %.*f (thru) = %.*f/100\n",
+               card->scoring != &edition->scoring ? "Checkpoint " : "", decimals,
+               index.utilization_points, decimals, index.speed_points, decimals, index.total);
     if (!isnan(card->checkpoint))
         printf("Checkpoint score = %.0f\n", card->checkpoint);
 }
@@ -47,13 +53,48 @@ void print_autograder(const style_t *style, const entry_t *entry) {
         print_autolab(edition, card);
 }
 
-void print_stricter_checks(const run_t *run) {
-    if (run->calloc_check.status == FAILED)
-        printf("calloc is wrong (see above). The course's driver never calls it, so the score "
-               "stands.\n");
-    if (stricter_result(run) != NULL)
-        printf("Memory past the break is used (see above). The course's driver lets that pass, so "
-               "the score stands.\n");
+/* Its message is in the form of an error, as the JSON has it. */
+static void print_warning(const char *message) {
+    if (message != NULL)
+        printf("\nYour course's driver does not test this, so it costs no points:\nWarning%s\n",
+               message + strlen("ERROR"));
+}
+
+static void print_courses_view(const entry_t *entry) {
+    const scorecard_t *card = &entry->card;
+    const trace_t *trace = NULL;
+    const result_t *first = first_failure(entry->run, &trace);
+    const failure_kind_t kind = first->failure.kind;
+    const bool loses_data =
+        kind == FAIL_GARBLED || kind == FAIL_NOT_PRESERVED || kind == FAIL_OVERLAP;
+    SCOPED char *score = isnan(card->course_score)
+                             ? format("%s", "")
+                             : format(" and a score of %.1f", card->course_score);
+    SCOPED char *text = format("Your course's driver would pass this, with %.1f%% utilization%s; "
+                               "but %s, at line %u of %s.",
+                               100 * card->course_utilization, score,
+                               loses_data ? "it overwrites live data"
+                                          : "it fails a check that the course does not make",
+                               (unsigned)failure_line(trace, &first->failure), trace->path);
+    print_wrapped(text, 0);
+}
+
+void print_remarks(const entry_t *entry) {
+    const run_t *run = entry->run;
+    const result_t *stricter = stricter_result(run);
+    if (entry->card.summary.errors > 0 && entry->card.course_passes)
+        print_courses_view(entry);
+    if (entry->card.doubt != NULL) {
+        SCOPED char *text =
+            format("This is only an estimate of your course's result: %s.", entry->card.doubt);
+        print_wrapped(text, 0);
+    }
+    if (run->difference != NULL && putchar('\n'))
+        print_wrapped(run->difference, 0);
+    print_warning(run->calloc_check.message);
+    print_warning(stricter != NULL ? stricter->message : NULL);
+    if (stricter != NULL && stricter->why != NULL)
+        printf("    To find the cause:\n    %s\n", stricter->why);
 }
 
 void print_summary(const style_t *style, const entry_t *entry) {
@@ -75,10 +116,10 @@ void print_summary(const style_t *style, const entry_t *entry) {
                            : "");
     if (card->scored && summary->errors == 0)
         print_index(edition, card);
-    print_stricter_checks(entry->run);
     if (card->scored && edition->family->summary == SUMMARY_PSU)
         printf("Score: Checkpoint 1: %.0f / 50, Checkpoint 2: %.0f / 100, Final: %.0f / 100\n",
                card->marks[0], card->marks[1], card->marks[2]);
+    print_remarks(entry);
 }
 
 /* A number right-aligned after a blank, or dashes if there is none. */

@@ -25,7 +25,7 @@ void print_outcome(const style_t *style, const outcome_t *outcome);
 
 /* score_lines.c: the lines under a table, in each edition's form. */
 void print_summary(const style_t *style, const entry_t *entry);
-void print_stricter_checks(const run_t *run);
+void print_remarks(const entry_t *entry); /* where we and the course's driver differ */
 void print_side_by_side(const outcome_t *outcome);
 void print_autograder(const style_t *style, const entry_t *entry);
 void print_autolab(const edition_t *edition, const scorecard_t *card);

@@ -17,13 +17,9 @@ static label_t cell(const char *pattern, double value) {
     return label;
 }
 
-/* A run's first failure gets the advice to shrink, and a stricter check speaks only once. */
+/* A run's first failure gets the advice to shrink. */
 static void print_failure(const style_t *style, const run_t *run, const result_t *result) {
     static const run_t *advised;
-    static const run_t *warned;
-    if (result->failure.stricter && warned == run)
-        return;
-    warned = result->failure.stricter ? run : warned;
     if (style->several)
         printf("%s: ", run->allocator->name);
     printf("%s\n", result->message);
@@ -42,7 +38,7 @@ void print_result(const style_t *style, const run_t *run, const trace_t *trace,
         notice("skipping %s for %s: %s", trace->path, name, result->message);
     if (style->json || result->status == SKIPPED)
         return;
-    if (result->message != NULL)
+    if (result->status == FAILED)
         print_failure(style, run, result);
     else if (style->verbosity >= 2 && run->allocator->backing == ON_MEMLIB)
         printf("Checked %s on %s: %s operations, peak %s, heap %s\n", name, trace->path,
@@ -122,7 +118,6 @@ static void print_verdicts(const run_t *run) {
             printf("%s on %s => %s.\n", run->allocator->name, run->suite.traces[i]->path,
                    status == VALID ? "correct" : "incorrect");
     }
-    print_stricter_checks(run);
 }
 
 void print_outcome(const style_t *style, const outcome_t *outcome) {
@@ -131,6 +126,7 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
         const bool on_memlib = entry->run->allocator->backing == ON_MEMLIB;
         if (style->correctness_only) {
             print_verdicts(entry->run);
+            print_remarks(entry);
             continue;
         }
         if (style->explain && on_memlib)
@@ -143,6 +139,8 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
             print_profile(entry);
         if (style->verbosity >= 1 || !style->several || style->autograder)
             print_summary(style, entry);
+        else
+            print_remarks(entry);
     }
     if (outcome->count > 1 && !style->correctness_only)
         print_side_by_side(outcome);

@@ -128,7 +128,9 @@ void print_causes(const style_t *style, const outcome_t *outcome) {
             printf("%sWhy %s fails:\n", i > 0 ? "\n" : "", name);
         if (entry->why != NULL)
             print_explanation(entry->why);
-        else if (run_is_valid(entry->run))
+        else if (!run_is_valid(entry->run))
+            print_remarks(entry);
+        else
             printf("%s passes every trace, so there is nothing to explain. reptool fuzz looks "
                    "further.\n",
                    name);

@@ -193,7 +193,10 @@ static bool apply_header(reader_t *reader) {
     const bool current = weighted && reader->header[3].value > 1;
     if (weighted)
         trace->weight = (weight_t)reader->header[0].value;
+    if (count == MAX_HEADER && !weighted)
+        trace->importance = reader->header[3].value;
     if (count != 0) {
+        trace->stated_ops = reader->header[count / 2].value;
         compare_with_body(reader, count / 2 - 1, "ids", reader->id_count);
         compare_with_body(reader, count / 2, "operations", trace->op_count);
     }

@@ -12,6 +12,7 @@ trace_t *trace_create(const char *path) {
     trace_t *trace = allocate(1, sizeof *trace);
     trace->path = format("%s", path);
     trace->weight = WEIGHT_BOTH;
+    trace->importance = 1;
     trace_add_slot(trace, 0); /* NULL_SLOT */
     return trace;
 }
@@ -55,16 +56,17 @@ void trace_add_op(trace_t *trace, op_t op, uint32_t line) {
     trace->ops[trace->op_count++] = op;
 }
 
-trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uint64_t by),
-                      uint64_t by) {
+trace_t *trace_scaled(const trace_t *trace, size_t op_count,
+                      uint64_t (*scale)(uint64_t size, uint64_t by), uint64_t by) {
     trace_t *copy = trace_create(trace->path);
     copy->weight = trace->weight;
+    copy->importance = trace->importance;
     copy->stands_in = trace->stands_in;
     for (size_t slot = 1; slot < trace->slot_count; slot++)
         trace_add_slot(copy, trace->ids[slot]);
-    for (size_t i = 0; i < trace->op_count; i++) {
+    for (size_t i = 0; i < op_count; i++) {
         op_t op = trace->ops[i];
-        if (op.size != 0)
+        if (op.size != 0 && scale != NULL)
             op.size = max_u64(scale(op.size, by), 1);
         trace_add_op(copy, op, trace->lines[i]);
     }

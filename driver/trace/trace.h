@@ -29,6 +29,8 @@ typedef enum { WEIGHT_NONE, WEIGHT_BOTH, WEIGHT_UTILIZATION, WEIGHT_SPEED } weig
 typedef struct {
     char *path;
     weight_t weight;
+    uint64_t importance; /* the last number of a classic header, which is nearly always 1 */
+    size_t stated_ops;   /* in the header, or 0 */
     op_t *ops;
     uint32_t *lines; /* each operation's line in the file */
     size_t op_count;
@@ -53,9 +55,10 @@ uint32_t trace_add_slot(trace_t *trace, uint64_t id);
 /* With line 0, the operation gets the line that trace_write will put it on. */
 void trace_add_op(trace_t *trace, op_t op, uint32_t line);
 
-/* A copy with each nonzero size passed through `scale`. */
-trace_t *trace_scaled(const trace_t *trace, uint64_t (*scale)(uint64_t size, uint64_t by),
-                      uint64_t by);
+/* A copy of the first operations, with each nonzero size passed through `scale` unless that is
+ * NULL. */
+trace_t *trace_scaled(const trace_t *trace, size_t op_count,
+                      uint64_t (*scale)(uint64_t size, uint64_t by), uint64_t by);
 
 /* Writes the current lab's layout, with ids renumbered from 0. */
 void trace_write(const trace_t *trace, FILE *out);

@@ -5,11 +5,11 @@
 #include <unistd.h>
 
 #include "driver/check/failure_message.h"
-#include "driver/check/reuse.h"
 #include "driver/check/validate.h"
 #include "driver/load/build.h"
 #include "driver/why/conclusion.h"
 #include "driver/why/fuzz.h"
+#include "driver/why/reuse.h"
 #include "driver/why/story.h"
 #include "support/clock.h"
 #include "support/memory.h"
@@ -22,8 +22,10 @@ static const double SEARCH_SECONDS = 2;
 
 static hunt_t hunt_for(const job_t *job, const failure_t *failure) {
     hunt_t hunt = {job->allocator, *job->settings,
-                   failure->pass == PASS_CALLOC ? REPLAY_CALLOC : REPLAY_TWICE, .wanted = *failure,
-                   .likeness = SAME_KIND};
+                   failure->as_course             ? REPLAY_AS_COURSE
+                   : failure->pass == PASS_CALLOC ? REPLAY_CALLOC
+                                                  : REPLAY_TWICE,
+                   .wanted = *failure, .likeness = SAME_KIND};
     hunt.settings.quiet = true;
     hunt.settings.break_line = 0;
     hunt.settings.limits.in_process = false;

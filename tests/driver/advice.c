@@ -25,7 +25,7 @@ static void measure(uint64_t heap_size, double kops) {
     trace = trace_create("t.rep");
     for (size_t id = 0; id < OPS; id++)
         trace_add_op(trace, (op_t){PEAK / OPS, trace_add_slot(trace, id), OP_MALLOC}, 0);
-    run = run_create(allocator_builtin("ideal"), (suite_t){&trace, 1});
+    run = run_create(allocator_builtin("ideal"), (suite_t){&trace, .count = 1});
     study.forecast.heap_size = heap_size;
     for (size_t i = 0; i < SIZINGS; i++)
         study.forecast.block_peaks[i] = PEAK;

@@ -57,7 +57,7 @@ static double explain(int these_flaws) {
     edition.scoring = edition_named("classic")->scoring;
     flaws = these_flaws;
     const plan_t plan = {settings_default(), .in_detail = true};
-    run_t run = run_create(&allocator, (suite_t){&trace, 1});
+    run_t run = run_create(&allocator, (suite_t){&trace, .count = 1});
     check_runs(&run, 1, &plan, NULL);
     CHECK(run.results[0].status == VALID);
     const studies_t studies = study_run(&run, &plan.settings);

@@ -83,11 +83,12 @@ the_makefile_can_hold_the_list_and_more_sources() {
 stand_ins_are_called_that() {
     handout '#define TRACEDIR "/no/such/server/"' '#define DEFAULT_TRACEFILES "one.rep", "gone.rep"'
     cp "$TOP/mm.c" .
+    mv t .hidden
     echo 'another-cpu:regular:1' >throughputs.txt
     exits 0 "$MDRIVER" --rounds 0
     says 'running ./mm.c'
     says "Segfit's own traces stand in"
-    mv t traces
+    mv .hidden traces
     exits 0 "$MDRIVER" --rounds 1
     says 'only 1 of its 2 traces'
     says 'throughputs.txt has no line for this CPU'

@@ -18,7 +18,7 @@ the_labs_output() {
     says '^ \* +yes +[0-9.]+% +30000 +[0-9.]+ +[0-9]+ +/.*structs.rep$'
     says '^Average utilization = [0-9]+\.[0-9]%\.$'
     says '^Average throughput \(Kops/sec\) = [0-9]+\.$'
-    says "half of libc's speed"
+    says "from a built-in allocator"
     says '^Perf index = 60.0 \(util\) \+ [0-9.]+ \(thru\) = [0-9.]+/100$'
     says '^\{"scores": \{"Autograded Score": [0-9.]+\}, "scoreboard": \['
     never_says "$(printf '\r')"

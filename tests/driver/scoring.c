@@ -63,7 +63,7 @@ static void every_formula_is_its_handouts(void) {
 static void means_follow_the_weights(void) {
     trace_t *traces[] = {mallocs(1, WEIGHT_BOTH), mallocs(1, WEIGHT_SPEED),
                          mallocs(1, WEIGHT_UTILIZATION), mallocs(1, WEIGHT_NONE)};
-    run_t run = run_create(allocator_builtin("mm"), (suite_t){traces, COUNT_OF(traces)});
+    run_t run = run_create(allocator_builtin("mm"), (suite_t){traces, .count = COUNT_OF(traces)});
     for (int i = 0; i < 4; i++) /* 1000, 250, 62.5 and 15.625 Kops/s */
         run.results[i] = (result_t){.utilization = 0.2 * (i + 1), .seconds = 1e-6 * pow(4, i)};
     CHECK(near(summarize(&run).utilization, 0.4));
@@ -105,17 +105,17 @@ static double a_millisecond_later(void) {
 }
 
 /* Every run takes one millisecond by this clock, so 500 operations run at 500 Kops/s. */
-static void the_reference_is_half_of_libc(void) {
+static void the_reference_is_a_share_of_a_built_in(void) {
     trace_t *trace = mallocs(500, WEIGHT_BOTH);
     plan_t plan = {settings_default(), .rounds = 1};
     plan.settings.clock = a_millisecond_later;
-    run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+    run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, .count = 1});
     check_runs(&run, 1, &plan, NULL);
     const reference_t reference =
         time_with_reference(&run, 1, run.suite, edition_default(), &plan, NULL);
     const scorecard_t card = score_run(&run, reference, false, 0);
     CHECK(near(card.summary.kops, 500));
-    CHECK(near(reference.kops, 250) && !reference.from_file);
+    CHECK(near(reference.kops, 200) && !reference.from_file);
     CHECK(card.scored && near(card.index.speed_points, 40));
 }
 
@@ -127,7 +127,7 @@ static bool is_noisy(const run_t *run, double reference) {
 
 static void noise_matters_only_on_the_ramp(void) {
     trace_t *trace = mallocs(1000, WEIGHT_BOTH);
-    const run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+    const run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, .count = 1});
     run.results[0] = (result_t){.seconds = 1e-3, .runner_up = 1.25e-3};
     CHECK(near(summarize(&run).spread, 0.2));
     CHECK(is_noisy(&run, 1400) && !is_noisy(&run, 100));
@@ -152,7 +152,7 @@ static void a_noisy_trace_is_timed_until_two_rounds_agree(void) {
         plan.settings.clock = slow_at_first;
         plan.settings.brief = brief;
         *rounds_begun = 0;
-        run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, 1});
+        run_t run = run_create(allocator_builtin("mm"), (suite_t){&trace, .count = 1});
         time_runs(&run, 1, NULL, &plan, NULL);
         CHECK(*rounds_begun == 3);
         CHECK(near(run.results[0].seconds, 1e-3) && near(spread_of(run.results), 0));
@@ -164,7 +164,7 @@ int main(void) {
     RUN(every_formula_is_its_handouts);
     RUN(means_follow_the_weights);
     RUN(a_time_is_that_of_one_run);
-    RUN(the_reference_is_half_of_libc);
+    RUN(the_reference_is_a_share_of_a_built_in);
     RUN(noise_matters_only_on_the_ramp);
     RUN(a_noisy_trace_is_timed_until_two_rounds_agree);
     return check_status();

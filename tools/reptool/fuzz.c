@@ -1,8 +1,8 @@
 /* reptool fuzz. */
 #include <stdio.h>
 
-#include "driver/check/reuse.h"
 #include "driver/check/validate.h"
+#include "driver/why/reuse.h"
 #include "support/clock.h"
 #include "support/messages.h"
 #include "support/numbers.h"

@@ -56,7 +56,8 @@ int shrink_main(int argc, char **argv) {
     SCOPED_LIST strings_t files = {0};
     strings_add(&files, options.trace);
     const trace_t *trace =
-        suite_open(&files, &(strings_t){0}, NULL, hunt->settings.emulate).traces[0];
+        suite_open(&files, &(strings_t){0}, hunt->allocator->edition, hunt->settings.emulate)
+            .traces[0];
     if (!find_failure(hunt, trace))
         die("%s does not fail on %s, so there is nothing to shrink", hunt->allocator->name,
             options.trace);

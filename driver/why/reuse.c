@@ -1,4 +1,4 @@
-#include "driver/check/reuse.h"
+#include "driver/why/reuse.h"
 
 #include "support/memory.h"
 
