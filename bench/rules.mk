@@ -24,3 +24,11 @@ REVISION ?= HEAD
 STUDENT ?= examples/explicit.c
 bench-waits:
 	@sh bench/waits.sh '$(REVISION)' $(RUNS) '$(STUDENT)'
+
+# make bench-why [DESIGNS=files] [SLIPS=52] [SEED=1]
+.PHONY: bench-why
+DESIGNS ?= examples/explicit.c $(addprefix tests/slips/, implicit.c offsets.c segregated.c)
+SLIPS ?= 52
+SEED ?= 1
+bench-why: mdriver
+	@python3 bench/why.py --slips $(SLIPS) --seed $(SEED) $(DESIGNS)

@@ -14,7 +14,7 @@ MM_FUNCTIONS := init malloc free realloc calloc checkheap
 HOT := memlib mm-% tc ts support/idmap driver/trace/all driver/load/ideal driver/measure/timing \
     $(addprefix driver/check/, address_index break_guard course_fill payload replay) driver/profile/profile \
     driver/explain/footprint driver/explain/forecast driver/output/heap_timeline \
-    driver/why/recording driver/why/reduce tools/reptool/record/all tools/reptool/workload
+    $(addprefix driver/why/, hindsight recording trials) tools/reptool/record/all tools/reptool/workload
 cold_in = $(filter-out $(HOT:%=%.c) %/recorder.c,$(wildcard $1/*.c))
 objects_in = $(foreach folder,$1,$(folder)/all.o $(patsubst %.c,%.o,$(filter $(HOT:%=%.c),$(wildcard $(folder)/*.c))))
 

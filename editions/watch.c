@@ -55,3 +55,7 @@ void __sanitizer_cov_trace_pc(void) {
     if (segfit_watcher.step != NULL)
         segfit_watcher.step(SITE);
 }
+
+int segfit_site(int site) {
+    return segfit_watcher.choose != NULL ? segfit_watcher.choose(site) : 0;
+}

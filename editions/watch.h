@@ -12,6 +12,7 @@ typedef struct {
     void (*enter)(uintptr_t call_site);
     void (*leave)(void);
     void (*step)(uintptr_t site); /* at the start of each straight run of code */
+    int (*choose)(int site);      /* in an edited build: which of its edits, or 0 for none */
 } watcher_t;
 
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "driver/load/c_text.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/numbers.h"
@@ -141,12 +142,18 @@ global_t *list_globals(const allocator_t *build, size_t *count) {
     return globals;
 }
 
-char *global_name(const allocator_t *build, uintptr_t offset) {
+char *global_name(const allocator_t *build, uintptr_t offset, size_t width) {
     size_t count = 0;
     SCOPED global_t *globals = list_globals(build, &count);
-    for (const global_t *global = globals; global < globals + count; global++)
-        if (offset - global->offset < global->size)
-            return format(offset == global->offset ? "%s" : "%s + %zu", global->name,
-                          offset - global->offset);
+    SCOPED char *code = source_read(build->recipe.source);
+    for (const global_t *global = globals; global < globals + count; global++) {
+        const size_t within = offset - global->offset;
+        SCOPED char *indexed = format("%s [", global->name);
+        if (within < global->size && width != 0 && width < global->size &&
+            source_find(code, indexed) != NULL)
+            return format("%s[%zu]", global->name, within / width);
+        if (within < global->size)
+            return format(within == 0 ? "%s" : "%s + %zu", global->name, within);
+    }
     return NULL;
 }

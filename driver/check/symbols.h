@@ -37,8 +37,9 @@ typedef struct {
 
 global_t *list_globals(const allocator_t *build, size_t *count);
 
-/* The global variable that holds this offset in a build's file, as "name" or "name + 8"; or NULL.
+/* The global variable that holds this offset in a build's file, as "name", "name + 8" or, in an
+ * array whose elements have this width, "name[2]"; or NULL.
  */
-char *global_name(const allocator_t *build, uintptr_t offset);
+char *global_name(const allocator_t *build, uintptr_t offset, size_t width);
 
 #endif

@@ -89,8 +89,8 @@ static bool fails_on_junk(replay_t replay) {
 failure_t look_closer(const job_t *job, replay_mode_t mode, placement_t *placements,
                       failure_t failure) {
     if (failure.kind == FAIL_NONE || failure.kind == FAIL_TIMEOUT ||
-        failure.call == CALL_CONSTRUCTORS || job->settings->limits.in_process ||
-        job->allocator->backing != ON_MEMLIB)
+        failure.call == CALL_CONSTRUCTORS || failure.as_course ||
+        job->settings->limits.in_process || job->allocator->backing != ON_MEMLIB)
         return failure;
 
     const replay_t again = {*job, mode, .quiet = true};

@@ -46,6 +46,9 @@ void write_gradescope_unbuilt(const char *path, const submission_t *submission) 
 }
 
 static void tell_cause(FILE *out, const explanation_t *why) {
+    fputs(why->blame_count > 0 ? "\n\nWhere to look:" : "", out);
+    for (size_t i = 0; i < why->blame_count; i++)
+        fprintf(out, "\n%zu. %s\n   %s.", i + 1, why->blame[i].quote, why->blame[i].reason);
     fprintf(out, "\n\n%s %s.\n", certainty_opening(why->certainty), why->conclusion);
     for (size_t i = 0; i < why->facts.count; i++)
         fprintf(out, "  %s: %s\n", why->labels.items[i], why->facts.items[i]);

@@ -15,7 +15,7 @@
 enum { DEFAULT_ROUNDS = 5, CLASS_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 
 /* The user has seen the endless loop already, and need not wait for it as long again. */
-static const double WHY_TIME_LIMIT = 2;
+static const double WHY_TIME_LIMIT = 0.5;
 
 enum long_option {
     ALLOCATOR = 256,

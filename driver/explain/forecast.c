@@ -220,7 +220,7 @@ static void share_out_holes(const subject_t *subject, forecast_t *forecast, doub
     const double used = (double)forecast->heap_size - savings[CHANGE_GROWTH];
     const double best = (double)forecast->best_fit_heap;
     double excess = used - best;
-    if (excess > 0 && unsplit >= LEAST_UNSPLIT * used)
+    if (excess > 0 && !subject->habits->splits && unsplit >= LEAST_UNSPLIT * used)
         excess -= savings[CHANGE_SPLITTING] = fmin(excess, unsplit);
     if (excess > 0 && footprints->needless_moves > 0) {
         const double moving = (double)best_fit_heap(subject->trace, footprints->usual,

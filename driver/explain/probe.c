@@ -95,15 +95,30 @@ static bool row_serves(const entry_points_t *calls, size_t request, bool backwar
 }
 
 /* Both orders are tried, since an allocator may merge with only one of its neighbours. */
-static void recycle(const job_t *job, const connection_t *allocator, void *recycling,
+static void recycle(const job_t *job, const connection_t *allocator, void *habits,
                     failure_t *failure) {
     (void)job, (void)failure;
     const entry_points_t *calls = &allocator->calls;
     const bool merges =
         row_serves(calls, MERGED_REQUEST, false) && row_serves(calls, MERGED_REQUEST, true);
-    *(recycling_t *)recycling = merges                                  ? RECYCLING_MERGED
-                                : row_serves(calls, ROW_REQUEST, false) ? RECYCLING_UNMERGED
-                                                                        : RECYCLING_NONE;
+    ((habits_t *)habits)->recycling = merges                                  ? RECYCLING_MERGED
+                                      : row_serves(calls, ROW_REQUEST, false) ? RECYCLING_UNMERGED
+                                                                              : RECYCLING_NONE;
+}
+
+static void split(const job_t *job, const connection_t *allocator, void *habits,
+                  failure_t *failure) {
+    (void)job, (void)failure;
+    const entry_points_t *calls = &allocator->calls;
+    if (!start_afresh(calls))
+        return;
+    char *large = calls->allocate(MERGED_REQUEST);
+    calls->allocate(ROW_REQUEST);
+    calls->release(large);
+    size_t inside = 0;
+    for (size_t i = 0; i < ROW_BLOCKS; i++)
+        inside += (uintptr_t)calls->allocate(ROW_REQUEST) - (uintptr_t)large < MERGED_REQUEST;
+    ((habits_t *)habits)->splits = inside > 1;
 }
 
 habits_t probe_habits(const job_t *job) {
@@ -118,10 +133,12 @@ habits_t probe_habits(const job_t *job) {
     if (habits.tags == UINT64_MAX || habits.smallest == 0)
         habits = (habits_t){0};
 
-    recycling_t *recycling = shared_allocate(sizeof *recycling);
-    if (run_probe(job, 0, recycle, recycling))
-        habits.recycling = *recycling;
-    shared_free(recycling, sizeof *recycling);
+    habits_t *shared = shared_allocate(sizeof *shared);
+    *shared = habits;
+    run_probe(job, 0, recycle, shared);
+    run_probe(job, 0, split, shared);
+    habits = *shared;
+    shared_free(shared, sizeof *shared);
     return habits;
 }
 

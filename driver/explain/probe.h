@@ -40,6 +40,7 @@ typedef struct {
     uint64_t tags;     /* the least that it adds to a request, as for a header and a footer */
     uint64_t smallest; /* its block for one byte; 0 if this and `tags` are unknown */
     recycling_t recycling;
+    bool splits; /* a small request was seen to leave the rest of a large free block for others */
 } habits_t;
 
 habits_t probe_habits(const job_t *job);

@@ -2,8 +2,7 @@
 #ifndef SEGFIT_ALLOCATOR_H
 #define SEGFIT_ALLOCATOR_H
 
-#include "driver/load/object.h"
-#include "driver/load/recipe.h"
+#include "driver/load/compiler.h"
 #include "editions/plugin.h"
 
 typedef enum {
@@ -27,6 +26,9 @@ typedef struct {
     recipe_t recipe;     /* its source is NULL for a built-in that is not made from mm.c */
     object_t *objects;   /* the user's own files, compiled */
     size_t object_count;
+    compiler_t compiler; /* that took them */
+    bool antique;
+    const char *warnings; /* of a variant */
 } allocator_t;
 
 /* A built-in allocator by its name, or NULL. */

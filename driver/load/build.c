@@ -177,7 +177,7 @@ static bool compile_with_checker(workshop_t *shop, object_t *object) {
     const long log_before = ftell(shop->log);
     SCOPED_LIST strings_t first = {0};
     strings_add(&first, "-include");
-    strings_take(&first, realpath(recipe->source, NULL));
+    strings_take(&first, realpath(recipe->edited != NULL ? recipe->edited : recipe->source, NULL));
     const bool compiled = compile_users(shop, path, &first, object);
     if (compiled) {
         free(object->source);
@@ -193,7 +193,8 @@ static bool compile_users_side(build_t *build) {
     const recipe_t *recipe = build->shop.recipe;
     object_t object;
     if (!compile_with_checker(&build->shop, &object) &&
-        !compile_users(&build->shop, recipe->source, NULL, &object))
+        !compile_users(&build->shop, recipe->edited != NULL ? recipe->edited : recipe->source, NULL,
+                       &object))
         return false;
     add_object(build, object);
     SCOPED_LIST strings_t candidates = candidate_companions(recipe);
@@ -260,6 +261,8 @@ static allocator_t *allocator_of(build_t *build, const char *library) {
         .has_checker = is_defined(build, recipe->edition->family->has_rules ? "mm_checkheap"
                                                                             : "segfit_checker"),
         .library = library,
+        .compiler = build->shop.compiler,
+        .antique = build->shop.antique,
         .recipe = *recipe,
         .object_count = build->count - build->our_count,
     };
@@ -371,9 +374,10 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
         recipe.kind == BUILD_SANITIZED && (kind == BUILD_WATCHED || kind == BUILD_LITERAL);
     recipe.kind = kind;
     recipe.bits = bits;
-    SCOPED char *log = NULL;
+    char *log = NULL;
     allocator_t *built = allocator_build(&recipe, &log);
     if (built != NULL) {
+        built->warnings = log;
         built->name = allocator->name;
         built->edition = allocator->edition;
     }
@@ -381,6 +385,17 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
     *added = (variant_t){allocator, built, kind, bits, variants};
     variants = added;
     return built;
+}
+
+const allocator_t *allocator_edited(const allocator_t *allocator, const char *edited, char **log) {
+    recipe_t recipe = allocator->recipe;
+    recipe.kind = BUILD_EDITED;
+    recipe.edited = edited;
+    const attempt_t result = attempt(&recipe, allocator->compiler, allocator->antique);
+    *log = result.log;
+    if (result.allocator != NULL)
+        result.allocator->edition = allocator->edition;
+    return result.allocator;
 }
 
 char *first_build_error(const char *log) {

@@ -12,6 +12,9 @@ allocator_t *allocator_build(const recipe_t *recipe, char **log);
  * asking again is cheap. */
 const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t kind, int bits);
 
+/* A user's allocator, or a variant, with another text in place of its source's. */
+const allocator_t *allocator_edited(const allocator_t *allocator, const char *edited, char **log);
+
 /* The first line of a log that says what is wrong. The caller frees it. */
 char *first_build_error(const char *log);
 

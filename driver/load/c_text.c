@@ -146,3 +146,44 @@ bool is_allocator_source(const char *path) {
     SCOPED char *code = source_read_whole(path);
     return source_body(code, "mm_init") != NULL;
 }
+
+static size_t token_length(const char *at) {
+    static const char OPERATORS[] =
+        "<<= >>= -> ++ -- << >> <= >= == != && || += -= *= /= %= &= |= ^= ";
+    size_t length = 1;
+    if (*at == '"' || *at == '\'')
+        return (size_t)(find_unescaped((char *)at + 1, *at) - at) + (strchr(at + 1, *at) != NULL);
+    while (in_name(*at) &&
+           (in_name(at[length]) || (isdigit((unsigned char)*at) && at[length] == '.')))
+        length++;
+    for (const char *op = OPERATORS; *op != '\0'; op += strcspn(op, " ") + 1)
+        if (strncmp(at, op, strcspn(op, " ")) == 0)
+            return strcspn(op, " ");
+    return length;
+}
+
+const token_t *source_tokens(const char *code) {
+    enum { END_MARKS = 4 };
+    token_t *tokens = allocate(strlen(code) + END_MARKS, sizeof *tokens);
+    size_t count = 0;
+    uint32_t line = 1;
+    for (const char *at = code; *at != '\0';) {
+        const char *end = *at == '#' ? find_unescaped((char *)at, '\n') : at + token_length(at);
+        if (*at != '#' && strchr(BLANKS, *at) == NULL)
+            tokens[count++] =
+                (token_t){format("%.*s", (int)(end - at), at), (size_t)(at - code), line};
+        for (; at < end; at++)
+            line += *at == '\n';
+    }
+    for (size_t i = 0; i < END_MARKS; i++)
+        tokens[count + i] = (token_t){"", strlen(code), line};
+    return tokens;
+}
+
+bool token_is(const token_t *token, const char *texts) {
+    const size_t length = *token->text == '"' ? 1 : strlen(token->text);
+    for (; length > 0 && *texts != '\0'; texts += strcspn(texts, " "), texts += *texts == ' ')
+        if (strcspn(texts, " ") == length && strncmp(texts, token->text, length) == 0)
+            return true;
+    return false;
+}

@@ -27,6 +27,18 @@ bool is_allocator_source(const char *path);
 const char *source_after(const char *at, const char *token);
 uint64_t source_line(const char *code, const char *at);
 
+typedef struct {
+    char *text; /* as source_read left it */
+    size_t offset;
+    uint32_t line;
+} token_t;
+
+/* All that lie outside the preprocessor's lines. A few empty ones end them. */
+const token_t *source_tokens(const char *code);
+
+/* Whether it is one of these, given between blanks. Any string counts as a lone quote. */
+bool token_is(const token_t *token, const char *texts);
+
 /* The path of a file in the same folder. */
 char *source_sibling(const char *path, const char *name);
 

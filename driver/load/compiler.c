@@ -46,7 +46,7 @@ static const char ANTIQUE[] = "-fgnu89-inline -fpermissive -w";
 /* -g3 keeps macros for gdb, and valgrind cannot read all of DWARF 5. */
 static const char DEBUGGABLE[] = "-g3 -gdwarf-4";
 
-#define WATCHED "-fsanitize=thread -U_FORTIFY_SOURCE -w "
+#define WATCHED "-fsanitize=thread -U_FORTIFY_SOURCE "
 
 static const char LIBC32_HEADERS[] =
     "assert ctype errno fcntl inttypes limits malloc math memory signal stdio stdlib string "
@@ -162,6 +162,10 @@ static void add_headers(strings_t *arguments, const workshop_t *shop) {
             strings_take(arguments, join_path(shop->folder, headers[i]));
         }
     }
+    if (recipe->edited != NULL) {
+        strings_add(arguments, "-iquote");
+        strings_take(arguments, folder_of(recipe->source));
+    }
     if (recipe->handout != NULL) {
         strings_add(arguments, "-iquote");
         add_file(arguments, recipe->handout);
@@ -195,14 +199,19 @@ static const char *flags_of_kind(const workshop_t *shop) {
     case BUILD_SANITIZED:
         return can_sanitize ? "-O1 -DDEBUG=1 -UNDEBUG " SANITIZER_FLAGS : "-O1 -DDEBUG=1 -UNDEBUG";
     case BUILD_WATCHED:
-        return WATCHED "-fno-builtin";
+        return WATCHED "-w -fno-builtin";
     case BUILD_LITERAL:
-        return WATCHED "-O0 -fno-builtin";
+        return WATCHED
+            "-O0 -fno-builtin -Wall -Wextra -Wno-unused -Wno-unused-parameter -Wno-sign-compare";
     case BUILD_COUNTED:
-        return WATCHED "-O2 -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset";
+        return WATCHED "-w -O2 -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset";
     case BUILD_COVERED:
         return shop->compiler.is_clang ? "-O0 -w -fsanitize-coverage=trace-pc,no-prune"
                                        : "-O0 -w -fsanitize-coverage=trace-pc";
+    case BUILD_EDITED:
+        return shop->compiler.is_clang
+                   ? "-O0 -g0 -w -fno-caret-diagnostics -ferror-limit=0"
+                   : "-O0 -g0 -w -fno-diagnostics-show-caret -ftrack-macro-expansion=0";
     default:
         return NULL;
     }

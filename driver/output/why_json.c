@@ -1,5 +1,6 @@
 #include "driver/output/json.h"
 
+#include "support/files.h"
 #include "support/numbers.h"
 
 enum { SPOTS_LISTED = 20 };
@@ -50,7 +51,20 @@ void put_why(json_t *json, const explanation_t *explanation) {
         json_end(json);
     }
     json_end(json);
-    json_texts(json, "source_lines", &explanation->source_lines);
+    SCOPED_LIST strings_t quotes = {0};
+    json_list(json, "blame");
+    for (const blamed_t *blamed = explanation->blame;
+         blamed < explanation->blame + explanation->blame_count; blamed++) {
+        json_object(json, NULL);
+        json_text(json, "file", base_name(blamed->place.path));
+        json_count(json, "line", blamed->place.line);
+        json_text(json, "function", blamed->place.function);
+        json_text(json, "reason", blamed->reason);
+        json_end(json);
+        strings_add(&quotes, blamed->quote);
+    }
+    json_end(json);
+    json_texts(json, "source_lines", &quotes);
     json_text(json, "trace", explanation->trace->path);
     json_count(json, "ops", explanation->trace->op_count);
     json_text(json, "origin", explanation->origin);

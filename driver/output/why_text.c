@@ -18,6 +18,18 @@ static void print_paragraph(char *text) {
     free(text);
 }
 
+static void print_blame(const explanation_t *explanation) {
+    lines_printed = explanation->blame_count > 0 && puts("Where to look:");
+    for (size_t i = 0; i < explanation->blame_count; i++) {
+        const blamed_t *blamed = &explanation->blame[i];
+        SCOPED char *line = format("%zu. %s", i + 1, blamed->quote);
+        SCOPED char *reason = format("%s.", blamed->reason);
+        put_plain(stdout, line);
+        printf("\n   ");
+        lines_printed += 1 + print_wrapped(reason, 3);
+    }
+}
+
 static void print_conclusion(const explanation_t *explanation) {
     print_paragraph(
         format("%s %s.", certainty_opening(explanation->certainty), explanation->conclusion));
@@ -25,14 +37,6 @@ static void print_conclusion(const explanation_t *explanation) {
     for (size_t i = 0; i < explanation->facts.count; i++) {
         printf("  %-*s", LABEL_WIDTH - 2, explanation->labels.items[i]);
         lines_printed += print_wrapped(explanation->facts.items[i], LABEL_WIDTH);
-    }
-    lines_printed += explanation->source_lines.count > 0 && putchar('\n');
-    for (size_t i = 0; i < explanation->source_lines.count; i++, lines_printed++) {
-        SCOPED char *line = format("  %s", explanation->source_lines.items[i]);
-        for (char *tab; (tab = strchr(line, '\t')) != NULL;)
-            *tab = ' ';
-        put_plain(stdout, line);
-        putchar('\n');
     }
 }
 
@@ -96,6 +100,7 @@ static void print_step(const story_step_t *step, size_t allowed) {
 
 static void print_explanation(const explanation_t *explanation) {
     const bool trace_saved = explanation->saved;
+    print_blame(explanation);
     print_conclusion(explanation);
     const size_t ops = explanation->trace->op_count;
     print_paragraph(format("The trace: %s%s %s operation%s, %s.",

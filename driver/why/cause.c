@@ -1,7 +1,9 @@
 /* A suspect is confirmed if the same trace passes once that one word is put right. The cause is the
  * one that went wrong first: later ones are its consequences. */
 #include "driver/why/cause.h"
+#include "driver/why/fuzz.h"
 #include "support/memory.h"
+#include "support/numbers.h"
 
 #include <stdlib.h>
 
@@ -9,7 +11,11 @@ enum {
     MOST_EVENTS_TO_SURVEY = 60000, /* the survey's time grows with the square of this */
     MOST_OPS_TO_SURVEY = 120,
     MOST_FOREIGN_READS = 12,
-    MOST_EXPERIMENTS = 250,
+    MOST_EXPERIMENTS = 60,
+    HEALTHY_SEED = 3,
+    HEALTHY_OPS = 12,
+    HEALTHY_RUNS = 5,
+    HEALTHY_TRIES = 12,
 };
 
 static suspect_t suspect_of_read(const recording_t *recording, fault_t fault, size_t read) {
@@ -67,13 +73,75 @@ static void find_foreign_reads(const recording_t *recording, size_t from, suspec
     }
 }
 
+static void find_write_past_break(const recording_t *recording, suspects_t *suspects) {
+    for (size_t i = 0; i < recording->event_count; i++) {
+        const event_t *event = &recording->events[i];
+        if (event->kind == EVENT_WRITE && event->past_break &&
+            step_of(recording, i)->pass == recording->failure.pass) {
+            suspects_add(suspects,
+                         (suspect_t){FAULT_OVERWRITTEN, event->address,
+                                     min_u64(event->length, WIDEST_WORD), .step = event->step,
+                                     .write = i,
+                                     .read = source_of_address(recording, event->address, i)});
+            return;
+        }
+    }
+}
+
+static layout_t find_suspects(const recording_t *recording, suspects_t *suspects) {
+    const size_t last_call = step_of(recording, recording->event_count - 1)->first_event;
+    const bool short_enough =
+        last_call <= MOST_EVENTS_TO_SURVEY && recording->trace->op_count <= MOST_OPS_TO_SURVEY;
+    const layout_t layout = short_enough ? find_broken_rules(recording, suspects) : (layout_t){0};
+    find_foreign_reads(recording, short_enough ? 0 : last_call, suspects);
+    find_write_past_break(recording, suspects);
+    return layout;
+}
+
+/* A rule that nearly every healthy run breaks is no rule of this allocator's, and a layout that
+ * most of them do not fit is a wrong guess. Returns a set of faults. */
+static uint64_t find_habits(const hunt_t *hunt) {
+    size_t counts[FAULT_READ_LAST + 1] = {0};
+    size_t healthy = 0;
+    size_t understood = 0;
+    for (uint64_t number = 0, tried = 0; tried < HEALTHY_TRIES && healthy < HEALTHY_RUNS;
+         number++) {
+        trace_t *trace = random_trace(HEALTHY_SEED, number, hunt->allocator);
+        const bool telling = trace->op_count >= HEALTHY_OPS && trace->op_count <= 3 * HEALTHY_OPS &&
+                             trace->slot_count + 2 < trace->op_count;
+        const recording_t *recording = telling ? record(hunt, trace) : NULL;
+        tried += telling;
+        if (recording != NULL && recording->failure.kind == FAIL_NONE &&
+            recording->event_count > 0 && !recording->overflowed) {
+            suspects_t suspects = {0};
+            uint64_t seen = 0;
+            understood += find_suspects(recording, &suspects).understood;
+            for (size_t i = 0; i < suspects.count; i++)
+                seen |= (uint64_t)1 << suspects.items[i].fault;
+            for (size_t fault = 0; fault < COUNT_OF(counts); fault++)
+                counts[fault] += seen >> fault & 1;
+            healthy++;
+            free(suspects.items);
+        }
+        trace_destroy(trace);
+    }
+    uint64_t habits = 2 * understood < healthy ? ((uint64_t)1 << FAULT_UNWRITTEN) - 1 : 0;
+    for (size_t fault = 0; healthy > 1 && fault < COUNT_OF(counts); fault++)
+        habits |= (uint64_t)(4 * counts[fault] >= 3 * healthy && !is_wasteful((fault_t)fault) &&
+                             fault != FAULT_PAYLOAD)
+                  << fault;
+    return habits;
+}
+
 static bool is_foreign(const suspect_t *suspect) {
     return suspect->fault >= FAULT_UNWRITTEN;
 }
 
 /* A broken rule dates from the end of its call, and a foreign read from the read. */
 static size_t moment_of(const recording_t *recording, const suspect_t *suspect) {
-    return is_foreign(suspect) ? suspect->read : recording->steps[suspect->step].end_event;
+    return suspect->fault == FAULT_OVERWRITTEN ? suspect->write
+           : is_foreign(suspect)               ? suspect->read
+                                               : recording->steps[suspect->step].end_event;
 }
 
 static void confirm(const recording_t *recording, suspect_t *suspect, int *experiments) {
@@ -91,6 +159,15 @@ static void confirm(const recording_t *recording, suspect_t *suspect, int *exper
         suspect->confirmed = passes_if_repaired(recording, repair);
         suspect->cures[0] = suspect->confirmed ? repair.value : suspect->cures[0];
     }
+    /* A pass says little if junk in that word passes too. */
+    repair.value = low_bytes(0x5b5b5b5b5b5b5b58, suspect->length);
+    suspect->confirmed =
+        suspect->confirmed && (is_foreign(suspect) || !passes_if_repaired(recording, repair));
+    /* No allocator may go by the program's data, or by what an earlier run left. */
+    if (suspect->doubtful &&
+        (suspect->fault == FAULT_PAYLOAD || suspect->fault == FAULT_UNWRITTEN) &&
+        (*experiments += 3) < MOST_EXPERIMENTS)
+        suspect->decisive = decides_a_branch(recording, suspect->read);
 }
 
 /* Sorts by when they went wrong, keeping the order of those that did so together. */
@@ -242,23 +319,24 @@ static void add_to_chain(cause_t *cause, const suspect_t *suspect) {
         cause->chain[cause->count++] = *suspect;
 }
 
-cause_t find_cause(const recording_t *recording) {
+static cause_t weigh_suspects(const recording_t *recording, uint64_t habits) {
     cause_t cause = {0};
     suspects_t suspects = {0};
     if (recording->event_count == 0 || recording->overflowed)
         return cause;
-    const size_t last_call = step_of(recording, recording->event_count - 1)->first_event;
-    const bool short_enough =
-        last_call <= MOST_EVENTS_TO_SURVEY && recording->trace->op_count <= MOST_OPS_TO_SURVEY;
-    if (short_enough)
-        cause.layout = find_broken_rules(recording, &suspects);
-    find_foreign_reads(recording, short_enough ? 0 : last_call, &suspects);
+    cause.layout = find_suspects(recording, &suspects);
+    size_t left = 0;
+    for (size_t i = 0; i < suspects.count; i++)
+        if (!(habits >> suspects.items[i].fault & 1))
+            suspects.items[left++] = suspects.items[i];
+    suspects.count = left;
     sort_by_moment(recording, &suspects);
 
     int experiments = 0;
     const suspect_t *confirmed = NULL;
     const suspect_t *broken = NULL; /* that no correct allocator of this layout would have */
     const suspect_t *wasteful = NULL;
+    const suspect_t *decisive = NULL;
     for (suspect_t *suspect = suspects.items;
          suspect < suspects.items + suspects.count && confirmed == NULL; suspect++) {
         confirm(recording, suspect, &experiments);
@@ -267,6 +345,7 @@ cause_t find_cause(const recording_t *recording) {
                                                                 : &broken;
         if (*first == NULL && (suspect->confirmed || !suspect->doubtful))
             *first = suspect;
+        decisive = decisive == NULL && suspect->decisive ? suspect : decisive;
     }
     /* A call that takes a live block rewrites its tags, which is only a consequence. */
     suspect_t lead;
@@ -278,6 +357,8 @@ cause_t find_cause(const recording_t *recording) {
         (confirmed == NULL || moment_of(recording, broken) < moment_of(recording, confirmed));
     add_to_chain(&cause, broken_earlier ? broken : NULL);
     add_to_chain(&cause, confirmed);
+    add_to_chain(&cause,
+                 cause.count == 0 && recording->failure.kind != FAIL_NONE ? decisive : NULL);
     /* A checker, and a test of reuse, fail on wasted space itself. */
     const bool waste_fails =
         recording->failure.kind == FAIL_NONE || recording->failure.kind == FAIL_CHECKER;
@@ -286,5 +367,34 @@ cause_t find_cause(const recording_t *recording) {
     if (!broken_earlier)
         add_to_chain(&cause, wasteful);
     free(suspects.items);
+    return cause;
+}
+
+static uint64_t add_bytes(uint64_t size, uint64_t bytes) {
+    return size + bytes;
+}
+
+/* One pass may be luck, so the same repair has to cure the same trace with other sizes, if any such
+ * fails. */
+static bool holds_for_other_sizes(const recording_t *recording, fault_t fault, uint64_t habits) {
+    bool any_failed = false;
+    for (uint64_t bytes = 16; bytes <= 64; bytes *= 2) {
+        const recording_t *other =
+            record(&recording->hunt,
+                   trace_scaled(recording->trace, recording->trace->op_count, add_bytes, bytes));
+        const cause_t cause =
+            other->failure.kind != FAIL_NONE ? weigh_suspects(other, habits) : (cause_t){0};
+        if (cause.count > 0 && cause.chain->confirmed && cause.chain->fault == fault)
+            return true;
+        any_failed |= other->failure.kind != FAIL_NONE;
+    }
+    return !any_failed;
+}
+
+cause_t find_cause(const recording_t *recording) {
+    const uint64_t habits = find_habits(&recording->hunt);
+    cause_t cause = weigh_suspects(recording, habits);
+    cause.chain->confirmed = cause.count > 0 && cause.chain->confirmed &&
+                             holds_for_other_sizes(recording, cause.chain->fault, habits);
     return cause;
 }

@@ -7,7 +7,8 @@
 
 enum { MOST_LOOP_WORDS = 8, NEIGHBOURHOOD = 16 };
 
-static void tell_writer(writer_t *writer, const char *label, uintptr_t word, size_t write) {
+static void tell_writer(writer_t *writer, const char *label, uintptr_t word, size_t write,
+                        double weight, const char *role) {
     const recording_t *recording = writer->recording;
     if (write == NO_EVENT) {
         add_fact(writer, label,
@@ -21,6 +22,10 @@ static void tell_writer(writer_t *writer, const char *label, uintptr_t word, siz
                         (unsigned)recording->trace->lines[op]));
     } else {
         add_fact(writer, label, format("by %s", code_and_step_words(writer, write)));
+        blame_event(writer, write, CLUE_WRITER, weight,
+                    format("wrote %s to %s, %s",
+                           value_words(writer, recording->events[write].value),
+                           address_words(writer, word), role));
     }
 }
 
@@ -31,13 +36,24 @@ static void tell_near_miss(writer_t *writer, const suspect_t *suspect) {
         const event_t *event = &writer->recording->events[i];
         if (event->kind == EVENT_WRITE && event->value == other_word(writer, suspect).value &&
             event->address != suspect->other && event->address != suspect->address) {
-            add_fact(writer, "That call",
-                     format("also wrote %s to %s, which is not the footer, in %s",
+            blame_event(writer, i, CLUE_WRITER, 70,
+                        format("wrote the footer's value to another place than the footer"));
+            add_fact(writer, "Misplaced",
+                     format("it also wrote %s to %s, which is not the footer, in %s",
                             value_words(writer, event->value),
                             address_words(writer, event->address), code_words(writer, i)));
             return;
         }
     }
+}
+
+/* A word that the step has turned into a tag is no link any more. */
+static size_t last_link_read(const recording_t *recording, size_t step, uintptr_t links,
+                             uint64_t width) {
+    const size_t first = last_touch(recording, step, EVENT_READ, links, width);
+    return first != NO_EVENT
+               ? first
+               : last_touch(recording, step, EVENT_READ, links + width, width == 4 ? width : 0);
 }
 
 /* A call that forgot a word usually wrote that word's partner, right beside the missing line. */
@@ -55,9 +71,13 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
         add_fact(
             writer, "Went wrong",
             format("during %s, which did not write this word", step_words(writer, suspect->step)));
+    blame_event(
+        writer, partner, CLUE_WRITER, wrote_it ? 40 : 60,
+        format("changed %s, and nothing brought %s up to date: a missing line would belong here",
+               address_words(writer, suspect->other), address_words(writer, suspect->address)));
     if (partner != NO_EVENT)
-        add_fact(writer, "That call",
-                 format("wrote %s to %s in %s",
+        add_fact(writer, "What it changed",
+                 format("it wrote %s to %s in %s",
                         value_words(writer, recording->events[partner].value),
                         address_words(writer, suspect->other), code_words(writer, partner)));
     if (suspect->fault == FAULT_FOOTER && !wrote_it)
@@ -69,16 +89,19 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
     const uintptr_t target =
         is_in_heap(recording, held) ? held : recording->failure.heap_start + held;
     const uintptr_t links = round_up(target, recording->hunt.allocator->edition->alignment);
-    const size_t read =
-        last_touch(recording, suspect->step, EVENT_READ, links, 2 * suspect->length - 1);
-    if (read != NO_EVENT && recording->events[read].length <= WIDEST_WORD)
-        add_fact(writer, "That call",
-                 format("last read the links of the block at %s in %s",
+    const size_t read = last_link_read(recording, suspect->step, links, suspect->length);
+    if (read != NO_EVENT && recording->events[read].length <= WIDEST_WORD) {
+        blame_event(writer, read, CLUE_WRITER, 70,
+                    format("read the links of the block at %s, but did not get it out of its list",
+                           address_words(writer, target)));
+        add_fact(writer, "The list",
+                 format("it last read the links of the block at %s in %s",
                         address_words(writer, target), code_words(writer, read)));
-    else if (suspect->block != 0 || writer->cause->layout.has_links)
-        add_fact(writer, "That call",
-                 format("never read a link of the block at %s, as taking it out of a list would",
+    } else if (suspect->block != 0 || writer->cause->layout.has_links) {
+        add_fact(writer, "The list",
+                 format("it never read a link of the block at %s, as taking it out of a list would",
                         address_words(writer, target)));
+    }
 }
 
 /* The same for a word that was never set: the call that set the words around it. */
@@ -90,6 +113,10 @@ static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
         const event_t *event = &recording->events[i];
         if (event->kind == EVENT_WRITE &&
             event->address - suspect->address + NEIGHBOURHOOD <= 2 * NEIGHBOURHOOD) {
+            blame_event(
+                writer, i, CLUE_WRITER, suspect->fault == FAULT_UNWRITTEN ? 55 : 25,
+                format("set the word beside %s, but not that one: a missing line would belong here",
+                       address_words(writer, suspect->address)));
             add_fact(writer, "Beside it",
                      format("%s was written by %s", address_words(writer, event->address),
                             code_and_step_words(writer, i)));
@@ -103,7 +130,8 @@ static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
              format("the word at %s, which holds %s", address_words(writer, read->address),
                     value_words(writer, read->value)));
     tell_writer(writer, "That was written", read->address,
-                word_before(recording, read->address, read->length, source).writer);
+                word_before(recording, read->address, read->length, source).writer, 45,
+                "which led to a word that is not the allocator's");
 }
 
 static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
@@ -115,11 +143,20 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
             ? kept(writer,
                    format("a %s, %" PRIuPTR " bytes into the block at %s", suspect->role,
                           suspect->address - suspect->block, address_words(writer, suspect->block)))
-            : kept(writer, say_position(writer->narrator, suspect->address, seen_in));
+            : position_words(writer, suspect, seen_in);
     add_fact(writer, "The word",
              format("%s: %s", address_words(writer, suspect->address), position));
-    tell_writer(writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written",
-                suspect->address, suspect->write);
+    tell_writer(
+        writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written", suspect->address,
+        suspect->write,
+        suspect->write != NO_EVENT && recording->events[suspect->write].step == suspect->step ? 60
+                                                                                              : 30,
+        "the word that went wrong");
+    blame_event(writer, suspect->fault != FAULT_OVERWRITTEN ? suspect->read : NO_EVENT, CLUE_READER,
+                suspect->decisive                   ? 65
+                : suspect->fault >= FAULT_UNWRITTEN ? 45
+                                                    : 15,
+                format(suspect->decisive ? "branched on the word at %s, which the allocator had not set" : "read %s, and went by it", address_words(writer, suspect->address)));
     if (suspect->fault < FAULT_UNWRITTEN)
         tell_omission(writer, suspect);
     if (suspect->fault == FAULT_OVERWRITTEN && suspect->read != NO_EVENT) {
@@ -128,7 +165,8 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
                  format("the word at %s, which holds %s", address_words(writer, read->address),
                         value_words(writer, read->value)));
         tell_writer(writer, "That was written", read->address,
-                    word_before(recording, read->address, read->length, suspect->read).writer);
+                    word_before(recording, read->address, read->length, suspect->read).writer, 35,
+                    "which the stray write's address came from");
     } else if (suspect->read != NO_EVENT && suspect->fault != FAULT_UNLISTED) {
         add_fact(writer, "Read", format("by %s", code_and_step_words(writer, suspect->read)));
     }
@@ -175,6 +213,7 @@ static char *say_missing_copy(writer_t *writer) {
          i < recording->event_count; i++) {
         const event_t *copy = &recording->events[i];
         if (copy->kind == EVENT_WRITE && copy->in_bulk && copy->address == failure->block.address) {
+            blame_event(writer, i, CLUE_WRITER, 80, format("copied too little"));
             add_fact(writer, "The copy", format("was made by %s", code_and_step_words(writer, i)));
             return format("realloc had to keep %" PRIu64
                           " bytes of the block's data, but its copy ended after %" PRIu64,
@@ -214,17 +253,52 @@ static void tell_second_suspect(writer_t *writer, const suspect_t *second) {
     add_fact(writer, lost ? "Also" : "It led to this",
              format("after %s, %s", step_words(writer, second->step),
                     kept(writer, say_fault(writer, second))));
-    tell_writer(writer, "That was written", second->address, second->write);
+    tell_writer(writer, "That was written", second->address, second->write, 35,
+                "which went wrong too");
 }
 
-void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause) {
-    writer_t writer = {explanation, narrator, narrator->recording, cause, {0}};
+/* Weak evidence, for when there is no other. For a leak, the call that gave the space back matters.
+ */
+static void blame_last_call(writer_t *writer) {
+    static const char *const functions[] = {[OP_MALLOC] = "mm_malloc",
+                                            [OP_FREE] = "mm_free",
+                                            [OP_REALLOC] = "mm_realloc",
+                                            [OP_REALLOC_NULL] = "mm_realloc"};
+    const recording_t *recording = writer->recording;
+    const failure_t *failure = &recording->failure;
+    const bool leak = failure->kind == FAIL_NONE;
+    size_t op = failure->op;
+    while (leak && op != NO_OP && recording->trace->ops[op].kind == OP_MALLOC)
+        op--;
+    const char *function = failure->pass == PASS_CALLOC ? "mm_calloc"
+                           : op == NO_OP                ? "mm_init"
+                                                        : functions[recording->trace->ops[op].kind];
+    add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, function,
+                      leak ? 50 : 20,
+                      leak ? "The space that this function gives up is not used again"
+                           : "The failure comes in a call to this function");
+    if (!leak && recording->event_count > 0 &&
+        !step_of(recording, recording->event_count - 1)->returned)
+        blame_event(writer, recording->event_count - 1, CLUE_READER, 30,
+                    format("made the last access before the failure"));
+    if (writer->cause->count > 0 && writer->cause->chain->fault == FAULT_LEFT_OVER)
+        add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, "mm_init", 150,
+                          "A line that resets the global belongs in this function");
+    else if (failure->kind == FAIL_MISALIGNED && failure->op == 0)
+        add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, "mm_init", 50,
+                          "This function decides where the first block starts");
+}
+
+void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause,
+              clues_t *clues) {
+    writer_t writer = {explanation, narrator, narrator->recording, cause, clues, .trust = 1};
     const recording_t *recording = narrator->recording;
     const suspect_t *main = cause->count > 0 ? &cause->chain[0] : NULL;
     explanation->certainty =
         main == NULL || main->fault < FAULT_LED_TO_ADDRESS ? SURE_LIKELY : SURE_UNCLEAR;
     if (main != NULL) {
         explanation->certainty = main->confirmed ? SURE_CONFIRMED : explanation->certainty;
+        writer.trust = main->confirmed ? 1.2 : explanation->certainty == SURE_LIKELY ? 1 : 0.6;
         explanation->conclusion = say_fault(&writer, main);
         tell_suspect(&writer, main);
     } else if ((explanation->conclusion = say_without_suspect(&writer)) == NULL) {
@@ -235,6 +309,7 @@ void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *c
                        : "no word of the heap led to this failure, so look at the failing call's "
                          "own arithmetic");
     }
+    blame_last_call(&writer);
     if (recording->failure.kind == FAIL_HANG)
         tell_loop(&writer);
     if (cause->count > 1)

@@ -7,6 +7,7 @@
 #include "driver/why/narrator.h"
 
 /* Fills in the certainty, the conclusion, the facts and the source lines. */
-void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause);
+void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause,
+              clues_t *clues);
 
 #endif

@@ -2,12 +2,12 @@
 #ifndef SEGFIT_EXPLANATION_H
 #define SEGFIT_EXPLANATION_H
 
-#include "driver/check/failure.h"
+#include "driver/check/symbols.h"
 #include "driver/trace/trace.h"
 #include "support/string_list.h"
 
 typedef enum {
-    SURE_CONFIRMED, /* putting the word right makes the trace pass */
+    SURE_CONFIRMED, /* putting the word or the line right makes several traces pass */
     SURE_LIKELY,    /* it breaks a rule that the heap otherwise keeps, or is the damage itself */
     SURE_UNCLEAR,
 } certainty_t;
@@ -42,11 +42,20 @@ typedef struct {
     bool continues; /* no write is left out between the step before and this one */
 } story_step_t;
 
+enum { MOST_BLAMED = 3 };
+
 typedef struct {
+    place_t place;
+    char *quote;  /* "mm.c:88, in place:  " and the line */
+    char *reason; /* a sentence without its full stop */
+} blamed_t;
+
+typedef struct {
+    blamed_t blame[MOST_BLAMED]; /* where to look, the likeliest first */
+    size_t blame_count;
     certainty_t certainty;
     char *conclusion;
     strings_t labels, facts; /* in pairs, such as "Last written" and by whom */
-    strings_t source_lines;  /* that the facts name, as "mm.c:88  text" */
     char *origin;            /* how the short trace was found */
     trace_t *trace;
     bool saved;    /* to a file, at its path */

@@ -135,9 +135,8 @@ char *say_fault(writer_t *writer, const suspect_t *suspect) {
         return format("the last word that the allocator read is at %s, which holds %s", word,
                       value_words(writer, value_read(writer, suspect)));
     case FAULT_OVERWRITTEN:
-        return format(
-            "the allocator wrote to %s, which is %s", word,
-            kept(writer, say_position(writer->narrator, suspect->address, suspect->step)));
+        return format("the allocator wrote to %s, which is %s", word,
+                      position_words(writer, suspect, suspect->step));
     default:
         return suspect->fault >= FAULT_LINK_TO_USED ? say_broken_link(writer, suspect)
                                                     : say_broken_tag(writer, suspect);

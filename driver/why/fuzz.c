@@ -43,7 +43,7 @@ static uint64_t random_size(random_t *random, const uint64_t *earlier, size_t co
 }
 
 /* Bugs show when few sizes meet again and again, so each trace has only a few. */
-static trace_t *random_trace(uint64_t seed, uint64_t number, const allocator_t *allocator) {
+trace_t *random_trace(uint64_t seed, uint64_t number, const allocator_t *allocator) {
     random_t random = {random_mix(seed) ^ random_mix(number + 1) << 1};
     uint64_t sizes[MAX_SIZES];
     const size_t size_count = random_between(&random, 1, MAX_SIZES);

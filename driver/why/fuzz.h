@@ -12,6 +12,9 @@ typedef struct {
     uint64_t unrepeatable; /* failures that did not come again in a process of their own */
 } fuzz_tally_t;
 
+/* The same numbers always give the same trace. */
+trace_t *random_trace(uint64_t seed, uint64_t number, const allocator_t *allocator);
+
 /* The shortest failing trace that was found, reduced and with this path; or NULL. */
 trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t *tally);
 

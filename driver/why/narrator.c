@@ -79,11 +79,19 @@ char *say_code_briefly(narrator_t *narrator, size_t event) {
     return text;
 }
 
+static size_t width_at(const recording_t *recording, uintptr_t address) {
+    for (size_t i = 0; i < recording->event_count; i++)
+        if (recording->events[i].address == address && recording->events[i].length <= WIDEST_WORD)
+            return recording->events[i].length;
+    return 0;
+}
+
 char *say_address(const narrator_t *narrator, uintptr_t address) {
     const failure_t *failure = &narrator->recording->failure;
     char *global =
         is_global(narrator->recording, address)
-            ? global_name(narrator->recording->hunt.allocator, address - failure->module.bias)
+            ? global_name(narrator->recording->hunt.allocator, address - failure->module.bias,
+                          width_at(narrator->recording, address))
             : NULL;
     if (global != NULL)
         return global;

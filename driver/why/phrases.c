@@ -3,12 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "driver/check/source_lines.h"
-#include "support/escape.h"
-#include "support/files.h"
-
-enum { MOST_SOURCE_LINES = 10, LINE_BYTES = 90 };
-
 const char *kept(writer_t *writer, char *phrase) {
     strings_take(&writer->scraps, phrase);
     return phrase;
@@ -26,24 +20,15 @@ const char *step_words(writer_t *writer, size_t step) {
     return kept(writer, say_step(writer->narrator, step));
 }
 
-/* Also quotes the lines that it names, from the first that is no accessor to that one's caller. */
 const char *code_words(writer_t *writer, size_t event) {
-    const places_t places = event_places(writer->narrator, event);
-    const place_t *first = past_accessors(&places);
-    strings_t *lines = &writer->explanation->source_lines;
-    for (const place_t *place = first;
-         place != NULL && place < places.items + places.count && place < first + 2; place++) {
-        const char *text = source_text_at(place);
-        const char *shown = text != NULL ? text : "";
-        const char *line =
-            kept(writer, format("%s:%-4u %.*s", base_name(place->path), (unsigned)place->line,
-                                length_within(shown, LINE_BYTES), shown));
-        if (text != NULL && lines->count < MOST_SOURCE_LINES && !strings_contain(lines, line))
-            strings_add(lines, line);
-        free((char *)text);
-    }
-    free(places.items);
     return kept(writer, say_code(writer->narrator, event));
+}
+
+void blame_event(writer_t *writer, size_t event, clue_kind_t kind, double weight, char *reason) {
+    const places_t places =
+        event != NO_EVENT ? event_places(writer->narrator, event) : (places_t){0};
+    add_stack_clues(writer->clues, kind, weight * writer->trust, &places, kept(writer, reason));
+    free(places.items);
 }
 
 const char *code_and_step_words(writer_t *writer, size_t event) {
@@ -57,7 +42,8 @@ const char *tag_words(writer_t *writer, uint64_t word) {
 }
 
 void add_fact(writer_t *writer, const char *label, char *fact) {
-    strings_add(&writer->explanation->labels, label);
+    strings_add(&writer->explanation->labels,
+                strings_contain(&writer->explanation->labels, label) ? "" : label);
     strings_take(&writer->explanation->facts, fact);
 }
 
@@ -77,4 +63,13 @@ word_state_t other_word(const writer_t *writer, const suspect_t *suspect) {
             : suspect->length;
     return word_before(writer->recording, suspect->other, length,
                        writer->recording->steps[suspect->step].end_event);
+}
+
+const char *position_words(writer_t *writer, const suspect_t *suspect, size_t step) {
+    const recording_t *recording = writer->recording;
+    const bool covered_since =
+        suspect->fault == FAULT_OVERWRITTEN && recording->events[suspect->write].past_break &&
+        suspect->address - recording->failure.heap_start < recording->steps[step].heap_size;
+    return covered_since ? "past the break at that moment"
+                         : kept(writer, say_position(writer->narrator, suspect->address, step));
 }

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "memlib.h"
+#include "support/memory.h"
 #include "support/numbers.h"
 
 enum {
@@ -15,6 +16,7 @@ enum {
     /* A call that makes more accesses than these allow is in an endless loop. */
     ACCESSES_PER_CALL = 20000,
     ACCESSES_PER_OP = 100,
+    PATH_EVENTS = 8, /* after a read, in which a branch on its value shows */
 };
 
 /* ---- In the allocator's process ---- */
@@ -24,6 +26,7 @@ static struct {
     repair_t repair;
     uint64_t displaced; /* what a repair for one call has to put back */
     bool must_undo;
+    uint64_t *path; /* shared: a hash of the code that ran just after the repair */
     const trace_t *trace;
     failure_t *where;
     module_t module;
@@ -72,13 +75,21 @@ static void add_event(event_kind_t kind, bool in_bulk, uintptr_t address, size_t
         camera.must_undo = camera.repair.for_one_call;
         mem_write((void *)camera.repair.address, camera.repair.value, camera.repair.length);
     }
+    if (log == NULL && camera.events - camera.repair.event < PATH_EVENTS)
+        *camera.path = *camera.path * 31 + site - camera.module.bias;
     camera.events++;
     if (log == NULL || (log->overflowed = log->event_count == MAX_EVENTS))
         return;
     step_t *step = current_step(log);
     event_t *event = &log->events[log->event_count];
-    *event = (event_t){kind,    in_bulk, (uint32_t)(step - log->steps),
-                       address, length,  .stack = {(uint32_t)(site - camera.module.bias - 1)}};
+    *event = (event_t){kind,
+                       in_bulk,
+                       address - (uintptr_t)mem_heap_lo() < mem_limit() &&
+                           address + length > (uintptr_t)mem_heap_hi() + 1,
+                       (uint32_t)(step - log->steps),
+                       address,
+                       length,
+                       .stack = {(uint32_t)(site - camera.module.bias - 1)}};
     for (size_t i = 1; i < STACK_DEPTH && i <= camera.depth && camera.depth <= MAX_CALL_DEPTH; i++)
         event->stack[i] = camera.callers[camera.depth - i];
     /* Only a copy reads and writes from one site. */
@@ -140,7 +151,8 @@ static void on_return(void *context, uintptr_t result) {
         step->heap_size = mem_heapsize();
     }
     const size_t op = camera.where->op;
-    if (op != NO_OP && camera.trace->ops[op].size != 0 && result != 0)
+    if (op != NO_OP && camera.where->pass != PASS_BARE && camera.trace->ops[op].size != 0 &&
+        result != 0)
         add_event(EVENT_PAYLOAD, true, result, camera.trace->ops[op].size, 0);
 }
 
@@ -157,7 +169,10 @@ static failure_t film(const hunt_t *hunt, const trace_t *trace, recording_t *log
     settings_t settings = hunt->settings;
     settings.limits.hang_seconds = 0.25; /* for a loop that touches no memory */
     settings.limits.in_process = false;
+    uint64_t *path = camera.path != NULL ? camera.path : shared_allocate(sizeof *path);
     memset(&camera, 0, sizeof camera);
+    camera.path = path;
+    *path = 0;
     camera.log = log;
     camera.repair = repair;
     camera.trace = trace;
@@ -188,7 +203,20 @@ const recording_t *record(const hunt_t *hunt, const trace_t *trace) {
 
 bool passes_if_repaired(const recording_t *recording, repair_t repair) {
     hunt_t hunt = recording->hunt;
-    hunt.mode = recording->failure.pass == PASS_FIRST ? REPLAY_ONCE : hunt.mode;
+    hunt.mode = recording->failure.pass == PASS_FIRST && hunt.mode == REPLAY_TWICE ? REPLAY_ONCE
+                                                                                   : hunt.mode;
     const failure_t failure = film(&hunt, recording->trace, NULL, repair);
     return failure.kind == FAIL_NONE && failure.heap_start == recording->failure.heap_start;
+}
+
+bool decides_a_branch(const recording_t *recording, size_t read) {
+    const event_t *event = &recording->events[read];
+    const uint64_t values[] = {event->value, 0, low_bytes(UINT64_MAX, event->length)};
+    uint64_t paths[COUNT_OF(values)];
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        passes_if_repaired(recording,
+                           (repair_t){read, event->address, event->length, values[i], true});
+        paths[i] = *camera.path;
+    }
+    return paths[0] != paths[1] || paths[0] != paths[2];
 }

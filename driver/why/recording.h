@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     event_kind_t kind;
     bool in_bulk; /* part of a copy, so its value decided nothing */
+    bool past_break;
     uint32_t step;
     uintptr_t address;
     uint64_t length;
@@ -58,6 +59,9 @@ typedef struct {
 
 /* Whether the recorded trace passes with that one change. */
 bool passes_if_repaired(const recording_t *recording, repair_t repair);
+
+/* Whether other code runs next if the read finds another value. */
+bool decides_a_branch(const recording_t *recording, size_t read);
 
 static inline uint64_t low_bytes(uint64_t value, uint64_t length) {
     return length < WIDEST_WORD ? value & (((uint64_t)1 << 8 * length) - 1) : value;

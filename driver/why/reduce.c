@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     size_t dropped_slots[2], dropped_ops[2], resized_ops[2];
     uint64_t old_size, new_size;
-} edit_t;
+} cut_t;
 
 static failure_t try_within(const hunt_t *hunt, const trace_t *trace, double seconds) {
     settings_t settings = hunt->settings;
@@ -86,7 +86,7 @@ static bool within(size_t index, const size_t range[2]) {
 }
 
 /* A block whose allocation is dropped starts at its first realloc, or goes with it. */
-static trace_t *edited(const trace_t *trace, const edit_t *edit) {
+static trace_t *edited(const trace_t *trace, const cut_t *edit) {
     trace_t *copy = trace_create(trace->path);
     SCOPED uint32_t *slots = allocate(trace->slot_count, sizeof *slots);
     for (size_t i = 0; i < trace->op_count; i++) {
@@ -118,7 +118,7 @@ static bool is_fair(const reducer_t *reducer, const trace_t *cut) {
 }
 
 /* Keeps the change if the trace still fails, and then tries ending it at that failure. */
-static bool try_edit(reducer_t *reducer, edit_t edit) {
+static bool try_edit(reducer_t *reducer, cut_t edit) {
     if (seconds_now() > reducer->hunt->deadline)
         return false;
     trace_t *cut = edited(reducer->best, &edit);
@@ -133,7 +133,7 @@ static bool try_edit(reducer_t *reducer, edit_t edit) {
     reducer->best = cut;
     progress("Shrinking: %s operations", with_commas(cut->op_count).text);
     if (failure.op != NO_OP)
-        try_edit(reducer, (edit_t){.dropped_ops = {failure.op + 1, SIZE_MAX}});
+        try_edit(reducer, (cut_t){.dropped_ops = {failure.op + 1, SIZE_MAX}});
     return true;
 }
 
@@ -143,8 +143,8 @@ static bool drop_runs(reducer_t *reducer, bool of_blocks) {
         run =
             (min_u64(run, of_blocks ? reducer->best->slot_count : reducer->best->op_count) + 1) / 2;
         for (size_t at = 0; at < (of_blocks ? reducer->best->slot_count : reducer->best->op_count);)
-            if (!try_edit(reducer, of_blocks ? (edit_t){.dropped_slots = {at, at + run}}
-                                             : (edit_t){.dropped_ops = {at, at + run}}))
+            if (!try_edit(reducer, of_blocks ? (cut_t){.dropped_slots = {at, at + run}}
+                                             : (cut_t){.dropped_ops = {at, at + run}}))
                 at += run;
     }
     return reducer->best->op_count < before;
@@ -154,7 +154,7 @@ static bool drop_runs(reducer_t *reducer, bool of_blocks) {
  * operations that change with it if they have the same size. */
 static bool simplify_size(reducer_t *reducer, size_t index, size_t end) {
     const uint64_t size = reducer->best->ops[index].size;
-    edit_t edit = {.resized_ops = {index, end}, .old_size = size};
+    cut_t edit = {.resized_ops = {index, end}, .old_size = size};
     for (edit.new_size = 8; edit.new_size < size;
          edit.new_size += edit.new_size < 64 ? 8 : edit.new_size)
         if (try_edit(reducer, edit))
@@ -181,7 +181,7 @@ static bool simplify_sizes(reducer_t *reducer) {
 }
 
 trace_t *trace_as_saved(const trace_t *trace, const char *path) {
-    trace_t *copy = edited(trace, &(edit_t){0});
+    trace_t *copy = edited(trace, &(cut_t){0});
     free(copy->path);
     copy->path = format("%s", path);
     return copy;
@@ -191,7 +191,7 @@ trace_t *reduce(const hunt_t *hunt, const trace_t *trace, const char *path) {
     reducer_t reducer = {hunt, trace_as_saved(trace, path), trace->peak,
                          job_heap_limit(&(job_t){hunt->allocator, trace, &hunt->settings})};
     if (hunt->wanted.op != NO_OP)
-        try_edit(&reducer, (edit_t){.dropped_ops = {hunt->wanted.op + 1, SIZE_MAX}});
+        try_edit(&reducer, (cut_t){.dropped_ops = {hunt->wanted.op + 1, SIZE_MAX}});
     for (bool gained = true; gained;) {
         gained = drop_runs(&reducer, true);
         gained |= drop_runs(&reducer, false);

@@ -34,14 +34,17 @@ static trace_t *trace_of(const char *script, uint64_t unit, const char *path) {
     return trace;
 }
 
+bool ends_by_growing(const trace_t *trace, const placement_t *placements) {
+    const size_t last = trace->op_count - 1;
+    return placements[last].heap_size >= placements[last - 1].heap_size + trace->ops[last].size / 2;
+}
+
 static bool last_request_grows_heap(const job_t *job) {
     const size_t count = job->trace->op_count;
     placement_t *placements = shared_allocate(count * sizeof *placements);
     const failure_t failure =
         replay_run(&(replay_t){*job, REPLAY_ONCE, placements, .quiet = true, .unguarded = true});
-    const bool grows = failure.kind == FAIL_NONE &&
-                       placements[count - 1].heap_size >=
-                           placements[count - 2].heap_size + job->trace->ops[count - 1].size / 2;
+    const bool grows = failure.kind == FAIL_NONE && ends_by_growing(job->trace, placements);
     shared_free(placements, count * sizeof *placements);
     return grows;
 }

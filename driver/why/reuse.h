@@ -10,6 +10,9 @@ typedef struct {
     const char *finding;
 } leak_t;
 
+/* What makes such a trace show a leak. */
+bool ends_by_growing(const trace_t *trace, const placement_t *placements);
+
 /* The job's own trace is not used. The caller destroys the trace, which has this path. */
 leak_t find_leak(const job_t *job, const char *path);
 

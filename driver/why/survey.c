@@ -1,5 +1,7 @@
 #include "driver/why/survey.h"
 
+#include "support/numbers.h"
+
 /* These do their harm through the program, whether or not the allocator reads the word again. */
 static bool needs_no_reader(const survey_t *survey, fault_t fault) {
     return fault == FAULT_TOO_SMALL || fault == FAULT_UNALIGNED_SIZE ||
@@ -11,7 +13,11 @@ void survey_report(survey_t *survey, suspect_t suspect) {
     suspect.length = suspect.length != 0 ? suspect.length : survey->width;
     suspect.step = survey->step;
     suspect.write = word_at(survey, suspect.address, suspect.length).writer;
-    suspect.read = next_read(survey->recording, suspect.address, suspect.length, survey->moment);
+    /* A call that crashed has read its bad word already. */
+    const step_t *step = &survey->recording->steps[survey->step];
+    suspect.read =
+        next_read(survey->recording, suspect.address, suspect.length,
+                  step->returned ? survey->moment : max_u64(suspect.write + 1, step->first_event));
     /* The same word with the same writer has been wrong since an earlier step. */
     for (const suspect_t *old = survey->suspects->items;
          old < survey->suspects->items + survey->suspects->count; old++)

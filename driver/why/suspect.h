@@ -54,6 +54,7 @@ typedef struct {
     uint64_t cures[MAX_CURES]; /* values that it might rightly have had */
     size_t cure_count;
     bool doubtful;  /* correct allocators do this too, so it counts only if it is confirmed */
+    bool decisive;  /* a branch went by it, though it is not the allocator's */
     bool confirmed; /* the trace passes if it has the first of the cures */
 } suspect_t;
 

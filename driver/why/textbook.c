@@ -13,7 +13,9 @@ layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
     bool ever_sound = false;
     for (size_t step = 0; (step > 0 || find_layout(survey)) && step < recording->step_count;
          step++) {
-        if (!recording->steps[step].returned ||
+        const bool cut_short = !recording->steps[step].returned;
+        const size_t earlier = suspects->count;
+        if ((cut_short && step + 1 != recording->step_count) ||
             recording->steps[step].pass != recording->failure.pass)
             continue;
         survey->step = step;
@@ -25,7 +27,9 @@ layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
             check_links(survey);
             check_all_listed(survey);
         }
-        ever_sound |= survey->faults == 0 && survey->block_count > 0;
+        for (size_t i = earlier; cut_short && i < suspects->count; i++)
+            suspects->items[i].doubtful = true; /* a call may break a rule on its way */
+        ever_sound |= !cut_short && survey->faults == 0 && survey->block_count > 0;
         free(survey->live);
     }
     /* A heap that never kept these rules may well have others of its own. */

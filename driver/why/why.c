@@ -97,10 +97,10 @@ static char *excuse_for(const job_t *job, const failure_t *failure, bool built) 
                   "CFLAGS=-fno-strict-aliasing");
 }
 
-static void narrate(explanation_t *explanation, const recording_t *recording) {
+static void narrate(explanation_t *explanation, const recording_t *recording, clues_t *clues) {
     narrator_t narrator = narrator_open(recording);
     const cause_t cause = find_cause(recording);
-    conclude(explanation, &narrator, &cause);
+    conclude(explanation, &narrator, &cause, clues);
     if (recording->failure.pass == PASS_SECOND) {
         strings_add(&explanation->labels, "The second run");
         strings_add(&explanation->facts,
@@ -110,8 +110,34 @@ static void narrate(explanation_t *explanation, const recording_t *recording) {
     narrator_close(&narrator);
 }
 
+/* An edit that cures every trace outweighs a word that is only suspected. */
+static void find_lines(explanation_t *explanation, hunt_t hunt, const trace_t *original, bool leak,
+                       clues_t *clues) {
+    hunt.allocator =
+        allocator_variant(hunt.allocator, BUILD_LITERAL, allocator_bits(hunt.allocator));
+    if (hunt.allocator == NULL)
+        return;
+    progress("Trying small changes");
+    const trials_t trials = run_trials(&hunt, explanation->trace, original, leak);
+    add_trial_clues(clues, &trials);
+    add_warning_clues(clues, hunt.allocator->warnings, &trials);
+    settle_blame(explanation, clues);
+    const cure_t *cure = trials.cures;
+    if (explanation->certainty == SURE_CONFIRMED || trials.cure_count == 0 || !cure->confirmed ||
+        explanation->blame->place.line != cure->edit->line)
+        return;
+    if (explanation->certainty == SURE_LIKELY) {
+        strings_add(&explanation->labels, "The effect");
+        strings_take(&explanation->facts, explanation->conclusion);
+    }
+    explanation->certainty = trials.cure_count == 1 ? SURE_CONFIRMED : SURE_LIKELY;
+    explanation->conclusion = format(
+        "line %u, in %s. Your trace passes %s there, and so does every other that was tried",
+        (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description);
+}
+
 /* A leak comes first in the conclusion, and the word behind it, if there is one, after it. */
-static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak) {
+static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak, clues_t *clues) {
     explanation->trace = leak.trace;
     explanation->origin = format("made to test reuse. It passes, but its last request makes the "
                                  "heap grow though there is room");
@@ -119,7 +145,7 @@ static void explain_leak(explanation_t *explanation, hunt_t hunt, leak_t leak) {
     hunt.allocator =
         allocator_variant(hunt.allocator, BUILD_LITERAL, allocator_bits(hunt.allocator));
     if (hunt.allocator != NULL)
-        narrate(explanation, record(&hunt, leak.trace));
+        narrate(explanation, record(&hunt, leak.trace), clues);
     SCOPED char *detail = explanation->conclusion;
     const bool has_detail = explanation->facts.count > 0;
     explanation->conclusion = format("%s, so in the end the heap runs out%s%s", leak.finding,
@@ -131,6 +157,7 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
                                       const char *path) {
     explanation_t *explanation = allocate(1, sizeof *explanation);
     explanation->certainty = SURE_UNCLEAR;
+    clues_t clues = {0};
     hunt_t hunt = hunt_for(job, failure);
     hunt.settings.limits.hang_seconds = 0.5;
     /* A leak cannot be the reason if most of the heap is in use. */
@@ -139,12 +166,18 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
                             : (leak_t){0};
     if (leak.trace != NULL) {
         explanation->failure = describe_failure(job, failure);
-        explain_leak(explanation, hunt, leak);
+        explain_leak(explanation, hunt, leak, &clues);
+        find_lines(explanation, hunt, job->trace, true, &clues);
         return explanation;
     }
     find_short_trace(explanation, hunt, job->trace, path);
     const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
-    const failure_t again = validate(&brief, hunt.mode, NULL);
+    /* The message has to be of the failure that is recorded, and not of one that our guard finds
+     * first. */
+    const failure_t recorded =
+        replay_run(&(replay_t){brief, hunt.mode, .quiet = true, .unguarded = hunt.unguarded});
+    const failure_t closer = validate(&brief, hunt.mode, NULL);
+    const failure_t again = closer.kind == recorded.kind ? closer : recorded;
     explanation->failure =
         again.kind != FAIL_NONE ? describe_failure(&brief, &again) : describe_failure(job, failure);
     if (heap_ran_out(&again) && explanation->trace->op_count > 2 * READABLE_OPS) {
@@ -153,14 +186,16 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
                    "word is to blame: the waste comes from a policy, such as rounding sizes up, or "
                    "a realloc that always moves its block. mdriver --explain --heap-limit 2G shows "
                    "where the space goes");
+        find_lines(explanation, hunt, job->trace, false, &clues);
         return explanation;
     }
     bool built = false;
     const recording_t *recording = record_watched(hunt, explanation->trace, &built);
     if (recording != NULL)
-        narrate(explanation, recording);
+        narrate(explanation, recording, &clues);
     else
         explanation->conclusion = excuse_for(job, failure, built);
+    find_lines(explanation, hunt, job->trace, false, &clues);
     return explanation;
 }
 

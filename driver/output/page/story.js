@@ -9,7 +9,8 @@
  * @typedef {{title: string, outcome: string, key: boolean, continues: boolean, heap_bytes: number,
  *            blocks: Payload[], words: Access[]}} Step
  * @typedef {{certainty: string, conclusion: string, facts: {label: string, text: string}[],
- *            source_lines: string[], ops: number, origin: string, message: string, steps: Step[]}} Why
+ *            blame: {reason: string}[], source_lines: string[],
+ *            ops: number, origin: string, message: string, steps: Step[]}} Why
  * @typedef {Access & {step: number, old: ?string}} Word Its last access, and its value before that step.
  */
 
@@ -106,7 +107,8 @@ function showWhy(name, why) {
   byId("why-title").textContent = `Why ${name} fails`;
   byId("conclusion").replaceChildren(element("b", {}, OPENINGS.get(why.certainty) ?? ""), ` ${why.conclusion}.`);
   byId("facts").replaceChildren(...why.facts.flatMap(fact => [element("dt", {}, fact.label), element("dd", {}, fact.text)]));
-  byId("source-lines").textContent = why.source_lines.join("\n");
+  byId("blame").replaceChildren(...why.blame.map(({reason}, i) =>
+    element("li", {}, element("pre", {}, why.source_lines[i]), `${reason}.`)));
   byId("origin").textContent = `The trace that shows this has ${counted(why.ops, "operation")}, ${why.origin}.`;
   byId("why-message").textContent = why.message;
   byId("story").hidden = why.steps.length === 0;
