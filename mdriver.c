@@ -6,7 +6,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/class/submission.h"
 #include "driver/command/autograder.h"
 #include "driver/command/class_command.h"
 #include "driver/command/options.h"
@@ -17,7 +16,6 @@
 #include "driver/profile/coverage.h"
 #include "driver/why/why.h"
 #include "support/clock.h"
-#include "support/escape.h"
 #include "support/memory.h"
 #include "support/output.h"
 
@@ -54,47 +52,30 @@ static FILE *set_stdout_aside(void) {
 
 /* ---- Loading ---- */
 
-static void print_team(const allocator_t *allocator) {
-    SCOPED char *team = allocator_team(allocator);
-    if (team == NULL)
-        return;
-    fputs("Team Name:", stdout);
-    put_plain(stdout, team);
-    fputs("\n", stdout);
-}
-
-/* One for each allocator and peer. The first that is a user's decides which traces they get. */
-static run_t *load_runs(size_t *count) {
-    *count = options.allocators.count;
+/* One for each allocator from `first` on, and for each peer. Unless there is a suite already, the
+ * first that is a user's decides which traces they get. */
+static run_t *load_runs(size_t first, const suite_t *given, size_t *count) {
+    *count = options.allocators.count - first;
     SCOPED const allocator_t **allocators = allocate(*count + MAX_PEERS, sizeof(allocator_t *));
     const allocator_t *leader = NULL;
     for (size_t i = 0; i < *count; i++) {
-        allocators[i] = open_to_grade(&options, options.allocators.items[i]);
+        allocators[i] = allocator_open(options.allocators.items[first + i], &options.choices);
         leader = leader == NULL && allocators[i]->library != NULL ? allocators[i] : leader;
     }
     const suite_t suite =
-        suite_for(&options, (leader != NULL ? leader : allocators[0])->edition, leader != NULL);
-    output_reserve(options.report);
-    output_reserve(options.gradescope);
-    for (size_t i = 0;
-         i < *count && !options.skip_team && !options.style.json && !options.style.why; i++)
-        print_team(allocators[i]);
+        given != NULL ? *given
+                      : suite_for(&options, (leader != NULL ? leader : allocators[0])->edition,
+                                  leader != NULL);
+    output_reserve(given == NULL ? options.report : NULL);
+    output_reserve(given == NULL ? options.gradescope : NULL);
+    for (size_t i = 0; i < *count; i++)
+        print_team(&options, allocators[i]);
     if (options.peers && options.plan.rounds > 0)
         *count += peers_installed(allocators + *count);
     run_t *runs = allocate(*count, sizeof *runs);
     for (size_t i = 0; i < *count; i++)
         runs[i] = run_create(allocators[i], suite);
     return runs;
-}
-
-static plan_t make_plan(const edition_t *edition) {
-    plan_t plan = options.plan;
-    plan.settings.cold |= edition->cold;
-    if (options.choices.contained)
-        contain_runs(&plan.settings);
-    if (options.timeout > 0)
-        plan.settings.limits.deadline = seconds_now() + options.timeout;
-    return plan;
 }
 
 /* ---- Measuring ---- */
@@ -113,28 +94,47 @@ static const edition_t *relative_edition(const run_t *runs, size_t count) {
     return NULL;
 }
 
-/* The score, and whatever else the options ask to know. */
-static entry_t assess(const run_t *run, const plan_t *plan, reference_t reference) {
+/* Checks, times and scores every allocator that has no entry yet. */
+static void measure(outcome_t *outcome) {
+    size_t count = 0;
+    run_t *runs = load_runs(outcome->count,
+                            outcome->count > 0 ? &outcome->entries->run->suite : NULL, &count);
+    plan_t *plan = allocate(1, sizeof *plan);
+    *plan = outcome->plan != NULL ? *outcome->plan : options.plan;
+    plan->settings.cold |= runs->allocator->edition->cold;
+    plan->settings.limits.deadline = options.timeout > 0 ? seconds_now() + options.timeout : 0;
+    check_runs(runs, count, plan, announce);
+    const reference_t reference = time_with_reference(
+        runs, count, runs->suite, relative_edition(runs, count), plan, announce);
+    const bool shows_deduction =
+        options.style.autograder || options.style.json || options.gradescope != NULL;
+    for (const run_t *run = runs; run < runs + count; run++) {
+        const double deduction =
+            shows_deduction && run->allocator->objects != NULL ? deduction_for(run->allocator) : 0;
+        outcome->entries[outcome->count++] =
+            (entry_t){run, .card = score_run(run, reference, plan->checkpoint, deduction)};
+    }
+    outcome->reference = outcome->plan != NULL ? outcome->reference : reference;
+    outcome->plan = plan;
+}
+
+/* Whatever else the options ask to know. */
+static void study(entry_t *entry, const plan_t *plan) {
     const style_t *style = &options.style;
-    const double deduction = run->allocator->objects != NULL && (style->autograder || style->json ||
-                                                                 options.gradescope != NULL)
-                                 ? deduction_for(run->allocator)
-                                 : 0;
-    entry_t entry = {run, .card = score_run(run, reference, plan->checkpoint, deduction)};
+    const run_t *run = entry->run;
     profile_t *profile =
         style->profile || plan->in_detail ? profile_take(run, &plan->settings) : NULL;
     if (profile != NULL && style->profile)
         profile->never_ran = lines_never_run(run, &plan->settings);
-    entry.profile = profile;
+    entry->profile = profile;
     if (plan->in_detail && run->allocator->backing == ON_MEMLIB) {
-        entry.studies = study_run(run, &plan->settings);
-        const evidence_t evidence = {run, &entry.card, &entry.studies, profile};
-        entry.advice = advise(&evidence);
-        entry.words = put_into_words(&evidence, &entry.advice);
+        entry->studies = study_run(run, &plan->settings);
+        const evidence_t evidence = {run, &entry->card, &entry->studies, profile};
+        entry->advice = advise(&evidence);
+        entry->words = put_into_words(&evidence, &entry->advice);
     }
     if (style->why || options.report != NULL || options.gradescope != NULL)
-        entry.why = explain_run(run, &plan->settings, style->why);
-    return entry;
+        entry->why = explain_run(run, &plan->settings, style->why);
 }
 
 /* ---- Reporting ---- */
@@ -151,12 +151,13 @@ static void report(output_t *output, const outcome_t *outcome) {
         write_report(options.report, outcome);
 }
 
-static int exit_status(const run_t *runs, size_t count) {
+static int exit_status(const outcome_t *outcome) {
     size_t ran = 0;
-    for (const run_t *run = runs; run < runs + count; run++) {
-        if (!run_is_valid(run))
+    for (const entry_t *entry = outcome->entries; entry < outcome->entries + outcome->count;
+         entry++) {
+        if (!run_is_valid(entry->run))
             return EXIT_ALLOCATOR_WRONG;
-        ran += count_results(run, VALID);
+        ran += entry->card.summary.valid;
     }
     if (ran == 0)
         die("every trace was skipped");
@@ -175,17 +176,16 @@ int main(int argc, char **argv) {
     output_t output = {.stream = options.style.json ? set_stdout_aside() : stdout,
                        .path = "standard output"};
 
-    size_t count = 0;
-    run_t *runs = load_runs(&count);
-    const plan_t plan = make_plan(runs->allocator->edition);
-    check_runs(runs, count, &plan, announce);
-    const reference_t reference = time_with_reference(
-        runs, count, runs->suite, relative_edition(runs, count), &plan, announce);
-    const outcome_t outcome = {&plan, reference, allocate(count, sizeof(entry_t)), count};
-    for (size_t i = 0; i < count; i++)
-        outcome.entries[i] = assess(&runs[i], &plan, reference);
+    outcome_t outcome = {.entries =
+                             allocate(options.allocators.count + MAX_PEERS, sizeof(entry_t))};
+    if (is_graded(&options))
+        grade_one(&options, announce, &outcome);
+    if (outcome.count < options.allocators.count)
+        measure(&outcome);
+    for (size_t i = 0; i < outcome.count; i++)
+        study(&outcome.entries[i], outcome.plan);
     report(&output, &outcome);
-    const int status = exit_status(runs, count);
+    const int status = exit_status(&outcome);
     report_to_graders(&options, &outcome);
     return status;
 }

@@ -62,7 +62,7 @@ $(BUILD)/obj/mdriver-emulate.o: mdriver.c $(FLAGS_STAMP)
 
 # What is linked with a user's allocator is always 64-bit code. It has no line numbers, which is how
 # backtraces know to leave it out.
-EDITION_OBJECTS := $(patsubst %,$(BUILD)/editions/%.o,libc32-32 $(foreach bits,32 64,glue-$(bits) copy-$(bits) watch-$(bits)))
+EDITION_OBJECTS := $(patsubst %,$(BUILD)/editions/%.o,libc32-32 no_log-64 $(foreach bits,32 64,glue-$(bits) copy-$(bits) watch-$(bits)))
 BUILD_GLUE = @$(IN_FOLDER) && $(CC) -O2 -pipe -w -D_GNU_SOURCE -U_FORTIFY_SOURCE -fPIC -fvisibility=hidden -fno-builtin -c $< -o $@
 $(BUILD)/editions/%-64.o: editions/%.c $(wildcard editions/*.h) $(FLAGS_STAMP)
 	$(BUILD_GLUE)

@@ -184,3 +184,24 @@ bool is_utf16(const char *path) {
            (memcmp(text, "\xff\xfe", 2) == 0 || memcmp(text, "\xfe\xff", 2) == 0 ||
             (text[0] == text[2] && text[0] == 0) != (text[1] == text[3] && text[1] == 0));
 }
+
+bool has_any_ending(const char *name, const char *endings) {
+    SCOPED_LIST strings_t each = {0};
+    strings_add_words(&each, endings);
+    for (size_t i = 0; i < each.count; i++)
+        if (has_ending(name, each.items[i]))
+            return true;
+    return false;
+}
+
+bool lies_in(const char *path, const char *folder) {
+    SCOPED char *real = realpath(path, NULL);
+    SCOPED char *top = folder != NULL ? realpath(folder, NULL) : NULL;
+    return real != NULL && top != NULL && strncmp(real, top, strlen(top)) == 0 &&
+           strchr("/", real[strlen(top)]) != NULL;
+}
+
+bool is_link(const char *path) {
+    struct stat status;
+    return lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
+}

@@ -28,6 +28,11 @@ char *folder_of(const char *path);
 char *join_path(const char *folder, const char *name);
 bool has_ending(const char *name, const char *ending); /* in upper or lower case */
 
+bool has_any_ending(const char *name, const char *endings); /* given between blanks */
+bool is_link(const char *path);
+bool lies_in(const char *path,
+             const char *folder); /* once links are followed; the folder may be NULL */
+
 /* Adds the entries that are not hidden, sorted. False, with errno, if the folder cannot be read. */
 bool list_folder(strings_t *paths, const char *folder);
 

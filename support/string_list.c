@@ -58,3 +58,12 @@ void strings_add_words(strings_t *list, const char *text) {
     while (text != NULL && *(text += strspn(text, " \t\r\n")) != '\0')
         strings_take(list, take_word(&text, " \t\r\n"));
 }
+
+char *strings_join(const strings_t *list, const char *between) {
+    char *text = NULL;
+    FILE *out = open_text(&text);
+    for (size_t i = 0; i < list->count; i++)
+        fprintf(out, "%s%s", i > 0 ? between : "", list->items[i]);
+    fclose(out);
+    return text;
+}

@@ -15,6 +15,7 @@ void strings_add(strings_t *list, const char *text);
 void strings_add_all(strings_t *list, const strings_t *more); /* `more` may be NULL */
 void strings_take(strings_t *list, char *text);
 bool strings_contain(const strings_t *list, const char *text);
+char *strings_join(const strings_t *list, const char *between);
 void strings_free(strings_t *list);
 
 /* Reads one word as a shell would, with its quotes and backslashes, up to any of `enders`. */

@@ -141,7 +141,9 @@ char *allocator_team(const allocator_t *allocator) {
     if (allocator->library == NULL || !allocator->edition->family->of_2002)
         return NULL;
     char *shared = shared_allocate(TEAM_BYTES);
-    job_run(&(job_t){allocator, NULL, &(settings_t){.limits.hang_seconds = 1, .quiet = true}},
+    job_run(&(job_t){allocator, NULL,
+                     &(settings_t){.limits = {1, .confined = allocator->recipe.home != NULL},
+                                   .quiet = true}},
             copy_team, shared);
     char *name = *shared != '\0' ? format("%.*s", TEAM_BYTES, shared) : NULL;
     shared_free(shared, TEAM_BYTES);

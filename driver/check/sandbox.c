@@ -17,6 +17,7 @@
 #include <sys/wait.h>
 
 #include "driver/check/break_guard.h"
+#include "driver/check/confine.h"
 #include "driver/check/stack.h"
 #include "memlib.h"
 #include "support/clock.h"
@@ -25,7 +26,12 @@
 #include "support/messages.h"
 #include "support/string_list.h"
 
-enum { CALLER_GONE = SIGUSR1, LOW_STACK_BYTES = 8 << 20, STACK_MOAT = 1 << 20 };
+enum {
+    CALLER_GONE = SIGUSR1,
+    LOW_STACK_BYTES = 8 << 20,
+    STACK_MOAT = 1 << 20,
+    MOST_FILES_OPEN = 64
+};
 
 static const double LONGEST_TICK = 0.05;
 static const double GRACE_SECONDS = 2;
@@ -201,6 +207,12 @@ static _Noreturn void run_child(errand_t *errand) {
         sigaction(signals[i], &action, NULL);
     if (errand->limits.hushed)
         hush();
+    if (errand->limits.confined) {
+        for (int file = STDERR_FILENO + 1; file < MOST_FILES_OPEN; file++)
+            close(file);
+        sandbox_mute(true); /* this opens /dev/null, while that can still be done */
+        confine();
+    }
     atexit(on_exit_call);
     setvbuf(stdout, NULL, _IONBF, 0); /* the last thing printed before a crash matters most */
     run_errand(errand);

@@ -12,6 +12,7 @@ typedef struct {
     bool in_process;     /* no child and no handlers, for a debugger */
     bool low_stack;      /* below 2 GiB, for 32-bit code */
     bool hushed;         /* if it prints, it dies of SIGPIPE */
+    bool confined;       /* see confine.h */
     caps_t caps;
     const char *folder; /* to work in, so that the files it writes replace nobody's; may be NULL */
 } limits_t;

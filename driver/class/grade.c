@@ -35,6 +35,7 @@ static void add_remark(char remark[REMARK_BYTES], const char *text) {
 grade_t grade_without_run(grade_status_t status, const char *error) {
     grade_t grade = {status,
                      .score = status == GRADE_NOT_GRADED ? NAN : 0,
+                     .course_score = status == GRADE_NOT_GRADED ? NAN : 0,
                      .utilization = NAN,
                      .kops = NAN,
                      .spread = NAN,
@@ -44,8 +45,9 @@ grade_t grade_without_run(grade_status_t status, const char *error) {
 }
 
 grade_t grade_of_unbuilt(const submission_t *submission) {
-    return grade_without_run(submission->missing ? GRADE_MISSING : GRADE_BUILD_FAILED,
-                             submission->problem);
+    return grade_without_run(
+        submission->source == NULL && !submission->refused ? GRADE_MISSING : GRADE_BUILD_FAILED,
+        submission->problem);
 }
 
 static grade_status_t status_of(failure_kind_t kind) {
@@ -95,6 +97,15 @@ grade_t grade_of_run(const entry_t *entry) {
     grade_t grade = verdict(entry->run);
     grade.valid_traces = card->summary.valid;
     grade.deduction = card->deduction;
+    grade.course_score = grade.status == GRADE_NOT_GRADED ? NAN : card->course_score;
+    const recipe_t *recipe = &entry->run->allocator->recipe;
+    if (entry->run->needs_32_bits)
+        add_remark(grade.notes,
+                   "it passes with 32-bit pointers, but the handout's Makefile does not say -m32");
+    else if (recipe->bits == 32 && !recipe->bits_chosen && recipe->makefile.bits != 32)
+        add_remark(grade.notes, "it fails with 64-bit pointers, so it ran with 32");
+    if (grade.status != GRADE_OK && card->course_passes && card->summary.errors > 0)
+        add_remark(grade.notes, "the course's own driver would pass it");
     if (grade.status != GRADE_OK)
         return grade;
     grade.score = if_known(card->scored, card->score);

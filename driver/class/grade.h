@@ -23,7 +23,7 @@ enum { REMARK_BYTES = 320 };
 /* A figure that was not measured is NAN. */
 typedef struct {
     grade_status_t status;
-    double score, deduction;
+    double score, course_score, deduction;
     double utilization, kops, spread, accesses_per_op;
     bool noisy;
     size_t valid_traces;

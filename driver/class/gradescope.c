@@ -1,6 +1,7 @@
 #include "driver/class/gradescope.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "support/escape.h"
 #include "support/files.h"
@@ -37,8 +38,8 @@ void write_gradescope_unbuilt(const char *path, const submission_t *submission) 
     SCOPED char *problem =
         format("%.*s", length_within(submission->problem, MOST_LOG_BYTES), submission->problem);
     json_t json = open_results(output.stream, 0,
-                               submission->missing ? "There is no mm.c to grade."
-                                                   : "The submission does not build.");
+                               submission->source == NULL ? "There is no mm.c to grade."
+                                                          : "The submission does not build.");
     put_test(&json, "Build", false, problem);
     json_end(&json);
     json_end(&json);
@@ -59,7 +60,8 @@ static void tell_cause(FILE *out, const explanation_t *why) {
 }
 
 /* The caller frees it. */
-static char *summary_of(const grade_t *grade, const explanation_t *why) {
+static char *summary_of(const grade_t *grade, const explanation_t *why,
+                        const submission_t *submission) {
     char *text = NULL;
     FILE *out = open_text(&text);
     if (grade->status != GRADE_OK)
@@ -77,6 +79,8 @@ static char *summary_of(const grade_t *grade, const explanation_t *why) {
         fprintf(out, "\nGlobal variables cost %g points.", grade->deduction);
     if (*grade->notes != '\0')
         fprintf(out, "\nNote: %s.", grade->notes);
+    for (size_t i = 0; i < submission->notes.count; i++)
+        fprintf(out, "\nNote: %s.", submission->notes.items[i]);
     if (why != NULL)
         tell_cause(out, why);
     fclose(out);
@@ -91,8 +95,8 @@ static char *output_of(const trace_t *trace, const result_t *result) {
     SCOPED char *speed =
         result->seconds > 0 ? format(", at %.0f Kops/s", kops_of(trace, result)) : format("%s", "");
     return format("Correct. Utilization is %.1f%%%s.%s%s", 100 * result->utilization, speed,
-                  result->message != NULL ? "\nA warning, which costs no points:\n" : "",
-                  result->message != NULL ? result->message : "");
+                  result->message != NULL ? "\nThis costs no points:\nWarning" : "",
+                  result->message != NULL ? result->message + strlen("ERROR") : "");
 }
 
 static void put_ranking(json_t *json, const char *name, int decimals, double value) {
@@ -102,11 +106,11 @@ static void put_ranking(json_t *json, const char *name, int decimals, double val
     json_end(json);
 }
 
-void write_gradescope(const char *path, const entry_t *entry) {
+void write_gradescope(const char *path, const submission_t *submission, const entry_t *entry) {
     const suite_t suite = entry->run->suite;
     const grade_t grade = grade_of_run(entry);
     output_t output = output_open(path);
-    SCOPED char *summary = summary_of(&grade, entry->why);
+    SCOPED char *summary = summary_of(&grade, entry->why, submission);
     json_t json = open_results(output.stream, grade.score, summary);
     for (size_t i = 0; i < suite.count; i++) {
         const result_t *result = &entry->run->results[i];

@@ -11,9 +11,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/load/course_rules.h"
-#include "driver/measure/checking.h"
-#include "driver/measure/rounds.h"
 #include "support/clock.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -50,49 +47,40 @@ static void release_interruptions(void) {
 
 /* ---- In a submission's process ---- */
 
-/* NULL unless every trace could be counted. */
-static profile_t *count_accesses(const run_t *run, settings_t settings) {
-    settings.limits.deadline = seconds_now() + COUNTING_SECONDS;
-    profile_t *profile = profile_take(run, &settings);
-    return seconds_now() < settings.limits.deadline ? profile : NULL;
-}
+/* To the coordinator. One byte asks for the machine, and one byte back grants it. The last message
+ * is the grade. */
+static int own_line;
 
-/* One byte to the coordinator asks for the machine, and one byte back grants it. */
-static void wait_for_turn(int line) {
+static void wait_for_turn(void) {
     char byte = 0;
-    if (write(line, &byte, 1) != 1 || read(line, &byte, 1) != 1)
+    if (write(own_line, &byte, 1) != 1 || read(own_line, &byte, 1) != 1)
         exit(EXIT_FAILURE);
 }
 
-static grade_t mark_one(const class_t *class, const char *path, int line) {
-    const submission_t submission = submission_build(path, class->rules);
-    if (submission.allocator == NULL)
-        return grade_of_unbuilt(&submission);
-    plan_t plan = class->plan;
-    contain_runs(&plan.settings);
-    run_t run = run_create(submission.allocator, class->suite);
-    entry_t entry = {.run = &run};
-
-    plan.settings.limits.deadline = seconds_now() + class->seconds;
-    check_runs(&run, 1, &plan, NULL);
-    plan.settings.limits.deadline = 0;
-    if (count_results(&run, FAILED) == 0) {
-        entry.profile = count_accesses(&run, plan.settings);
-        wait_for_turn(line);
-        time_runs(&run, 1, NULL, &plan, NULL);
-    }
-    entry.card = score_run(&run, class->reference, plan.checkpoint, deduction_for(run.allocator));
-    return grade_of_run(&entry);
+/* A profile counts only if every trace could be counted. */
+static void count_and_wait(entry_t *entry, const plan_t *plan) {
+    settings_t settings = plan->settings;
+    settings.limits.deadline = seconds_now() + COUNTING_SECONDS;
+    const profile_t *profile = profile_take(entry->run, &settings);
+    entry->profile = seconds_now() < settings.limits.deadline ? profile : NULL;
+    wait_for_turn();
 }
 
-static _Noreturn void run_marker(const class_t *class, size_t index, int line, grade_t *grade) {
+static _Noreturn void run_marker(const class_t *class, size_t index, int line) {
     release_interruptions();
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     const int nowhere = open("/dev/null", O_RDWR);
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         dup2(nowhere, stream);
-    *grade = mark_one(class, class->paths.items[index], line);
-    exit(EXIT_SUCCESS);
+    own_line = dup(line); /* a low number, so that each sandbox closes it */
+    close(line);
+    submission_t *submission = &class->download.submissions[index];
+    const allocator_t *allocator = submission_build(submission, class->grading.rules);
+    const entry_t entry = allocator != NULL
+                              ? grading_run(&class->grading, allocator, NULL, count_and_wait)
+                              : (entry_t){0};
+    const grade_t grade = allocator != NULL ? grade_of_run(&entry) : grade_of_unbuilt(submission);
+    exit(write(own_line, &grade, sizeof grade) < 0);
 }
 
 /* ---- In the coordinator ---- */
@@ -104,7 +92,6 @@ typedef struct {
     size_t index;
     pid_t process;
     int line;
-    grade_t *grade; /* shared */
 } marker_t;
 
 typedef struct {
@@ -123,11 +110,10 @@ static size_t count_at(const batch_t *batch, stage_t stage) {
 
 static void start_next(batch_t *batch) {
     int ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         die("cannot make a socket: %s", strerror(errno));
     marker_t *marker = &batch->markers[batch->count++];
-    *marker = (marker_t){CHECKING, batch->started++, .line = ends[0],
-                         .grade = shared_allocate(sizeof(grade_t))};
+    *marker = (marker_t){CHECKING, batch->started++, .line = ends[0]};
     fflush(NULL);
     if ((marker->process = fork()) < 0)
         die("cannot start a process: %s", strerror(errno));
@@ -135,7 +121,7 @@ static void start_next(batch_t *batch) {
         for (size_t i = 0; i < batch->count; i++)
             if (batch->markers[i].stage != FINISHED)
                 close(batch->markers[i].line);
-        run_marker(batch->class, marker->index, ends[1], marker->grade);
+        run_marker(batch->class, marker->index, ends[1]);
     }
     close(ends[1]);
 }
@@ -145,8 +131,6 @@ static void finish(batch_t *batch, marker_t *marker) {
     waitpid(marker->process, NULL, 0);
     marker->stage = FINISHED;
     grade_t *grade = &batch->class->grades[marker->index];
-    *grade = *marker->grade;
-    shared_free(marker->grade, sizeof(grade_t));
     if (interruption != 0) { /* which may be what ended its allocator */
         grade->status = GRADE_PENDING;
         return;
@@ -167,14 +151,17 @@ static void hear_news(batch_t *batch) {
         const bool at_work = marker->stage == CHECKING || marker->stage == TIMING;
         lines[i] = (struct pollfd){at_work ? marker->line : -1, POLLIN, 0};
         if (at_work)
-            progress("Graded %zu of %zu; now %s", batch->graded, batch->class->paths.count,
+            progress("Graded %zu of %zu; now %s", batch->graded, batch->class->download.count,
                      marker->stage == CHECKING ? "checking" : "timing");
     }
     if (poll(lines, batch->count, 500) <= 0)
         return;
     for (size_t i = 0; i < batch->count; i++) {
-        char byte;
-        if (lines[i].revents != 0 && read(lines[i].fd, &byte, 1) == 1)
+        grade_t grade;
+        const ssize_t length = lines[i].revents != 0 ? read(lines[i].fd, &grade, sizeof grade) : 0;
+        if (length == sizeof grade)
+            batch->class->grades[batch->markers[i].index] = grade;
+        if (length == 1)
             batch->markers[i].stage = WAITING;
         else if (lines[i].revents != 0)
             finish(batch, &batch->markers[i]);
@@ -182,7 +169,7 @@ static void hear_news(batch_t *batch) {
 }
 
 static bool can_take_more(const batch_t *batch, size_t cores) {
-    return batch->count < BATCH_PER_CORE * cores && batch->started < batch->class->paths.count;
+    return batch->count < BATCH_PER_CORE * cores && batch->started < batch->class->download.count;
 }
 
 static void check_batch(batch_t *batch) {
@@ -209,10 +196,10 @@ static void time_batch(batch_t *batch) {
 
 int mark_class(class_t *class) {
     batch_t batch = {.class = class};
-    class->grades = allocate(class->paths.count, sizeof(grade_t));
+    class->grades = allocate(class->download.count, sizeof(grade_t));
     signal(SIGCHLD, SIG_DFL);
     catch_interruptions();
-    while (batch.started < class->paths.count && interruption == 0) {
+    while (batch.started < class->download.count && interruption == 0) {
         check_batch(&batch);
         time_batch(&batch);
     }

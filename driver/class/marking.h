@@ -3,21 +3,15 @@
 #ifndef SEGFIT_MARKING_H
 #define SEGFIT_MARKING_H
 
-#include "driver/class/grade.h"
+#include "driver/class/download.h"
+#include "driver/class/grading.h"
 
 typedef struct class class_t;
 struct class {
     const char *folder;
-    strings_t paths;
-    grade_t *grades; /* one for each path */
-
-    /* The same for every submission. */
-    recipe_t rules;
-    suite_t suite;
-    plan_t plan;
-    reference_t reference;
-    double seconds; /* that checking one may take */
-
+    download_t download;
+    grading_t grading;
+    grade_t *grades; /* one for each submission */
     void (*on_graded)(const class_t *class, size_t index);
 };
 

@@ -1,27 +1,37 @@
-/* A student's handed-in files, built by the teacher's rules and nobody else's. */
+/* Our own copy of one student's work, built by the teacher's rules and nobody else's. */
 #ifndef SEGFIT_SUBMISSION_H
 #define SEGFIT_SUBMISSION_H
 
 #include "driver/check/job.h"
 #include "support/string_list.h"
 
-/* The paths of a class's submissions, sorted: each folder and each .c file in it. */
-strings_t submissions_in(const char *folder);
-
 typedef struct {
-    const allocator_t *allocator; /* NULL if it cannot be run */
-    bool missing;                 /* no source was handed in */
-    char *problem;                /* then, why not: one line, and perhaps the compiler's output */
+    char *name;
+    strings_t students;      /* their ids in the service's roster: several for a team */
+    const char *late;        /* "yes" or "no", or "" where the download does not say */
+    strings_t notes, unused; /* the second lists every file that played no part */
+
+    char *folder;              /* that holds the copy */
+    strings_t copies, origins; /* in pairs: a path in that, and what the download called it */
+    char *source, *file;       /* the pair that is graded, or NULL */
+    bool refused;              /* it reaches outside itself */
+    char *problem;             /* why there is no source, or why that does not build */
 } submission_t;
 
-/* The files that could be the submission's main one. It can be graded only if there is just one. */
-strings_t submission_sources(const char *path);
+/* Copies a file, a folder or an archive in, under the name `as`. A later one replaces an earlier.
+ */
+void submission_add(submission_t *submission, const char *path, const char *as, const char *origin);
 
-/* Builds a copy that leaves out whatever the handout supplies. The copy lasts as long as this
- * process does. */
-submission_t submission_build(const char *path, recipe_t rules);
+/* Picks the file to grade, and notes what was passed over. */
+void submission_settle(submission_t *submission, const recipe_t *rules);
 
-/* Caps that contain a student's mistakes. They are no defence against an attacker. */
-void contain_runs(settings_t *settings);
+/* One that was handed in alone, as a file, a folder or an archive. */
+submission_t submission_at(const char *path);
+
+/* NULL, with a problem of one line and perhaps the compiler's output, if it cannot be run. */
+const allocator_t *submission_build(submission_t *submission, recipe_t rules);
+
+/* Whether the course supplies a file of this name, so that a student's copy is not used. */
+bool is_the_handouts(const char *name, const recipe_t *rules);
 
 #endif

@@ -4,18 +4,12 @@
 #include <stdlib.h>
 
 #include "driver/class/gradebook.h"
-#include "driver/measure/reference.h"
 #include "driver/output/page.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/numbers.h"
 #include "support/output.h"
-
-/* Every grade depends on the reference, so it is timed in full, as in a run of one allocator. */
-enum { REFERENCE_ROUNDS = 5 };
-
-static const double SECONDS_PER_SUBMISSION = 300;
 
 static const options_t *options;
 
@@ -39,28 +33,21 @@ static void on_graded(const class_t *class, size_t index) {
 }
 
 static class_t prepare_class(void) {
-    class_t class = {
-        .folder = options->class_folder,
-        .paths = submissions_in(options->class_folder),
-        .rules = handout_recipe(".", &options->choices),
-        .plan = options->plan,
-        .seconds = options->timeout > 0 ? options->timeout : SECONDS_PER_SUBMISSION,
-        .on_graded = on_graded,
-    };
-    const edition_t *edition = class.rules.edition;
-    class.suite = suite_for(options, edition, true);
-    class.plan.settings.cold |= edition->cold;
+    recipe_t rules = handout_recipe(".", "mm.c", &options->choices);
+    rules.class = options->class_folder;
+    const suite_t suite = suite_for(options, rules.edition, true);
+    class_t class = {options->class_folder, download_read(options->class_folder, &rules),
+                     .on_graded = on_graded};
+    note_input(options->class_folder);
     output_reserve(options->csv);
     output_reserve(options->report);
+    notice("%s has the layout of %s", class.folder, class.download.layout);
+    if (rules.doubt != NULL)
+        notice("the scores are estimates: %s", rules.doubt);
     notice("grading %zu submission%s, all as edition %s with %d-bit pointers, on %zu trace%s",
-           class.paths.count, plural(class.paths.count), edition->name, class.rules.bits,
-           class.suite.count, plural(class.suite.count));
-
-    plan_t careful = class.plan;
-    careful.rounds =
-        careful.rounds > 0 ? (int)max_u64((uint64_t)careful.rounds, REFERENCE_ROUNDS) : 0;
-    class.reference = time_with_reference(NULL, 0, class.suite, edition, &careful, NULL);
-    class.plan.settings.brief = class.plan.one_core = true;
+           class.download.count, plural(class.download.count), rules.edition->name, rules.bits,
+           suite.count, plural(suite.count));
+    class.grading = grading_prepare(rules, suite, options->plan, options->timeout);
     return class;
 }
 
@@ -73,7 +60,7 @@ int grade_class(const options_t *given) {
 
     bool any_graded = false;
     bool all_ok = true;
-    for (size_t i = 0; i < class.paths.count; i++) {
+    for (size_t i = 0; i < class.download.count; i++) {
         any_graded |= class.grades[i].status != GRADE_PENDING;
         all_ok &= class.grades[i].status == GRADE_OK;
     }

@@ -12,7 +12,7 @@
 #include "support/messages.h"
 #include "support/numbers.h"
 
-enum { DEFAULT_ROUNDS = 5, CLASS_ROUNDS = 2, EXTRA_ROUNDS = 4 };
+enum { DEFAULT_ROUNDS = 5, GRADING_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 
 /* The user has seen the endless loop already, and need not wait for it as long again. */
 static const double WHY_TIME_LIMIT = 0.5;
@@ -82,6 +82,8 @@ static void find_edition(options_t *options, int argc, char **argv) {
         else if (option == ALLOCATOR && source == NULL && allocator_builtin(optarg) == NULL)
             source = optarg;
         named |= option == ALLOCATOR;
+        if (option == CLASS || option == GRADESCOPE || option == 'A')
+            makefile_distrust_others();
         runs_default &= option != ALLOCATOR && option != CLASS && option != GRADESCOPE &&
                         option != 'A' && option != 'h' && option != VERSION;
     }
@@ -279,9 +281,6 @@ static void settle(options_t *options) {
         settings->limits.in_process = true;
     }
     options->choices.with_checker = settings->checker != CHECKER_NEVER;
-    if (options->class_folder != NULL && options->plan.extra_rounds != 0 &&
-        options->plan.rounds != 0)
-        options->plan.rounds = CLASS_ROUNDS;
     if (style->correctness_only || settings->emulate || style->why)
         options->plan.rounds = 0;
     if (style->why && settings->limits.hang_seconds == OP_TIME_LIMIT)
@@ -292,6 +291,9 @@ static void settle(options_t *options) {
     style->autolab &= !style->json && !options->rules;
     options->choices.contained =
         style->autolab || options->gradescope != NULL || options->class_folder != NULL;
+    if (options->choices.contained && options->plan.extra_rounds != 0 && options->plan.rounds != 0)
+        options->plan.rounds = GRADING_ROUNDS;
+    options->plan.one_core = options->choices.contained && !style->autolab;
 }
 
 options_t parse_options(int argc, char **argv, bool emulate) {

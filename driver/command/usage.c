@@ -48,7 +48,7 @@ const char USAGE[] =
     "  -h, --help         print this; --version prints the version\n"
     "\n"
     "Grading:\n"
-    "  --class DIR        grade each folder or .c file in DIR, by the rules of this folder\n"
+    "  --class DIR        grade a bulk download or a folder of students, by this folder's rules\n"
     "  --csv FILE         with --class, write the grades for a spreadsheet\n"
     "  --gradescope FILE  write Gradescope's results.json for one submission\n"
     "  -A                 end with the line that Autolab reads\n"

@@ -26,7 +26,8 @@ static bool run_probe(const job_t *job, double extra_seconds, job_task_t *task, 
     settings_t settings = *job->settings;
     settings.quiet = true;
     settings.limits = (limits_t){.deadline = seconds_now() + PROBE_SECONDS + extra_seconds,
-                                 .caps = settings.limits.caps};
+                                 .caps = settings.limits.caps,
+                                 .confined = settings.limits.confined};
     return job_run(&(job_t){job->allocator, job->trace, &settings}, task, argument).kind ==
            FAIL_NONE;
 }

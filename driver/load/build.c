@@ -151,7 +151,10 @@ static bool add_our_side(build_t *build) {
     const bool narrow = recipe->bits == 32;
     const bool watched = is_watched(recipe->kind);
     const char *const names[] = {"glue", narrow || watched ? "copy" : NULL,
-                                 narrow ? "libc32" : NULL, watched ? "watch" : NULL};
+                                 narrow                 ? "libc32"
+                                 : recipe->home != NULL ? "no_log"
+                                                        : NULL,
+                                 watched ? "watch" : NULL};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         object_t object;
         if (names[i] == NULL)

@@ -202,7 +202,7 @@ static const char *flags_of_kind(const workshop_t *shop) {
         return WATCHED "-w -fno-builtin";
     case BUILD_LITERAL:
         return WATCHED
-            "-O0 -fno-builtin -Wall -Wextra -Wno-unused -Wno-unused-parameter -Wno-sign-compare";
+            "-O0 -fno-builtin -Wall -Wextra -Wno-unused-function -Wno-sign-compare";
     case BUILD_COUNTED:
         return WATCHED "-w -O2 -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset";
     case BUILD_COVERED:
@@ -229,6 +229,8 @@ static strings_t users_arguments(const workshop_t *shop) {
     strings_add_all(&arguments, &makefile->flags);
     strings_take(&arguments, format("-DSEGFIT_FAMILY_%s", recipe->edition->family->name));
     strings_add_words(&arguments, recipe->edition->ranges ? "-DSEGFIT_WITH_RANGES" : NULL);
+    strings_add_words(&arguments,
+                      recipe->home != NULL ? "-U_FORTIFY_SOURCE" : NULL); /* for no_log.c */
     if (recipe->bits == 32)
         add_32_bits(&arguments, shop);
     else
@@ -305,15 +307,69 @@ static bool compile_32_bits(workshop_t *shop, strings_t *arguments, const char *
     return good;
 }
 
+/* The folders in which the compiler looks for the system's headers, and those that the course
+ * names. */
+static strings_t header_folders(const workshop_t *shop) {
+    SCOPED_LIST strings_t command = {0};
+    strings_add_words(&command, shop->compiler.command);
+    strings_add_all(&command, &shop->recipe->makefile.flags);
+    strings_add_words(&command, "-E -v -x c /dev/null");
+    SCOPED char *said = process_run(&command, &(process_options_t){0}).output;
+    strings_t folders = {0};
+    char *rest = strstr(said, "#include ");
+    for (const char *line; (line = strsep(&rest, "\n")) != NULL;)
+        if (*line == ' ' && is_folder(line + 1))
+            strings_add(&folders, line + 1);
+    return folders;
+}
+
+/* The first file that the compiler read and should not have, from its list for make; or NULL. */
+static char *trespass_in(const workshop_t *shop, const char *list) {
+    const recipe_t *recipe = shop->recipe;
+    SCOPED char *text = peek_file(list, NULL);
+    SCOPED_LIST strings_t folders = {0};
+    for (const char *at = text != NULL ? text + strcspn(text, ":") : "";
+         *at != '\0' && *++at != '\0';) {
+        SCOPED char *path = take_word(&at, " \n");
+        bool allowed = *path == '\0' || lies_in(path, recipe->home) ||
+                       lies_in(path, shop->folder) || same_file(path, recipe->edited);
+        const bool shared = lies_in(path, recipe->handout) || lies_in(path, "/usr/include");
+        if (!allowed && !shared && folders.count == 0)
+            folders = header_folders(shop);
+        SCOPED char *others = folder_of(recipe->home);
+        for (size_t i = 0; i <= folders.count && !allowed && !lies_in(path, recipe->class) &&
+                           !lies_in(path, others);
+             i++)
+            allowed = shared || (i < folders.count && lies_in(path, folders.items[i]));
+        if (!allowed)
+            return format("%s", path);
+    }
+    return NULL;
+}
+
 bool compile_users(workshop_t *shop, const char *source, const strings_t *extra, object_t *object) {
     const char *product = next_product(shop);
     strings_t arguments = users_arguments(shop);
     strings_add_all(&arguments, extra);
     strings_add_words(&arguments, shop->recipe->bits == 32 ? "-x c" : "-c -x c");
     add_file(&arguments, source);
+    SCOPED char *list = join_path(shop->folder, "read.d");
+    if (shop->recipe->home != NULL) {
+        strings_add_words(&arguments, "-MD -MT read -MF");
+        strings_add(&arguments, list);
+    }
+    const long log_before = ftell(shop->log);
     const bool compiled = shop->recipe->bits == 32 ? compile_32_bits(shop, &arguments, product)
                                                    : run(shop, &arguments, product);
-    return compiled && read_product(shop, product, source, object);
+    SCOPED char *trespass = shop->recipe->home != NULL ? trespass_in(shop, list) : NULL;
+    if (trespass != NULL) { /* the compiler's messages may quote that file */
+        fseek(shop->log, log_before, SEEK_SET);
+        fprintf(shop->log,
+                "error: it includes %s, which is outside its own folder, the handout and the "
+                "system's headers\n",
+                trespass);
+    }
+    return compiled && trespass == NULL && read_product(shop, product, source, object);
 }
 
 bool copy_ours(workshop_t *shop, const char *module, object_t *object) {

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "driver/load/build.h"
+#include "driver/load/c_text.h"
 #include "driver/load/compiler.h"
 #include "driver/load/recognize.h"
 #include "support/files.h"
@@ -47,15 +48,20 @@ static char *probe_source(void) {
     return text;
 }
 
-static bool evaluate(reading_t *reading, const recipe_t *allocators) {
+/* Compiles the text after the files that `includes` names, with the flags of the course's driver.
+ */
+static bool evaluate(reading_t *reading, const recipe_t *allocators, const char *text,
+                     const strings_t *includes) {
     recipe_t recipe = *allocators;
     recipe.makefile.flags = recipe.makefile.driver_flags;
     recipe.kind = BUILD_PLAIN;
     recipe.source = reading->config;
     SCOPED_LIST strings_t first = {0};
-    strings_add_words(&first, "-w -include stdio.h -include stdint.h -include stdbool.h -include");
-    strings_take(&first, realpath(reading->config, NULL));
-    SCOPED char *text = probe_source();
+    strings_add_words(&first, "-w -include stdio.h -include stdint.h -include stdbool.h");
+    for (size_t i = 0; i < includes->count; i++) {
+        strings_add(&first, "-include");
+        strings_take(&first, realpath(includes->items[i], NULL));
+    }
     compiler_t compilers[MAX_COMPILERS];
     const size_t count = compilers_for(&recipe, compilers);
     bool good = false;
@@ -68,6 +74,7 @@ static bool evaluate(reading_t *reading, const recipe_t *allocators) {
         if (reading->error == NULL && !shop.compiler_missing)
             reading->error = first_build_error(log);
     }
+    reading->error = reading->error != NULL ? reading->error : "there is no compiler";
     return good;
 }
 
@@ -157,14 +164,14 @@ const edition_t *course_edition(const char *config, const recipe_t *recipe) {
     reading_t reading = {.config = config};
     if (!is_file(config) || is_our_header(config))
         return recipe->edition;
+    SCOPED char *probe = probe_source();
     edition_t *edition = allocate(1, sizeof *edition);
     *edition = *recipe->edition;
-    if (is_utf16(config) || !evaluate(&reading, recipe)) {
-        edition->problem =
-            is_utf16(config)
-                ? format("%s " SAVED_AS_UTF16, config)
-                : format("%s does not compile: %s", config,
-                         reading.error != NULL ? reading.error : "there is no compiler");
+    if (is_utf16(config) ||
+        !evaluate(&reading, recipe, probe, &(strings_t){(char *[]){(char *)config}, 1})) {
+        edition->problem = is_utf16(config)
+                               ? format("%s " SAVED_AS_UTF16, config)
+                               : format("%s does not compile: %s", config, reading.error);
         notice("%s; so the usual settings of edition %s apply", edition->problem, edition->name);
         return edition;
     }
@@ -184,4 +191,32 @@ const edition_t *course_edition(const char *config, const recipe_t *recipe) {
     else
         tell(edition);
     return edition;
+}
+
+/* A constant whose name is misspelt leaves config.h good C, but not the course's driver. */
+static char *missing_constant(const char *folder) {
+    static const char *const needed[] = {"UTIL_WEIGHT", "AVG_LIBC_THRUPUT", "MIN_SPACE",
+                                         "MAX_SPACE",   "ALIGNMENT",        "TRACEDIR"};
+    SCOPED char *driver = join_path(folder, "mdriver.c");
+    SCOPED_LIST strings_t files = source_with_includes(driver);
+    for (size_t i = 0; i < COUNT_OF(needed) && files.count > 1; i++) {
+        SCOPED char *definition = format("define %s", needed[i]);
+        bool defined = !source_has(driver, needed[i]);
+        for (size_t file = 0; file < files.count; file++)
+            defined |= source_has(files.items[file], definition);
+        if (!defined)
+            return format("mdriver.c uses %s, which config.h does not define", needed[i]);
+    }
+    return NULL;
+}
+
+char *handout_problem(const recipe_t *recipe) {
+    SCOPED_LIST strings_t headers = {0};
+    if (recipe->handout == NULL)
+        return NULL;
+    list_matches(&headers, recipe->handout, "mm.h memlib.h");
+    reading_t reading = {.config = headers.count > 0 ? headers.items[0] : NULL};
+    if (headers.count > 0 && !evaluate(&reading, recipe, "", &headers))
+        return format("its headers do not compile: %s", reading.error);
+    return missing_constant(recipe->handout);
 }

@@ -27,7 +27,7 @@ enum { WARNINGS_SHOWN = 5 };
 
 static const double BUILD_SECONDS = 300;
 static const double CONTAINED_BUILD_SECONDS = 20;
-static const caps_t CONTAINED_BUILD_CAPS = {.memory = (uint64_t)1 << 30, .file_size = 64 << 20};
+static const caps_t CONTAINED_BUILD_CAPS = {.memory = 512 << 20, .file_size = 64 << 20};
 static const choices_t NO_CHOICES = {0};
 
 /* The mm.c that was there when this program was built, its object, and the flags that make was
@@ -234,12 +234,19 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
     return recipe;
 }
 
-recipe_t handout_recipe(const char *folder, const choices_t *choices) {
-    SCOPED char *subject = join_path(folder, "mm.c");
-    if (!is_file(subject))
-        subject[strlen(subject) - 1] = 'h';
-    recipe_t recipe = recipe_in(folder, subject, choices);
+/* The mm.c in the folder may be the student's, so it speaks only if the course's own files do not.
+ */
+recipe_t handout_recipe(const char *folder, const char *fallback, const choices_t *choices) {
+    const char *why = NULL;
+    SCOPED char *header = join_path(folder, "mm.h");
+    const bool says = is_handout(folder) && recognize_edition(header, &why) != NULL;
+    recipe_t recipe = recipe_in(
+        folder, says || fallback == NULL || !is_file(fallback) ? header : fallback, choices);
     recipe.source = NULL;
+    const char *problem =
+        recipe.edition->problem != NULL ? recipe.edition->problem : recipe.makefile.problem;
+    if ((problem = problem != NULL ? problem : handout_problem(&recipe)) != NULL)
+        die("the handout is broken, so nobody is graded: %s", problem);
     return recipe;
 }
 

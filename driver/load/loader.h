@@ -35,8 +35,9 @@ const edition_t *allocator_edition(const char *name);
  * took from the folder, and dies if there is no source. `choices` may be NULL. */
 recipe_t allocator_recipe(const char *name, const choices_t *choices);
 
-/* A recipe with no source, for building others' files by the rules of a handout folder. */
-recipe_t handout_recipe(const char *folder, const choices_t *choices);
+/* A recipe with no source, for building others' files by the rules of a handout folder. If nothing
+ * there says which edition it is, the source `fallback` does. Dies if the handout is broken. */
+recipe_t handout_recipe(const char *folder, const char *fallback, const choices_t *choices);
 
 /* A built-in, or else what its recipe builds. Dies if that cannot be had. */
 const allocator_t *allocator_open(const char *name, const choices_t *choices);

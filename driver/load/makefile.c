@@ -157,6 +157,12 @@ static makefile_t ask(const char *folder, char *path) {
     return makefile;
 }
 
+static bool only_here;
+
+void makefile_distrust_others(void) {
+    only_here = true;
+}
+
 const makefile_t *makefile_ask(const char *folder) {
     static char *asked;
     static makefile_t answer;
@@ -164,7 +170,8 @@ const makefile_t *makefile_ask(const char *folder) {
         return &answer;
     asked = format("%s", folder);
     strings_t found = {0};
-    list_matches(&found, folder, "GNUmakefile makefile Makefile");
+    if (!only_here || same_file(folder, "."))
+        list_matches(&found, folder, "GNUmakefile makefile Makefile");
     answer = (makefile_t){.bits = 64};
     if (found.count > 0 && is_utf16(found.items[0]))
         answer.problem = format("%s " SAVED_AS_UTF16, found.items[0]);

@@ -21,4 +21,7 @@ typedef struct {
 /* Even a dry run can write, so make runs in a copy of the folder. The answer is kept. */
 const makefile_t *makefile_ask(const char *folder);
 
+/* For grading: from now on, any folder but the working one seems to have no Makefile. */
+void makefile_distrust_others(void);
+
 #endif

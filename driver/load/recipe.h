@@ -22,6 +22,9 @@ typedef struct {
     const char *source;
     const char *edited;  /* compiled in its place, or NULL */
     const char *handout; /* the folder of the course's own files, which is usually the source's */
+    const char *home; /* of a submission: it may include files from here, the handout and the system
+                         alone */
+    const char *class; /* and never from here, even if it lies in the handout */
     const edition_t *edition;
     makefile_t makefile;
     const char *doubt;      /* why the score may not be the course's, or NULL */

@@ -207,7 +207,7 @@ static bool switch_to_32_bits(run_t *run, const job_t *failed) {
         *run = run_create(narrow, run->suite);
         return true;
     }
-    if (everywhere)
+    if ((run->needs_32_bits = everywhere))
         notice("%s passes with --bits 32, but %s does not say -m32", narrow->name, makefile);
     return false;
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "driver/measure/peers.h"
+#include "support/clock.h"
 #include "support/memory.h"
 
 /* A run this long is steady enough with one round in SLOW_ROUNDS. */
@@ -105,6 +106,9 @@ static void take_turn(const turn_t *turn) {
     progress("Timing %s, round %d", run->allocator->name, turn->round + 1);
     /* A real malloc tunes itself to the traces before, so it gets a process for each. */
     const bool timed = run->allocator->backing == ON_MEMLIB && time_together(turn, &settings);
+    if (turn->round > 0 && settings.limits.deadline != 0 &&
+        seconds_now() > settings.limits.deadline)
+        return; /* a slow allocator keeps the times that it has */
     for (size_t i = 0; i < run->suite.count && !any_timed_out(run, 1); i++) {
         const job_t job = {run->allocator, run->suite.traces[i], &settings};
         result_t *result = &run->results[i];

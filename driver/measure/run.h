@@ -44,6 +44,7 @@ typedef struct {
     suite_t suite;
     result_t *results;     /* one for each trace */
     result_t calloc_check; /* no lab calls calloc, so this stands apart from the score */
+    bool needs_32_bits;    /* it fails as it is built, and would pass with those */
     char *difference; /* between our replay's utilization and the course's, in words; or NULL */
     const trace_t *calloc_trace; /* that it failed on */
 } run_t;

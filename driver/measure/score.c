@@ -86,6 +86,10 @@ summary_t summarize(const run_t *run) {
     return sum_up(run, false);
 }
 
+summary_t summarize_as_course(const run_t *run) {
+    return sum_up(run, true);
+}
+
 const scoring_t *scoring_for(const edition_t *edition, bool checkpoint) {
     return checkpoint && edition->checkpoint.speed_high != 0 ? &edition->checkpoint
                                                              : &edition->scoring;

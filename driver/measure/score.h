@@ -21,6 +21,7 @@ typedef struct {
 weight_t effective_weight(const run_t *run, size_t trace);
 
 summary_t summarize(const run_t *run);
+summary_t summarize_as_course(const run_t *run); /* without our stricter checks */
 
 /* The speed that relative scores are measured against. */
 typedef struct {

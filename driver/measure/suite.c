@@ -33,10 +33,25 @@ static strings_t find_named(const char *folder, const strings_t *names) {
     return found;
 }
 
-static void add_folder(strings_t *paths, const char *folder, const edition_t *edition) {
+static char *missing_traces(const course_t *course, const strings_t *names, const char *folder) {
+    size_t found = 0;
+    const char *missing = NULL;
+    for (size_t i = names->count; i-- > 0;) {
+        SCOPED char *path = join_path(folder, names->items[i]);
+        found += is_file(path);
+        missing = is_file(path) ? missing : names->items[i];
+    }
+    return format("%s: only %zu of its %zu traces are in %s, which lacks %s", course->config, found,
+                  names->count, folder, missing);
+}
+
+static void add_folder(strings_t *paths, const char *folder, const edition_t *edition,
+                       const char **doubt) {
     SCOPED_LIST strings_t names = edition_traces(edition);
     SCOPED_LIST strings_t defaults = find_named(folder, &names);
     const size_t before = paths->count;
+    if (edition->course != NULL && defaults.count > 0 && defaults.count < names.count)
+        *doubt = missing_traces(edition->course, &names, folder);
     if (defaults.count == names.count)
         strings_add_all(paths, &defaults);
     else if (!list_every_trace(paths, folder))
@@ -69,12 +84,8 @@ static strings_t find_courses_traces(const edition_t *edition, const char **doub
     if (best.count == names.count)
         notice("%s: its %zu trace%s, found in %s", course->config, names.count, plural(names.count),
                where);
-    else if (best.count > 0)
-        notice("%s", *doubt = format("%s: only %zu of its %zu traces are here", course->config,
-                                     best.count, names.count));
-    else if (course->traces.count > 0)
-        notice("%s", *doubt = format("%s: none of its %zu traces is in %s or near it",
-                                     course->config, names.count, where));
+    else if (best.count > 0 || course->traces.count > 0)
+        notice("%s", *doubt = missing_traces(course, &names, where));
     else
         list_every_trace(&best, where);
     return best;
@@ -99,7 +110,7 @@ static bool add_default_traces(strings_t *paths, const edition_t *edition, bool 
         list_every_trace(paths, giants);
     strings_add_all(paths, &found);
     if (found.count == 0)
-        add_folder(paths, folder, edition);
+        add_folder(paths, folder, edition, doubt);
     return found.count == 0 && same_file(folder, ours);
 }
 
@@ -152,11 +163,12 @@ suite_t suite_open(const strings_t *files, const strings_t *folders, const editi
                    bool emulate) {
     SCOPED_LIST strings_t paths = {0};
     strings_add_all(&paths, files);
-    for (size_t i = 0; i < folders->count; i++)
-        add_folder(&paths, folders->items[i], edition);
     const char *doubt = NULL;
+    for (size_t i = 0; i < folders->count; i++)
+        add_folder(&paths, folders->items[i], edition, &doubt);
     const bool stand_ins = paths.count == 0 && add_default_traces(&paths, edition, emulate, &doubt);
     suite_t suite = suite_load(&paths);
+    suite.missing = doubt;
     suite.doubt =
         stand_ins ? "Segfit's own traces stand in for the course's (-t names a folder of traces)"
                   : doubt;
@@ -183,7 +195,8 @@ static uint64_t in_quarters(uint64_t size, uint64_t quarters) {
 }
 
 void suite_vary_sizes(suite_t *suite) {
-    suite_t varied = {allocate(3 * suite->count, sizeof(trace_t *)), .doubt = suite->doubt};
+    suite_t varied = {allocate(3 * suite->count, sizeof(trace_t *)), .missing = suite->missing,
+                      .doubt = suite->doubt};
     for (size_t i = 0; i < suite->count; i++) {
         for (uint64_t quarters = 3; quarters <= 5; quarters++) {
             trace_t *scaled =

@@ -9,7 +9,8 @@
 typedef struct {
     trace_t **traces;
     size_t count;
-    const char *doubt; /* why these are not the traces that the course would run, or NULL */
+    const char *missing; /* says which of the course's traces is, or NULL */
+    const char *doubt;   /* why these are not the traces that the course would run, or NULL */
 } suite_t;
 
 /* Reads the files, and from each folder the edition's default list if it is there, or else every

@@ -15,7 +15,7 @@
 /* A warning that comes this often is a habit of the author's, and no slip. */
 enum { HABITUAL_WARNINGS = 4 };
 
-enum { QUOTED_BYTES = 90 };
+enum { QUOTED_BYTES = 90, NEARBY_LINES = 2 };
 
 /* A function with less than this share of the likeliest one's weight is not worth reading. */
 static const double LEAST_SHARE = 0.15;
@@ -27,14 +27,15 @@ static void add_clue(clues_t *clues, clue_kind_t kind, double weight, place_t pl
     clues->items[clues->count++] = (clue_t){kind, weight, place, reason};
 }
 
-void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack,
-                     const char *reason) {
+void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack, const char *reason) {
+    const bool callers_only = kind == CLUE_CALLER;
     const place_t *first = past_accessors(stack);
     for (const place_t *place = stack->items; first != NULL && place < stack->items + stack->count;
          place++) {
-        const double share = place < first ? 0.4 : pow(0.7, (double)(place - first));
+        const place_t *likeliest = first + (callers_only && first + 1 < stack->items + stack->count);
+        const double share = place < likeliest ? 0.35 : pow(0.7, (double)(place - likeliest));
         add_clue(clues, kind, weight * share, *place,
-                 place <= first ? format("This %s", reason)
+                 place == stack->items || (place <= first && !callers_only) ? format("This %s", reason)
                                 : format("This calls %s, which %s", place[-1].function, reason));
     }
 }
@@ -61,11 +62,10 @@ void add_trial_clues(clues_t *clues, const trials_t *trials) {
                                : cure->lost_sites == 0 ? 90
                                                        : 30) /
                               (1 + behind);
-        add_clue(clues, CLUE_EDIT, weight, place,
-                 format("Tried %s here, the short trace passes, and so do %zu of %d random ones, "
-                        "where %zu did%s",
-                        cure->edit->description, TRIAL_TRACES - cure->failures, TRIAL_TRACES,
-                        TRIAL_TRACES - trials->failures,
+        const bool drops = cure->edit->is_drastic && trials->edits.sites[cure->edit->site].is_statement;
+        add_clue(clues, CLUE_EDIT, drops ? fmin(weight, 65) : weight, place,
+                 drops ? format("Skipping this statement hides the failure, so it is wrong, or a line that belongs with it is missing here")
+                       : format("Your short trace passes %s here, and so do %zu of %d random ones, where %zu did before%s", cure->edit->description, TRIAL_TRACES - cure->failures, TRIAL_TRACES, TRIAL_TRACES - trials->failures,
                         cure->lost_sites > 0 ? "; but that may only avoid the bug" : ""));
     }
     for (size_t i = 0; i < trials->edits.site_count; i++)
@@ -82,6 +82,17 @@ static size_t count_occurrences(const char *text, const char *wanted) {
     return count;
 }
 
+/* The first at or just after the warning's line, or NULL. */
+static const site_t *site_warned_of(const char *warning, const trials_t *trials) {
+    for (const site_t *site = trials->edits.sites; site < trials->edits.sites + trials->edits.site_count; site++) {
+        SCOPED char *file = format("%s:", base_name(site->place.path));
+        const char *at = strstr(warning, file);
+        if (at != NULL && site->place.line - strtoul(at + strlen(file), NULL, 10) <= NEARBY_LINES)
+            return site;
+    }
+    return NULL;
+}
+
 void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *trials) {
     SCOPED char *copy = format("%s", warnings);
     char *rest = copy;
@@ -92,14 +103,10 @@ void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *tri
             count_occurrences(warnings, flag != NULL ? flag : text) >= HABITUAL_WARNINGS)
             continue;
         text += strlen(": warning: ");
-        for (size_t i = 0; i < trials->edits.site_count; i++) {
-            const place_t place = trials->edits.sites[i].place;
-            SCOPED char *start = format("%s:%u:", base_name(place.path), (unsigned)place.line);
-            if (trials->suspicion[i] > 0 && strstr(line, start) != NULL)
-                add_clue(clues, CLUE_WARNING, 100, place,
-                         format("The failing trace runs this line, and the compiler warns: %.*s",
-                                flag != NULL ? (int)(flag - text) : (int)strlen(text), text));
-        }
+        const site_t *site = site_warned_of(line, trials);
+        const bool unused = flag != NULL && strstr(flag, "unused") != NULL; /* a line that used it may be missing */
+        if (site != NULL && trials->suspicion[site - trials->edits.sites] > 0)
+            add_clue(clues, CLUE_WARNING, unused ? 45 : 100, site->place, format("The failing trace runs this, and the compiler warns: %.*s", flag != NULL ? (int)(flag - text) : (int)strlen(text), text));
     }
 }
 

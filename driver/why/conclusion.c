@@ -72,8 +72,8 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
             writer, "Went wrong",
             format("during %s, which did not write this word", step_words(writer, suspect->step)));
     blame_event(
-        writer, partner, CLUE_WRITER, wrote_it ? 40 : 60,
-        format("changed %s, and nothing brought %s up to date: a missing line would belong here",
+        writer, partner, suspect->fault == FAULT_FOOTER || suspect->fault >= FAULT_NO_LINK_BACK ? CLUE_WRITER : CLUE_CALLER, wrote_it ? 40 : 60,
+        format("changed %s, but nothing brought %s up to date: a missing line would belong here",
                address_words(writer, suspect->other), address_words(writer, suspect->address)));
     if (partner != NO_EVENT)
         add_fact(writer, "What it changed",
@@ -156,7 +156,10 @@ static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
                 suspect->decisive                   ? 65
                 : suspect->fault >= FAULT_UNWRITTEN ? 45
                                                     : 15,
-                format(suspect->decisive ? "branched on the word at %s, which the allocator had not set" : "read %s, and went by it", address_words(writer, suspect->address)));
+                format(suspect->decisive
+                           ? "branched on the word at %s, which the allocator had not set"
+                           : "read %s, and went by it",
+                       address_words(writer, suspect->address)));
     if (suspect->fault < FAULT_UNWRITTEN)
         tell_omission(writer, suspect);
     if (suspect->fault == FAULT_OVERWRITTEN && suspect->read != NO_EVENT) {

@@ -54,7 +54,9 @@ double trial_seconds(const hunt_t *hunt) {
     if (seconds == 0) {
         const double start = seconds_now();
         job_run(&(job_t){hunt->allocator, NULL,
-                         &(settings_t){.limits.hang_seconds = PATIENT_SECONDS, .quiet = true}},
+                         &(settings_t){.limits = {PATIENT_SECONDS,
+                                                  .confined = hunt->settings.limits.confined},
+                                       .quiet = true}},
                 do_nothing, NULL);
         seconds = fmin(fmax(2 * (seconds_now() - start), LEAST_TRIAL_SECONDS), PATIENT_SECONDS);
     }

@@ -126,14 +126,9 @@ static void find_lines(explanation_t *explanation, hunt_t hunt, const trace_t *o
     if (explanation->certainty == SURE_CONFIRMED || trials.cure_count == 0 || !cure->confirmed ||
         explanation->blame->place.line != cure->edit->line)
         return;
-    if (explanation->certainty == SURE_LIKELY) {
-        strings_add(&explanation->labels, "The effect");
-        strings_take(&explanation->facts, explanation->conclusion);
-    }
+    const bool has_effect = explanation->certainty == SURE_LIKELY;
     explanation->certainty = trials.cure_count == 1 ? SURE_CONFIRMED : SURE_LIKELY;
-    explanation->conclusion = format(
-        "line %u, in %s. Your trace passes %s there, and so does every other that was tried",
-        (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description);
+    explanation->conclusion = format("line %u, in %s. Every trace that was tried passes %s there%s%s", (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description, has_effect ? ". As it is, " : "", has_effect ? explanation->conclusion : "");
 }
 
 /* A leak comes first in the conclusion, and the word behind it, if there is one, after it. */

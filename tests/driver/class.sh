@@ -39,7 +39,7 @@ everyone_gets_a_row() {
     grade 1 --time-limit 1 --report "$WORK/class.html"
     never_says 'chatter|^flood'
     [ ! -e log.txt ] || fail "a submission wrote in the teacher's folder"
-    says '^12 submissions: 5 ok, 1 incorrect, 3 crashed, 1 hung, 1 build_failed, 1 missing\.$'
+    says '^12 submissions: 5 ok, 1 incorrect, 2 crashed, 2 hung, 1 build_failed, 1 missing\.$'
     row 'name,status,score,deduction,utilization,kops,spread,noisy,accesses_per_op,'
     for name in good nested single chatty; do row "\"$name\",ok,[0-9.]+,0,0\.[0-9]+,[0-9]+,0\.[0-9]+,(yes|no),[0-9.]+,1,1,\"\""; done
     row '"globals",ok,[0-9.]+,[1-9]'
@@ -49,7 +49,7 @@ everyone_gets_a_row() {
     row '"crash",crashed,0\.0,'
     row '"hog",crashed,0\.0,'
     row '"flood",hung,0\.0,'
-    row '"big_file",crashed,0\.0,.*File size limit'
+    row '"big_file",hung,0\.0,'
     grep -q '"name": "nested"' "$WORK/class.html"
 }
 

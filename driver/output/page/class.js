@@ -5,7 +5,8 @@
 /**
  * @typedef {{name: string, status: string, score: ?number, deduction: ?number, utilization: ?number,
  *            kops: ?number, spread: ?number, noisy: boolean, accesses_per_op: ?number,
- *            valid_traces: ?number, traces: ?number, error: ?string}} Submission
+ *            valid_traces: ?number, traces: ?number, error: ?string, notes: string, student: string,
+ *            course_score: ?number}} Submission
  * @typedef {{heading: string, key: keyof Submission, isText?: boolean,
  *            show: (submission: Submission) => Node|string}} Column
  */
@@ -23,9 +24,11 @@ const inWords = status => STATUS_WORDS.get(status) ?? status;
 /** @type {Column[]} */
 const COLUMNS = [
   {heading: "Name", key: "name", isText: true, show: s => element("div", {}, s.name)},
+  {heading: "Student", key: "student", isText: true, show: s => element("div", {}, s.student)},
   {heading: "Status", key: "status", isText: true,
    show: s => element("span", {className: s.status === "ok" ? "" : "failed"}, inWords(s.status))},
   {heading: "Score", key: "score", show: s => tenths(s.score)},
+  {heading: "Course's score", key: "course_score", show: s => tenths(s.course_score)},
   {heading: "Deduction", key: "deduction", show: s => tenths(s.deduction)},
   {heading: "Utilization", key: "utilization", show: s => percent(s.utilization)},
   {heading: "Kops/s", key: "kops", show: s => withCommas(s.kops)},
@@ -34,6 +37,7 @@ const COLUMNS = [
   {heading: "Traces passed", key: "valid_traces",
    show: s => s.traces ? `${withCommas(s.valid_traces)} of ${s.traces}` : "–"},
   {heading: "First error", key: "error", isText: true, show: s => element("div", {}, s.error ?? "")},
+  {heading: "Notes", key: "notes", isText: true, show: s => element("div", {}, s.notes)},
 ];
 
 const rows = new Map(grades.submissions.map(submission => [submission,
