@@ -201,8 +201,7 @@ static const char *flags_of_kind(const workshop_t *shop) {
     case BUILD_WATCHED:
         return WATCHED "-w -fno-builtin";
     case BUILD_LITERAL:
-        return WATCHED
-            "-O0 -fno-builtin -Wall -Wextra -Wno-unused-function -Wno-sign-compare";
+        return WATCHED "-O0 -fno-builtin -Wall -Wextra -Wno-unused-function -Wno-sign-compare";
     case BUILD_COUNTED:
         return WATCHED "-w -O2 -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset";
     case BUILD_COVERED:

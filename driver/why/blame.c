@@ -27,16 +27,19 @@ static void add_clue(clues_t *clues, clue_kind_t kind, double weight, place_t pl
     clues->items[clues->count++] = (clue_t){kind, weight, place, reason};
 }
 
-void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack, const char *reason) {
+void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack,
+                     const char *reason) {
     const bool callers_only = kind == CLUE_CALLER;
     const place_t *first = past_accessors(stack);
     for (const place_t *place = stack->items; first != NULL && place < stack->items + stack->count;
          place++) {
-        const place_t *likeliest = first + (callers_only && first + 1 < stack->items + stack->count);
+        const place_t *likeliest =
+            first + (callers_only && first + 1 < stack->items + stack->count);
         const double share = place < likeliest ? 0.35 : pow(0.7, (double)(place - likeliest));
         add_clue(clues, kind, weight * share, *place,
-                 place == stack->items || (place <= first && !callers_only) ? format("This %s", reason)
-                                : format("This calls %s, which %s", place[-1].function, reason));
+                 place == stack->items || (place <= first && !callers_only)
+                     ? format("This %s", reason)
+                     : format("This calls %s, which %s", place[-1].function, reason));
     }
 }
 
@@ -62,11 +65,16 @@ void add_trial_clues(clues_t *clues, const trials_t *trials) {
                                : cure->lost_sites == 0 ? 90
                                                        : 30) /
                               (1 + behind);
-        const bool drops = cure->edit->is_drastic && trials->edits.sites[cure->edit->site].is_statement;
+        const bool drops =
+            cure->edit->is_drastic && trials->edits.sites[cure->edit->site].is_statement;
         add_clue(clues, CLUE_EDIT, drops ? fmin(weight, 65) : weight, place,
-                 drops ? format("Skipping this statement hides the failure, so it is wrong, or a line that belongs with it is missing here")
-                       : format("Your short trace passes %s here, and so do %zu of %d random ones, where %zu did before%s", cure->edit->description, TRIAL_TRACES - cure->failures, TRIAL_TRACES, TRIAL_TRACES - trials->failures,
-                        cure->lost_sites > 0 ? "; but that may only avoid the bug" : ""));
+                 drops ? format("Skipping this statement hides the failure, so it is wrong, or a "
+                                "line that belongs with it is missing here")
+                       : format("Your short trace passes %s here, and so do %zu of %d random ones, "
+                                "where %zu did before%s",
+                                cure->edit->description, TRIAL_TRACES - cure->failures,
+                                TRIAL_TRACES, TRIAL_TRACES - trials->failures,
+                                cure->lost_sites > 0 ? "; but that may only avoid the bug" : ""));
     }
     for (size_t i = 0; i < trials->edits.site_count; i++)
         if (trials->suspicion[i] > 0)
@@ -84,7 +92,8 @@ static size_t count_occurrences(const char *text, const char *wanted) {
 
 /* The first at or just after the warning's line, or NULL. */
 static const site_t *site_warned_of(const char *warning, const trials_t *trials) {
-    for (const site_t *site = trials->edits.sites; site < trials->edits.sites + trials->edits.site_count; site++) {
+    for (const site_t *site = trials->edits.sites;
+         site < trials->edits.sites + trials->edits.site_count; site++) {
         SCOPED char *file = format("%s:", base_name(site->place.path));
         const char *at = strstr(warning, file);
         if (at != NULL && site->place.line - strtoul(at + strlen(file), NULL, 10) <= NEARBY_LINES)
@@ -104,9 +113,12 @@ void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *tri
             continue;
         text += strlen(": warning: ");
         const site_t *site = site_warned_of(line, trials);
-        const bool unused = flag != NULL && strstr(flag, "unused") != NULL; /* a line that used it may be missing */
+        const bool unused =
+            flag != NULL && strstr(flag, "unused") != NULL; /* a line that used it may be missing */
         if (site != NULL && trials->suspicion[site - trials->edits.sites] > 0)
-            add_clue(clues, CLUE_WARNING, unused ? 45 : 100, site->place, format("The failing trace runs this, and the compiler warns: %.*s", flag != NULL ? (int)(flag - text) : (int)strlen(text), text));
+            add_clue(clues, CLUE_WARNING, unused ? 45 : 100, site->place,
+                     format("The failing trace runs this, and the compiler warns: %.*s",
+                            flag != NULL ? (int)(flag - text) : (int)strlen(text), text));
     }
 }
 

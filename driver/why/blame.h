@@ -9,7 +9,8 @@
 typedef enum {
     CLUE_EDIT,
     CLUE_WARNING,
-    CLUE_WRITER, CLUE_CALLER /* of a helper that did its own job */,
+    CLUE_WRITER,
+    CLUE_CALLER /* of a helper that did its own job */,
     CLUE_READER,
     CLUE_COVERAGE,
     CLUE_KINDS
@@ -29,7 +30,8 @@ typedef struct {
 
 /* A clue for the first place that is no accessor, and weaker ones for its callers and the
  * accessors. */
-void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack, const char *reason);
+void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack,
+                     const char *reason);
 
 /* For a call that left no trace in the heap: the start of the function that serves it. */
 void add_function_clue(clues_t *clues, const char *source, const char *function, double weight,

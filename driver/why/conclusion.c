@@ -72,7 +72,10 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
             writer, "Went wrong",
             format("during %s, which did not write this word", step_words(writer, suspect->step)));
     blame_event(
-        writer, partner, suspect->fault == FAULT_FOOTER || suspect->fault >= FAULT_NO_LINK_BACK ? CLUE_WRITER : CLUE_CALLER, wrote_it ? 40 : 60,
+        writer, partner,
+        suspect->fault == FAULT_FOOTER || suspect->fault >= FAULT_NO_LINK_BACK ? CLUE_WRITER
+                                                                               : CLUE_CALLER,
+        wrote_it ? 40 : 60,
         format("changed %s, but nothing brought %s up to date: a missing line would belong here",
                address_words(writer, suspect->other), address_words(writer, suspect->address)));
     if (partner != NO_EVENT)

@@ -128,7 +128,10 @@ static void find_lines(explanation_t *explanation, hunt_t hunt, const trace_t *o
         return;
     const bool has_effect = explanation->certainty == SURE_LIKELY;
     explanation->certainty = trials.cure_count == 1 ? SURE_CONFIRMED : SURE_LIKELY;
-    explanation->conclusion = format("line %u, in %s. Every trace that was tried passes %s there%s%s", (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description, has_effect ? ". As it is, " : "", has_effect ? explanation->conclusion : "");
+    explanation->conclusion = format(
+        "line %u, in %s. Every trace that was tried passes %s there%s%s",
+        (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description,
+        has_effect ? ". As it is, " : "", has_effect ? explanation->conclusion : "");
 }
 
 /* A leak comes first in the conclusion, and the word behind it, if there is one, after it. */
