@@ -2,9 +2,6 @@
  *
  * main is the list of stages, and data passes through each of them once. docs/architecture.md has
  * the map. */
-#include <stdio.h>
-#include <string.h>
-#include <unistd.h>
 
 #include "driver/command/autograder.h"
 #include "driver/command/class_command.h"
@@ -15,8 +12,6 @@
 #include "driver/output/page.h"
 #include "driver/profile/coverage.h"
 #include "driver/why/why.h"
-#include "support/clock.h"
-#include "support/memory.h"
 #include "support/output.h"
 
 #ifndef EMULATE_BY_DEFAULT /* it is 1 for mdriver-emulate */

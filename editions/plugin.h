@@ -1,6 +1,5 @@
 /* How the driver and a separately built allocator call each other. */
-#ifndef SEGFIT_PLUGIN_H
-#define SEGFIT_PLUGIN_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -42,5 +41,3 @@ typedef struct {
     entry_points_t (*connect)(const host_t *host, dialect_t dialect);
     const char *(*team)(void);
 } plugin_t;
-
-#endif

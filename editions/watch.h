@@ -1,6 +1,5 @@
 /* What a watched build tells the driver. A site is the return address of a call into watch.c. */
-#ifndef SEGFIT_WATCH_H
-#define SEGFIT_WATCH_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -14,5 +13,3 @@ typedef struct {
     void (*step)(uintptr_t site); /* at the start of each straight run of code */
     int (*choose)(int site);      /* in an edited build: which of its edits, or 0 for none */
 } watcher_t;
-
-#endif

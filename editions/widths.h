@@ -1,7 +1,6 @@
 /* The allocator's own types, as the 64-bit code around it sees them. In a 32-bit build, the upper
  * half of a register that crosses between the two may hold anything. */
-#ifndef SEGFIT_WIDTHS_H
-#define SEGFIT_WIDTHS_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -21,5 +20,3 @@ static inline void *widen(pointer_t pointer) {
 static inline pointer_t narrow(const void *pointer) {
     return (pointer_t)(uintptr_t)pointer;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The clock that everything is timed by. */
-#ifndef SEGFIT_CLOCK_H
-#define SEGFIT_CLOCK_H
+#pragma once
 
 #include <time.h>
 
@@ -9,5 +8,3 @@ static inline double seconds_now(void) {
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
-
-#endif

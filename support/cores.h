@@ -1,6 +1,5 @@
 /* Work for every core, in processes of its own. */
-#ifndef SEGFIT_CORES_H
-#define SEGFIT_CORES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -18,5 +17,3 @@ void shared_free(void *memory, size_t bytes);
  * cores. No more are begun once one returns false. Results must go through shared memory. */
 void share_out(size_t count, size_t cores, bool (*work)(void *context, size_t index),
                void *context);
-
-#endif

@@ -1,6 +1,5 @@
 /* Writing users' text into other languages so that it stays text. */
-#ifndef SEGFIT_ESCAPE_H
-#define SEGFIT_ESCAPE_H
+#pragma once
 
 #include <stdio.h>
 
@@ -21,5 +20,3 @@ void put_shell(FILE *out, const char *text);
 
 /* How much of the text fits in `most` bytes without cutting a UTF-8 character, for "%.*s". */
 int length_within(const char *text, size_t most);
-
-#endif

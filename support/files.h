@@ -1,6 +1,5 @@
 /* Files and paths. */
-#ifndef SEGFIT_FILES_H
-#define SEGFIT_FILES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -62,5 +61,3 @@ typedef struct {
 
 /* NULL if the table has no such file. */
 const embedded_t *embedded_named(const embedded_t *table, const char *name);
-
-#endif

@@ -5,8 +5,7 @@
  * thread may be waiting to allocate while it holds a lock of some other library, so whoever has
  * ours must never wait for that one. Handlers prepare in the reverse order of their registration,
  * so ours must be registered first: see fork_registrar.h. This file deals with libc's own locks. */
-#ifndef SEGFIT_FORK_ORDER_H
-#define SEGFIT_FORK_ORDER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -34,5 +33,3 @@ static inline void fork_unlock_streams(bool in_child) {
     if (unlock != NULL)
         unlock();
 }
-
-#endif

@@ -4,8 +4,7 @@
  * to only one. So it also defines __register_atfork, which is what glibc's pthread_atfork calls.
  * Its version registers the library's own handlers, if that is still to do, and then passes the
  * caller's on. */
-#ifndef SEGFIT_FORK_REGISTRAR_H
-#define SEGFIT_FORK_REGISTRAR_H
+#pragma once
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -25,5 +24,3 @@ static inline int pass_fork_handlers_on(fork_handler_t *prepare, fork_handler_t 
         next = (fork_registrar_t *)dlsym(RTLD_NEXT, "__register_atfork");
     return next != NULL ? next(prepare, parent, child, library) : ENOMEM;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A hash table from 64-bit keys to slots. Its memory follows the number of keys, not their size. */
-#ifndef SEGFIT_IDMAP_H
-#define SEGFIT_IDMAP_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -18,5 +17,3 @@ uint32_t *idmap_at(idmap_t *map, uint64_t key);
 void idmap_prefetch(const idmap_t *map, uint64_t key);
 
 void idmap_free(idmap_t *map);
-
-#endif

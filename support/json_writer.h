@@ -1,6 +1,5 @@
 /* Writes JSON, and keeps track of the commas and brackets. */
-#ifndef SEGFIT_JSON_WRITER_H
-#define SEGFIT_JSON_WRITER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -33,5 +32,3 @@ void json_texts(json_t *json, const char *name, const strings_t *texts);
 
 /* For a value that the caller writes itself, into the stream that this returns. */
 FILE *json_value(json_t *json, const char *name);
-
-#endif

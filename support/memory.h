@@ -1,6 +1,5 @@
 /* Memory for arrays and text. */
-#ifndef SEGFIT_MEMORY_H
-#define SEGFIT_MEMORY_H
+#pragma once
 
 #include <stddef.h>
 #include <stdio.h>
@@ -20,5 +19,3 @@ FILE *open_text(char **text);
 /* Marks a local pointer whose memory is freed when its block is left, by whatever way. */
 #define SCOPED __attribute__((cleanup(free_scoped)))
 void free_scoped(const void *variable);
-
-#endif

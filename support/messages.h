@@ -1,6 +1,5 @@
 /* What a program tells its user on standard error, and how it exits. */
-#ifndef SEGFIT_MESSAGES_H
-#define SEGFIT_MESSAGES_H
+#pragma once
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
 
@@ -13,5 +12,3 @@ void notice(const char *pattern, ...) PRINTF_LIKE(1);
 /* Rewrites the status line, if standard error is a terminal. */
 void progress(const char *pattern, ...) PRINTF_LIKE(1);
 void progress_clear(void);
-
-#endif

@@ -1,6 +1,5 @@
 /* Numbers: reading them, showing them, and a little arithmetic. */
-#ifndef SEGFIT_NUMBERS_H
-#define SEGFIT_NUMBERS_H
+#pragma once
 
 #include <math.h>
 #include <stdbool.h>
@@ -46,5 +45,3 @@ static inline unsigned log2_u64(uint64_t n) {
 static inline const char *plural(uint64_t count) {
     return count == 1 ? "" : "s";
 }
-
-#endif

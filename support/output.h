@@ -1,6 +1,5 @@
 /* Writing results without ever losing a user's work. */
-#ifndef SEGFIT_OUTPUT_H
-#define SEGFIT_OUTPUT_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -26,5 +25,3 @@ bool output_is_replaceable(const char *path);
 
 /* Makes the program exit with EXIT_BAD_INPUT if what it prints cannot be written. */
 void output_check_at_exit(void);
-
-#endif

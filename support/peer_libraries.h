@@ -1,6 +1,5 @@
 /* The production allocators that ours are compared with, as Linux distributions package them. */
-#ifndef SEGFIT_PEER_LIBRARIES_H
-#define SEGFIT_PEER_LIBRARIES_H
+#pragma once
 
 typedef struct {
     const char *name, *soname;
@@ -13,5 +12,3 @@ static const peer_library_t PEER_LIBRARIES[PEER_LIBRARY_COUNT] = {
     {"mimalloc", "libmimalloc.so.2"},
     {"jemalloc", "libjemalloc.so.2"},
 };
-
-#endif

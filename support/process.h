@@ -1,6 +1,5 @@
 /* Running other programs. Arguments go as they are: no shell ever sees them. */
-#ifndef SEGFIT_PROCESS_H
-#define SEGFIT_PROCESS_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -43,5 +42,3 @@ bool under_valgrind(void);
 
 /* This process's environment with `settings` in force. */
 strings_t environment_with(const strings_t *settings);
-
-#endif

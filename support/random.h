@@ -1,6 +1,5 @@
 /* Seeded random numbers (SplitMix64). Integer arithmetic only: every machine gets the same. */
-#ifndef SEGFIT_RANDOM_H
-#define SEGFIT_RANDOM_H
+#pragma once
 
 #include <stdint.h>
 
@@ -26,5 +25,3 @@ static inline uint64_t random_below(random_t *random, uint64_t bound) {
 static inline uint64_t random_between(random_t *random, uint64_t low, uint64_t high) {
     return low + random_below(random, high - low + 1);
 }
-
-#endif

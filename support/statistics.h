@@ -1,6 +1,5 @@
 /* Summaries of repeated measurements. */
-#ifndef SEGFIT_STATISTICS_H
-#define SEGFIT_STATISTICS_H
+#pragma once
 
 #include <stdlib.h>
 
@@ -13,5 +12,3 @@ static inline double median(double *values, size_t count) {
     qsort(values, count, sizeof *values, compare_doubles);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Lists of strings. */
-#ifndef SEGFIT_STRING_LIST_H
-#define SEGFIT_STRING_LIST_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -26,5 +25,3 @@ void strings_add_words(strings_t *list, const char *text);
 
 /* Marks a local list that is freed when its block is left. */
 #define SCOPED_LIST __attribute__((cleanup(strings_free)))
-
-#endif

@@ -1,6 +1,5 @@
 /* Temporary files and folders, which are removed even if the program dies or is interrupted. */
-#ifndef SEGFIT_TEMPORARY_H
-#define SEGFIT_TEMPORARY_H
+#pragma once
 
 #include <sys/types.h>
 
@@ -15,5 +14,3 @@ void temporary_remove(char *path);
 
 /* Names a process group that may be writing to them, so that it is stopped first; 0 for none. */
 void temporary_writer(pid_t group);
-
-#endif

@@ -1,7 +1,6 @@
 /* What the four allocators share: the step between a caller's pointers and blocks, and their
  * heaps, which statistics and the checker read. */
-#ifndef SEGFIT_TS_ALLOCATORS_H
-#define SEGFIT_TS_ALLOCATORS_H
+#pragma once
 
 #include <pthread.h>
 
@@ -38,5 +37,3 @@ static inline block_t *take_back(const char *function, void *ptr) {
         ts_bad_pointer(function, ptr);
     return block;
 }
-
-#endif

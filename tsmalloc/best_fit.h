@@ -4,8 +4,7 @@
  * such a bin is a digital tree: the size's next bits, from the highest, spell the way down to its
  * node, and further blocks of that size are listed behind the node. A bitmap finds the next bin
  * that has anything. All zeros is an empty index. */
-#ifndef SEGFIT_TS_BEST_FIT_H
-#define SEGFIT_TS_BEST_FIT_H
+#pragma once
 
 #include "tsmalloc/block.h"
 
@@ -85,5 +84,3 @@ static inline block_t *best_fit_find(const best_fit_t *index, size_t size) {
     }
     return ts_best_fit_find_large(index, size);
 }
-
-#endif

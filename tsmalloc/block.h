@@ -12,8 +12,7 @@
  * one writer, whoever holds the block that it describes. A heap's id is written and erased by that
  * heap alone, so however stale a read is, it cannot show the reader's id wrongly: relaxed loads and
  * stores are enough. */
-#ifndef SEGFIT_TS_BLOCK_H
-#define SEGFIT_TS_BLOCK_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -124,5 +123,3 @@ static inline void block_mark_free(block_t *block, size_t size, heap_id_t id) {
     ((size_t *)right)[-1] = size;
     block_set_left_heap(right, id);
 }
-
-#endif

@@ -5,8 +5,7 @@
  *
  * The block that came last stays out of the tree until another comes. Often it is the next to be
  * taken, split or merged, and then the tree is never touched. */
-#ifndef SEGFIT_TS_FIRST_FIT_H
-#define SEGFIT_TS_FIRST_FIT_H
+#pragma once
 
 #include "tsmalloc/block.h"
 
@@ -21,5 +20,3 @@ void ts_first_fit_remove(first_fit_t *index, block_t *block);
 
 /* The lowest block of at least `size` bytes, or NULL. */
 block_t *ts_first_fit_find(const first_fit_t *index, size_t size);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * A heap has no lock, so its caller must have it to itself, and no memory of its own: it accepts
  * any used block, wherever that was allocated. No two of its blocks are adjacent. */
-#ifndef SEGFIT_TS_HEAP_H
-#define SEGFIT_TS_HEAP_H
+#pragma once
 
 #include "tsmalloc/best_fit.h"
 #include "tsmalloc/first_fit.h"
@@ -87,5 +86,3 @@ static inline void heap_put(heap_t *heap, block_t *block) {
     else
         heap_insert(heap, block, size);
 }
-
-#endif

@@ -3,8 +3,7 @@
  * A thread that has too much free memory, or exits, gives it to the pool, without a lock. A thread
  * that has run out takes the lock around sbrk, and calls sbrk only if the pool cannot help. So
  * memory flows back from consumers to producers, and what different threads freed coalesces. */
-#ifndef SEGFIT_TS_POOL_H
-#define SEGFIT_TS_POOL_H
+#pragma once
 
 #include "tsmalloc/heap.h"
 
@@ -41,5 +40,3 @@ block_t *ts_pool_take(thread_heap_t *own, size_t size, block_t *outgrown);
 
 /* The free bytes of the pool and of all threads. */
 size_t ts_pool_free_bytes(void);
-
-#endif

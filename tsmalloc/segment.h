@@ -6,8 +6,7 @@
  *     | previous region | block | block | ... | fence |
  *
  * When new memory adjoins the last region, the fence becomes the header of the new block. */
-#ifndef SEGFIT_TS_SEGMENT_H
-#define SEGFIT_TS_SEGMENT_H
+#pragma once
 
 #include <pthread.h>
 
@@ -51,5 +50,3 @@ block_t *ts_segment_take(heap_t *heap, size_t size, block_t *outgrown);
  * bytes. Nothing in the heap is touched, so it may be in use meanwhile. NULL if sbrk refuses, or if
  * `size` is too large for this to pay. */
 block_t *ts_segment_take_step(size_t size);
-
-#endif

@@ -1,6 +1,5 @@
 /* Where memory comes from: the real break (source_sbrk.c) or memlib's (source_memlib.c). */
-#ifndef SEGFIT_TS_SOURCE_H
-#define SEGFIT_TS_SOURCE_H
+#pragma once
 
 #include <stddef.h>
 
@@ -12,5 +11,3 @@ char *ts_source_extend(size_t bytes);
  * all of them on an old kernel, and the hypervisor's in a virtual machine. */
 void ts_source_populate(char *start, size_t bytes);
 void ts_source_touch(char *start, size_t bytes);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the driver needs to run the thread-safe best-fit allocators on memlib's heap. */
-#ifndef SEGFIT_TS_MEMLIB_H
-#define SEGFIT_TS_MEMLIB_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -13,5 +12,3 @@ bool ts_reset(void);
 /* Checks every block and every heap, while no other thread is at work. Silent if the invariants
  * hold; if not, prints the broken one and `line` to standard error. */
 bool ts_check(int line);
-
-#endif

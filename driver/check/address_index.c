@@ -1,10 +1,5 @@
 #include "driver/check/address_index.h"
 
-#include <stdlib.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
-
 /* Nine levels of 6 bits, above 2 bits of alignment, cover the widest user address spaces: 56 bits.
  */
 enum { LEVELS = 9, LEAF = LEVELS - 1, FANOUT = 64 };

@@ -1,9 +1,8 @@
 /* The live blocks, ordered by address. It is a 64-way radix tree, so every operation takes the same
  * few steps however many blocks there are. */
-#ifndef SEGFIT_ADDRESS_INDEX_H
-#define SEGFIT_ADDRESS_INDEX_H
+#pragma once
 
-#include <stdint.h>
+#include "support/common.h"
 
 typedef struct {
     struct index_node *nodes; /* the root is node 0 */
@@ -19,5 +18,3 @@ void index_remove(address_index_t *index, uintptr_t address);
 
 /* The value at the highest address that is not above this one, or 0. */
 uint32_t index_at_or_below(const address_index_t *index, uintptr_t address);
-
-#endif

@@ -1,10 +1,8 @@
 #include "driver/check/break_guard.h"
 
-#include <string.h>
 #include <sys/mman.h>
 
 #include "memlib.h"
-#include "support/numbers.h"
 
 enum { MAX_PAGE = 1 << 16 };
 

@@ -1,7 +1,6 @@
 /* Guards the memory past the break. Whole pages are protected; the rest of the break's own page
  * holds a canary, which mem_sbrk replaces with the real contents as it hands bytes out. */
-#ifndef SEGFIT_BREAK_GUARD_H
-#define SEGFIT_BREAK_GUARD_H
+#pragma once
 
 #include "driver/check/failure.h"
 
@@ -20,5 +19,3 @@ void guard_lower(void);
 /* The first byte past the break that was written, or 0. The damage gets its value, and as `first`
  * how far past the break it then was. */
 uintptr_t guard_breach(damage_t *damage);
-
-#endif

@@ -1,15 +1,10 @@
 #include "driver/check/confine.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
-#include <stdint.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
-#include <unistd.h>
-
-#include "support/memory.h"
 
 /* From the kernel's headers, which musl's compiler does not have. */
 typedef struct {

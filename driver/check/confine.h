@@ -1,8 +1,7 @@
 /* A seccomp filter for code that is being graded. */
-#ifndef SEGFIT_CONFINE_H
-#define SEGFIT_CONFINE_H
+#pragma once
 
-#include <stdbool.h>
+#include "support/common.h"
 
 /* From now on, this process can compute, read files and write to what it has open. Any other system
  * call fails with EPERM. False if the kernel refuses the filter. */
@@ -10,5 +9,3 @@ bool confine(void);
 
 /* Tries that in another process. */
 bool can_confine(void);
-
-#endif

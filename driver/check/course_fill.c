@@ -1,11 +1,5 @@
 #include "driver/check/course_fill.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
-
 enum { RANDOM_BYTES = 1 << 16, FEW_BYTES = 4096 };
 
 static const uint64_t MOST_FILLED = (uint64_t)4 << 30; /* in a whole trace */

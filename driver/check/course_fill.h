@@ -1,7 +1,6 @@
 /* What a course's own driver writes into payloads, and what it reads back. An allocator that
  * reads a byte that is not its own behaves as it does there only if it finds the same bytes. */
-#ifndef SEGFIT_COURSE_FILL_H
-#define SEGFIT_COURSE_FILL_H
+#pragma once
 
 #include "driver/check/failure.h"
 #include "driver/trace/trace.h"
@@ -21,5 +20,3 @@ void course_fill(const filler_t *filler, const live_block_t *block);
  * any is wrong. */
 bool course_fill_intact(const filler_t *filler, const live_block_t *block, bool after_realloc,
                         damage_t *damage);
-
-#endif

@@ -1,12 +1,7 @@
 #include "driver/check/course_run.h"
 
-#include <string.h>
-
 #include "driver/check/symbols.h"
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum { MOST_GLOBAL_BYTES = 1 << 20 };
 

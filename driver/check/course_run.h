@@ -1,7 +1,6 @@
 /* A whole suite as the course's own driver runs it: in one process, in order, and with that
  * driver's checks and no others. Like that driver, it ends at a crash. */
-#ifndef SEGFIT_COURSE_RUN_H
-#define SEGFIT_COURSE_RUN_H
+#pragma once
 
 #include "driver/check/replay.h"
 
@@ -18,5 +17,3 @@ void course_run(job_t job, trace_t *const *traces, size_t count, course_verdict_
 /* Says why the last of these traces fares differently there than in a process of its own with our
  * checks. It finds out by replaying. The caller frees it. */
 char *course_difference(job_t job, trace_t *const *traces, size_t count, const failure_t *there);
-
-#endif

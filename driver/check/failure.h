@@ -1,11 +1,6 @@
 /* What went wrong with an allocator, as plain data that can cross from a dying process to its
  * parent. While a replay runs, the first fields say where it has got to. */
-#ifndef SEGFIT_FAILURE_H
-#define SEGFIT_FAILURE_H
-
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#pragma once
 
 #include "driver/load/connect.h"
 
@@ -98,5 +93,3 @@ typedef struct {
 static inline bool heap_ran_out(const failure_t *failure) {
     return failure->refused > 0 && (size_t)failure->refused <= failure->heap_limit;
 }
-
-#endif

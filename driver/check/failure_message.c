@@ -1,19 +1,10 @@
 #include "driver/check/failure_message.h"
 
-#include <errno.h>
-#include <inttypes.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/check/break_guard.h"
 #include "driver/check/symbols.h"
 #include "support/escape.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 
 #define NEXT_LINE "\n    "
 

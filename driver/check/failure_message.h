@@ -1,6 +1,5 @@
 /* Puts a failure into words. */
-#ifndef SEGFIT_FAILURE_MESSAGE_H
-#define SEGFIT_FAILURE_MESSAGE_H
+#pragma once
 
 #include "driver/check/job.h"
 
@@ -16,5 +15,3 @@ const char *failure_name(failure_kind_t kind);
 
 /* The trace line, or 0 if the failure is not at an operation. */
 uint32_t failure_line(const trace_t *trace, const failure_t *failure);
-
-#endif

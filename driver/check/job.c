@@ -1,15 +1,7 @@
 #include "driver/check/job.h"
 
-#include <stdio.h>
-
 #include "config.h"
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 
 settings_t settings_default(void) {
     settings_t settings = {.limits.hang_seconds = OP_TIME_LIMIT, .clock = seconds_now};

@@ -1,6 +1,5 @@
 /* One allocator on one trace, and the settings that it runs under. */
-#ifndef SEGFIT_JOB_H
-#define SEGFIT_JOB_H
+#pragma once
 
 #include "driver/check/sandbox.h"
 #include "driver/load/allocator.h"
@@ -51,5 +50,3 @@ failure_t job_run(const job_t *job, job_task_t *task, void *argument);
 
 /* The name of a classic allocator's team, or NULL. The caller frees it. */
 char *allocator_team(const allocator_t *allocator);
-
-#endif

@@ -1,15 +1,7 @@
 #include "driver/check/next_command.h"
 
-#include <errno.h>
-#include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/load/loader.h"
 #include "support/escape.h"
-#include "support/files.h"
-#include "support/memory.h"
 
 #ifdef DEBUG
 static const char SUFFIX[] = "-dbg";

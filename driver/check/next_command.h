@@ -1,6 +1,5 @@
 /* The commands that a failure message suggests, ready to paste. The caller frees them. */
-#ifndef SEGFIT_NEXT_COMMAND_H
-#define SEGFIT_NEXT_COMMAND_H
+#pragma once
 
 #include "driver/check/job.h"
 
@@ -9,5 +8,3 @@ char *shrink_command(const job_t *job, const failure_t *failure);
 
 /* The one that would look for the cause, or NULL if there is no source to watch. */
 char *why_command(const job_t *job, const failure_t *failure);
-
-#endif

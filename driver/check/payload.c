@@ -1,9 +1,5 @@
 #include "driver/check/payload.h"
 
-#include <string.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/random.h"
 
 enum { PERIOD = 65521 }; /* a prime, so that a copy from the wrong offset shows */

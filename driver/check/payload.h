@@ -1,7 +1,6 @@
 /* What the driver writes into blocks. A byte depends on its slot and offset alone, so it is still
  * right after a realloc. A block's first `head` bytes and last PAYLOAD_TAIL bytes are covered. */
-#ifndef SEGFIT_PAYLOAD_H
-#define SEGFIT_PAYLOAD_H
+#pragma once
 
 #include "driver/check/failure.h"
 #include "driver/trace/trace.h"
@@ -17,5 +16,3 @@ void payload_fill(const live_block_t *block, uint64_t head, uint64_t old_size);
 /* Checks the covered bytes in [from, to). False, and the damage, if any is wrong. */
 bool payload_intact(const live_block_t *block, uint64_t head, uint64_t from, uint64_t to,
                     damage_t *damage);
-
-#endif

@@ -1,8 +1,6 @@
 #include "driver/check/replay.h"
 
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 
 #include "driver/check/address_index.h"
@@ -10,8 +8,6 @@
 #include "driver/check/course_fill.h"
 #include "driver/check/payload.h"
 #include "memlib.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum {
     CALLOC_OPS = 2000,

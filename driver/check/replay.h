@@ -1,6 +1,5 @@
 /* The checked replay: runs a trace and distrusts everything that the allocator does. */
-#ifndef SEGFIT_REPLAY_H
-#define SEGFIT_REPLAY_H
+#pragma once
 
 #include "driver/check/job.h"
 
@@ -47,5 +46,3 @@ failure_t replay_run(const replay_t *replay);
 
 /* The same, for a task of job_run's that replays many traces in one process. False on a failure. */
 bool replay_here(const replay_t *replay, const connection_t *allocator, failure_t *failure);
-
-#endif

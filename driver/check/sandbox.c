@@ -3,15 +3,10 @@
  * the caller ends. */
 #include "driver/check/sandbox.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <math.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -20,11 +15,6 @@
 #include "driver/check/confine.h"
 #include "driver/check/stack.h"
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/string_list.h"
 
 enum {
     CALLER_GONE = SIGUSR1,

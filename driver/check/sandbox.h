@@ -1,7 +1,6 @@
 /* Runs code that may crash, exit or never return, in a child process. Nothing that it starts
  * outlives it. */
-#ifndef SEGFIT_SANDBOX_H
-#define SEGFIT_SANDBOX_H
+#pragma once
 
 #include "driver/check/failure.h"
 #include "support/cores.h"
@@ -31,5 +30,3 @@ void sandbox_mute(bool muted);
 
 /* Records the heap's extent. */
 void capture_heap(failure_t *failure);
-
-#endif

@@ -1,11 +1,6 @@
 #include "driver/check/source_lines.h"
 
-#include <string.h>
-
 #include "driver/load/c_text.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/string_list.h"
 
 char *source_text_at(const place_t *place) {
     SCOPED char *whole = is_file(place->path) ? read_file(place->path, NULL) : NULL;

@@ -1,6 +1,5 @@
 /* What the allocator's source says at a place. */
-#ifndef SEGFIT_SOURCE_LINES_H
-#define SEGFIT_SOURCE_LINES_H
+#pragma once
 
 #include "driver/check/symbols.h"
 
@@ -10,5 +9,3 @@ char *source_text_at(const place_t *place);
 /* The first place that is not in a one-line accessor, or else the outermost. NULL if there are
  * none. */
 const place_t *past_accessors(const places_t *places);
-
-#endif

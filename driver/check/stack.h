@@ -1,6 +1,5 @@
 /* Records which functions were running when an allocator failed. */
-#ifndef SEGFIT_STACK_H
-#define SEGFIT_STACK_H
+#pragma once
 
 #include "driver/check/failure.h"
 
@@ -12,5 +11,3 @@ uintptr_t interrupted_at(const void *context);
 
 /* Records the present stack from this code address outward, or all of it if that is 0. */
 void capture_stack(failure_t *failure, uintptr_t innermost);
-
-#endif

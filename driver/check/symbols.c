@@ -1,15 +1,6 @@
 #include "driver/check/symbols.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "driver/load/c_text.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/process.h"
 
 /* For each offset, a line that repeats it and then pairs of lines: a function, and its file:line.

@@ -1,9 +1,7 @@
 /* Turns code addresses into functions and source lines, with binutils' addr2line or LLVM's. */
-#ifndef SEGFIT_SYMBOLS_H
-#define SEGFIT_SYMBOLS_H
+#pragma once
 
 #include "driver/check/failure.h"
-#include "support/string_list.h"
 
 typedef struct {
     char *function;
@@ -41,5 +39,3 @@ global_t *list_globals(const allocator_t *build, size_t *count);
  * array whose elements have this width, "name[2]"; or NULL.
  */
 char *global_name(const allocator_t *build, uintptr_t offset, size_t width);
-
-#endif

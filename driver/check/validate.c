@@ -1,12 +1,8 @@
 #include "driver/check/validate.h"
 
-#include <math.h>
-#include <string.h>
-
 #include "driver/check/stack.h"
 #include "driver/load/build.h"
 #include "memlib.h"
-#include "support/memory.h"
 
 static bool is_damage(const failure_t *failure) {
     return failure->kind == FAIL_GARBLED || failure->kind == FAIL_NOT_PRESERVED;

@@ -1,6 +1,5 @@
 /* Decides whether an allocator is right and, if not, replays again to find the cause. */
-#ifndef SEGFIT_VALIDATE_H
-#define SEGFIT_VALIDATE_H
+#pragma once
 
 #include "driver/check/replay.h"
 
@@ -13,5 +12,3 @@ failure_t look_closer(const job_t *job, replay_mode_t mode, placement_t *placeme
 /* The 32-bit build of a classic allocator whose bits nobody chose, unless that fails on the trace.
  */
 const allocator_t *passes_with_32_bits(const job_t *job);
-
-#endif

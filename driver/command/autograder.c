@@ -1,14 +1,8 @@
 #include "driver/command/autograder.h"
 
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "driver/class/gradescope.h"
 #include "driver/class/grading.h"
 #include "support/escape.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
 #include "support/output.h"
 
 static const edition_t *owed_edition; /* NULL unless Autolab's line is still to be printed */

@@ -1,6 +1,5 @@
 /* What -A, -g and --gradescope add to a run. */
-#ifndef SEGFIT_AUTOGRADER_H
-#define SEGFIT_AUTOGRADER_H
+#pragma once
 
 #include "driver/command/options.h"
 
@@ -19,5 +18,3 @@ void print_team(const options_t *options, const allocator_t *allocator);
 
 /* Call it last: Autolab reads the last line of the output. */
 void report_to_graders(const options_t *options, const outcome_t *outcome);
-
-#endif

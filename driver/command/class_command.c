@@ -1,14 +1,9 @@
 #include "driver/command/class_command.h"
 
 #include <signal.h>
-#include <stdlib.h>
 
 #include "driver/class/gradebook.h"
 #include "driver/output/page.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/output.h"
 
 static const options_t *options;

@@ -1,10 +1,7 @@
 /* mdriver --class. */
-#ifndef SEGFIT_CLASS_COMMAND_H
-#define SEGFIT_CLASS_COMMAND_H
+#pragma once
 
 #include "driver/command/options.h"
 
 /* Returns the exit status. */
 int grade_class(const options_t *given);
-
-#endif

@@ -1,16 +1,9 @@
 #include "driver/command/options.h"
 
 #include <getopt.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "config.h"
 #include "driver/command/usage.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 enum { DEFAULT_ROUNDS = 5, GRADING_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 

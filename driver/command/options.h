@@ -1,10 +1,8 @@
 /* mdriver's command line. */
-#ifndef SEGFIT_OPTIONS_H
-#define SEGFIT_OPTIONS_H
+#pragma once
 
 #include "driver/load/loader.h"
 #include "driver/output/text.h"
-#include "support/string_list.h"
 
 typedef struct {
     strings_t allocators;
@@ -23,5 +21,3 @@ options_t parse_options(int argc, char **argv, bool emulate);
 
 /* The traces that the options ask for. `for_users` is whether a user's allocator will run them. */
 suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users);
-
-#endif

@@ -1,7 +1,6 @@
 /* What mdriver -h prints. */
-#ifndef SEGFIT_USAGE_H
-#define SEGFIT_USAGE_H
+#pragma once
+
+#include "support/common.h"
 
 extern const char USAGE[];
-
-#endif

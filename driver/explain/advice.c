@@ -1,9 +1,5 @@
 #include "driver/explain/advice.h"
 
-#include <math.h>
-
-#include "support/numbers.h"
-
 /* A smaller gain is within the error of a forecast or of a timing. */
 static const double LEAST_POINTS = 0.5;
 

@@ -1,6 +1,5 @@
 /* The changes that would gain an allocator the most points under its edition's scoring. */
-#ifndef SEGFIT_ADVICE_H
-#define SEGFIT_ADVICE_H
+#pragma once
 
 #include "driver/explain/study.h"
 #include "driver/measure/score.h"
@@ -50,5 +49,3 @@ advice_t advise(const evidence_t *evidence);
 
 /* The share of a profile's accesses that are made by copies. */
 double copying_share(const profile_t *profile);
-
-#endif

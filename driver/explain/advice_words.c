@@ -1,13 +1,5 @@
 #include "driver/explain/advice_words.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
-
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
-
 /* Fewer points than this would be printed as 0.0. */
 static const double VISIBLE_POINTS = 0.05;
 

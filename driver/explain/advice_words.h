@@ -1,6 +1,5 @@
 /* Advice in sentences. The text, the JSON and the page all show these same ones. */
-#ifndef SEGFIT_ADVICE_WORDS_H
-#define SEGFIT_ADVICE_WORDS_H
+#pragma once
 
 #include "driver/explain/advice.h"
 
@@ -20,5 +19,3 @@ typedef struct {
 } advice_words_t;
 
 advice_words_t put_into_words(const evidence_t *all, const advice_t *advice);
-
-#endif

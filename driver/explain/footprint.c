@@ -3,12 +3,8 @@
  * probe's blocks fill all the free space, which makes the bounds exact. */
 #include "driver/explain/footprint.h"
 
-#include <stdlib.h>
-
 #include "driver/check/address_index.h"
 #include "support/idmap.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 static const uint64_t UNBOUNDED = UINT64_MAX;
 

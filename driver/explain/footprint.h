@@ -1,7 +1,6 @@
 /* How much of the heap each block takes. A block's footprint runs from its payload to the first
  * address where another payload could start, so it counts one header, whichever block's that is. */
-#ifndef SEGFIT_FOOTPRINT_H
-#define SEGFIT_FOOTPRINT_H
+#pragma once
 
 #include "driver/explain/probe.h"
 
@@ -20,5 +19,3 @@ footprints_t measure_footprints(const passed_t *passed, const habits_t *habits);
 
 /* The footprint of a request that is given its tags and is rounded no further than it must be. */
 uint64_t plain_footprint(uint64_t request, uint64_t tags, uint64_t smallest, uint64_t alignment);
-
-#endif

@@ -4,13 +4,8 @@
  * having `ideal` place the same blocks. */
 #include "driver/explain/forecast.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 #include "driver/explain/waste.h"
 #include "driver/explain/yardstick.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 /* Slabs have headers of their own, and some stand part empty. */
 static const double SLAB_COST = 1.04;

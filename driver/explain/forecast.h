@@ -1,6 +1,5 @@
 /* How large one trace's heap would be after some changes to the allocator. */
-#ifndef SEGFIT_FORECAST_H
-#define SEGFIT_FORECAST_H
+#pragma once
 
 #include "driver/explain/footprint.h"
 
@@ -63,5 +62,3 @@ forecast_t make_forecast(const passed_t *passed, const habits_t *habits,
                          const footprints_t *footprints);
 
 double forecast_heap(const forecast_t *forecast, changes_t changes);
-
-#endif

@@ -1,12 +1,6 @@
 #include "driver/explain/probe.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum {
     SPACED_BLOCKS = 4,

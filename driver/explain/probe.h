@@ -1,8 +1,7 @@
 /* Small experiments on an allocator, which show how large its blocks really are. They use nothing
  * but malloc and free, so they need no knowledge of its headers. Each runs in a sandbox under a
  * time limit, and one that crashes or runs out of time only leaves its answer unknown. */
-#ifndef SEGFIT_PROBE_H
-#define SEGFIT_PROBE_H
+#pragma once
 
 #include "driver/check/replay.h"
 
@@ -49,5 +48,3 @@ habits_t probe_habits(const job_t *job);
  * fits. Returns the offsets of those blocks in the heap, or NULL if that did not come to its end.
  * The caller frees them. */
 uint64_t *probe_free_space(const passed_t *passed, const habits_t *habits, size_t *count);
-
-#endif

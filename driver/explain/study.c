@@ -1,8 +1,5 @@
 #include "driver/explain/study.h"
 
-#include "support/files.h"
-#include "support/memory.h"
-
 static const study_t *study_heap(const passed_t *passed, const habits_t *habits) {
     study_t *study = allocate(1, sizeof *study);
     study->footprints = measure_footprints(passed, habits);

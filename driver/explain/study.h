@@ -1,6 +1,5 @@
 /* All that --explain finds out about one allocator's heaps. */
-#ifndef SEGFIT_STUDY_H
-#define SEGFIT_STUDY_H
+#pragma once
 
 #include "driver/explain/forecast.h"
 #include "driver/explain/waste.h"
@@ -20,5 +19,3 @@ typedef struct {
 
 /* The run was checked in detail. */
 studies_t study_run(const run_t *run, const settings_t *settings);
-
-#endif

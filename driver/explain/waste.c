@@ -1,8 +1,5 @@
 #include "driver/explain/waste.h"
 
-#include "support/memory.h"
-#include "support/numbers.h"
-
 const char *const part_names[PART_COUNT] = {"payload", "padding", "overhead",
                                             "holes",   "unused",  "later"};
 

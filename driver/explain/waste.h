@@ -1,6 +1,5 @@
 /* Where a heap's bytes went. */
-#ifndef SEGFIT_WASTE_H
-#define SEGFIT_WASTE_H
+#pragma once
 
 #include "driver/explain/footprint.h"
 
@@ -26,5 +25,3 @@ waste_t split_waste(const passed_t *passed, const footprints_t *footprints);
 
 /* The utilization of a heap without holes, whose blocks have this header and alignment. */
 double best_utilization(const trace_t *trace, uint64_t alignment, uint64_t header);
-
-#endif

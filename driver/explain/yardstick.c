@@ -3,8 +3,6 @@
 
 #include "driver/load/ideal.h"
 #include "memlib.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 /* False if the heap is full. */
 static bool set_size(void **block, size_t size, realloc_style_t style) {

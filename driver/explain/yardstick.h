@@ -1,6 +1,5 @@
 /* How large a heap the built-in `ideal` needs for a trace, if its blocks have other sizes. */
-#ifndef SEGFIT_YARDSTICK_H
-#define SEGFIT_YARDSTICK_H
+#pragma once
 
 #include "driver/trace/trace.h"
 
@@ -10,5 +9,3 @@ typedef enum { REALLOC_IN_PLACE, REALLOC_BY_MOVING } realloc_style_t;
  * not fit in the address space. */
 uint64_t best_fit_heap(const trace_t *trace, const uint64_t *sizes, uint64_t alignment,
                        realloc_style_t style);
-
-#endif

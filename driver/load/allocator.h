@@ -1,6 +1,5 @@
 /* The one interface that every allocator is measured through. */
-#ifndef SEGFIT_ALLOCATOR_H
-#define SEGFIT_ALLOCATOR_H
+#pragma once
 
 #include "driver/load/compiler.h"
 #include "editions/plugin.h"
@@ -37,5 +36,3 @@ const allocator_t *allocator_builtin(const char *name);
 static inline int allocator_bits(const allocator_t *allocator) {
     return allocator->recipe.bits == 32 ? 32 : 64;
 }
-
-#endif

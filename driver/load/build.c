@@ -2,17 +2,10 @@
 
 #include <dlfcn.h>
 #include <elf.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/load/c_text.h"
 #include "driver/load/checker_search.h"
 #include "driver/load/compiler.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/string_list.h"
 #include "support/temporary.h"
 
 extern const embedded_t edition_files[];

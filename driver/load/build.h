@@ -1,6 +1,5 @@
 /* Builds a user's allocator, of any edition, into a library. */
-#ifndef SEGFIT_BUILD_H
-#define SEGFIT_BUILD_H
+#pragma once
 
 #include "driver/load/allocator.h"
 
@@ -17,5 +16,3 @@ const allocator_t *allocator_edited(const allocator_t *allocator, const char *ed
 
 /* The first line of a log that says what is wrong. The caller frees it. */
 char *first_build_error(const char *log);
-
-#endif

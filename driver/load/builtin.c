@@ -1,11 +1,7 @@
 /* The allocators that are linked into the driver. */
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/load/allocator.h"
 #include "driver/load/ideal.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "tcmalloc/lab/tc_memlib.h"
 #include "tcmalloc/tc_malloc.h"
 #include "tsmalloc/my_malloc.h"

@@ -1,15 +1,5 @@
 #include "driver/load/c_text.h"
 
-#include <ctype.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/files.h"
-#include "support/memory.h"
-
 static const char BLANKS[] = " \t\r\n\\";
 
 static char *blank_until(char *from, const char *to) {

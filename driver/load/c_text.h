@@ -1,11 +1,7 @@
 /* Searching C source as text. */
-#ifndef SEGFIT_C_TEXT_H
-#define SEGFIT_C_TEXT_H
+#pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "support/string_list.h"
+#include "support/common.h"
 
 /* A C file with comments and the contents of literals blanked and its lines in place, or NULL. */
 char *source_read(const char *path);
@@ -44,5 +40,3 @@ char *source_sibling(const char *path, const char *name);
 
 /* The file, and then every file that it reaches through #include "...". */
 strings_t source_with_includes(const char *path);
-
-#endif

@@ -1,9 +1,6 @@
 #include "driver/load/checker_search.h"
 
-#include <string.h>
-
 #include "driver/load/c_text.h"
-#include "support/memory.h"
 
 /* The classic lab's text suggests the first. The others are the textbook's, and common variations.
  */

@@ -1,12 +1,8 @@
 #include "driver/load/choice.h"
 
-#include <string.h>
-
 #include "driver/load/c_text.h"
 #include "driver/load/makefile.h"
 #include "driver/load/recognize.h"
-#include "support/files.h"
-#include "support/memory.h"
 
 bool is_starter(const char *path) {
     static const char *const starters[] = {"mm-naive.c", "mm-textbook.c", "mm-baseline.c",

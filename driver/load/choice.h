@@ -1,8 +1,7 @@
 /* Which file of a folder is the allocator that its course would test. */
-#ifndef SEGFIT_CHOICE_H
-#define SEGFIT_CHOICE_H
+#pragma once
 
-#include <stdbool.h>
+#include "support/common.h"
 
 typedef struct {
     char *source;       /* NULL if the folder holds no allocator, or if there is a problem */
@@ -14,5 +13,3 @@ choice_t choose_source(const char *folder);
 
 /* Whether a file comes with a handout as an example, and is nobody's work. */
 bool is_starter(const char *path);
-
-#endif

@@ -1,15 +1,7 @@
 #include "driver/load/compiler.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/load/c_text.h"
 #include "driver/load/recognize.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
 #include "support/temporary.h"
 
 /* The Makefile names the compiler that built the driver, and the sanitizers that it used. */

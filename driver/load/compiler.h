@@ -1,12 +1,8 @@
 /* Runs gcc or clang on a user's files, in a temporary folder. Nothing is written beside them. */
-#ifndef SEGFIT_COMPILER_H
-#define SEGFIT_COMPILER_H
-
-#include <stdio.h>
+#pragma once
 
 #include "driver/load/object.h"
 #include "driver/load/recipe.h"
-#include "support/string_list.h"
 
 typedef struct {
     const char *command;
@@ -57,5 +53,3 @@ char *preprocess(const recipe_t *recipe);
 
 /* Whether the compiler can make code with 32-bit pointers at all. */
 bool can_make_32_bits(workshop_t *shop);
-
-#endif

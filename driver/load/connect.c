@@ -4,8 +4,6 @@
 #include <link.h>
 
 #include "memlib.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 static const host_t host = {
     .sbrk = mem_sbrk,

@@ -1,7 +1,6 @@
 /* Loads an allocator into this process. For a user's allocator that runs its constructors, so only
  * a sandboxed process may do it. */
-#ifndef SEGFIT_CONNECT_H
-#define SEGFIT_CONNECT_H
+#pragma once
 
 #include "driver/load/allocator.h"
 #include "editions/watch.h"
@@ -22,5 +21,3 @@ typedef struct {
 
 /* Dies if the library cannot be loaded. */
 connection_t allocator_connect(const allocator_t *allocator);
-
-#endif

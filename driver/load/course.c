@@ -2,20 +2,10 @@
  * object file, and is read back from there. Nothing is run. */
 #include "driver/load/course.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
 #include "driver/load/compiler.h"
 #include "driver/load/recognize.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 
 enum { NAME_BYTES = 512 };
 

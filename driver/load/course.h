@@ -1,6 +1,5 @@
 /* A course's own settings, from its config.h. */
-#ifndef SEGFIT_COURSE_H
-#define SEGFIT_COURSE_H
+#pragma once
 
 #include "driver/load/recipe.h"
 
@@ -10,5 +9,3 @@ const edition_t *course_edition(const char *config, const recipe_t *recipe);
 
 /* What would make every submission fail to build, or be scored wrongly; or NULL. */
 char *handout_problem(const recipe_t *recipe);
-
-#endif

@@ -1,16 +1,8 @@
 #include "driver/load/course_rules.h"
 
-#include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "config.h"
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/string_list.h"
 
 /* Other sources of memory than mem_sbrk. */
 static const char FORBIDDEN[] =

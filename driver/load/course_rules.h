@@ -1,6 +1,5 @@
 /* The course's rules for mm.c that a replay cannot see. */
-#ifndef SEGFIT_COURSE_RULES_H
-#define SEGFIT_COURSE_RULES_H
+#pragma once
 
 #include "driver/load/allocator.h"
 
@@ -32,5 +31,3 @@ bool rules_broken(const rules_t *rules);
 /* The points that the course takes off for globals. */
 double rules_deduction(const rules_t *rules);
 double deduction_for(const allocator_t *allocator);
-
-#endif

@@ -3,13 +3,8 @@
  * paths. */
 #include "driver/load/dry_run.h"
 
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "support/files.h"
-#include "support/memory.h"
 #include "support/process.h"
 #include "support/temporary.h"
 

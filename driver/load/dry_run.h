@@ -1,8 +1,7 @@
 /* The commands that make would run in a folder, found without touching the folder. */
-#ifndef SEGFIT_DRY_RUN_H
-#define SEGFIT_DRY_RUN_H
+#pragma once
 
-#include "support/string_list.h"
+#include "support/common.h"
 
 typedef struct {
     char *folder; /* that it runs in */
@@ -20,5 +19,3 @@ char *dry_run_prepare(const char *folder);
 
 /* `goal` is "" for the default one. */
 dry_run_t dry_run(const char *root, const char *folder, const char *goal);
-
-#endif

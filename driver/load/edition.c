@@ -1,12 +1,6 @@
 #include "driver/load/edition.h"
 
-#include <stdio.h>
-#include <string.h>
-
 #include "config.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/process.h"
 
 /* Some of 2012's allocators rely on that lab's address to keep pointers in 4 bytes. */
 #define HIGH_HEAP 0x800000000

@@ -1,13 +1,8 @@
 /* The editions of the lab, as data: what each asks of an allocator and how it scores. */
-#ifndef SEGFIT_EDITION_H
-#define SEGFIT_EDITION_H
-
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#pragma once
 
 #include "editions/plugin.h"
-#include "support/string_list.h"
+#include "support/common.h"
 
 /* Where heaps lie. 32-bit code needs the low one, and has its stack and its code above that. A
  * 64-bit allocator that keeps pointers in 4 bytes survives on the low one too. */
@@ -99,5 +94,3 @@ const edition_t *edition_named(const char *name);
 
 /* The file names of the default traces: the course's, or else the edition's. */
 strings_t edition_traces(const edition_t *edition);
-
-#endif

@@ -4,13 +4,7 @@
  * them balanced. */
 #include "driver/load/ideal.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "memlib.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/random.h"
 
 typedef struct extent {

@@ -1,11 +1,9 @@
 /* The yardstick for utilization: exact best fit, lowest address first, with no metadata in the
  * heap. It keeps its books in libc's memory, so it breaks the lab's rules and is no model for an
  * mm.c. Each call takes logarithmic time. */
-#ifndef SEGFIT_IDEAL_H
-#define SEGFIT_IDEAL_H
+#pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "support/common.h"
 
 enum { IDEAL_UNIT = 16 }; /* every block is a multiple of this */
 
@@ -18,5 +16,3 @@ bool ideal_resize(void *ptr, size_t size);
 
 /* Tries ideal_resize first. This is the only call that touches the heap. */
 void *ideal_realloc(void *ptr, size_t size);
-
-#endif

@@ -1,21 +1,9 @@
 #include "driver/load/loader.h"
 
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
 #include "driver/load/choice.h"
 #include "driver/load/course.h"
-#include "driver/load/recognize.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 
 #ifdef DEBUG
 static const build_kind_t OWN_KIND = BUILD_SANITIZED;

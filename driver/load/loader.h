@@ -1,6 +1,5 @@
 /* From what the command line names, or leaves unsaid, to an allocator. */
-#ifndef SEGFIT_LOADER_H
-#define SEGFIT_LOADER_H
+#pragma once
 
 #include "driver/load/allocator.h"
 #include "driver/load/recognize.h"
@@ -41,5 +40,3 @@ recipe_t handout_recipe(const char *folder, const char *fallback, const choices_
 
 /* A built-in, or else what its recipe builds. Dies if that cannot be had. */
 const allocator_t *allocator_open(const char *name, const choices_t *choices);
-
-#endif

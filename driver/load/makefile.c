@@ -1,11 +1,7 @@
 #include "driver/load/makefile.h"
 
-#include <string.h>
-
 #include "driver/load/c_text.h"
 #include "driver/load/dry_run.h"
-#include "support/files.h"
-#include "support/memory.h"
 #include "support/temporary.h"
 
 /* ---- One command ---- */

@@ -1,10 +1,7 @@
 /* How a handout builds its driver, read from the commands that `make -n` prints. */
-#ifndef SEGFIT_MAKEFILE_H
-#define SEGFIT_MAKEFILE_H
+#pragma once
 
-#include <stdbool.h>
-
-#include "support/string_list.h"
+#include "support/common.h"
 
 typedef struct {
     char *path;          /* NULL if the folder has none, or if make could not answer */
@@ -23,5 +20,3 @@ const makefile_t *makefile_ask(const char *folder);
 
 /* For grading: from now on, any folder but the working one seems to have no Makefile. */
 void makefile_distrust_others(void);
-
-#endif

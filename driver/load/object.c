@@ -1,12 +1,6 @@
 #include "driver/load/object.h"
 
-#include <ctype.h>
 #include <elf.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/files.h"
-#include "support/memory.h"
 
 static bool is_for_this_processor(const Elf64_Ehdr *header) {
 #if defined(__x86_64__)

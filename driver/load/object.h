@@ -1,10 +1,7 @@
 /* The symbols of a compiled object file. */
-#ifndef SEGFIT_OBJECT_H
-#define SEGFIT_OBJECT_H
+#pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "support/common.h"
 
 typedef struct {
     const char *name;
@@ -38,5 +35,3 @@ char *variable_name(const symbol_t *symbol);
 
 /* The definition that other files can link to, or NULL. */
 const symbol_t *object_export(const object_t *object, const char *name);
-
-#endif

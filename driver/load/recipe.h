@@ -1,11 +1,9 @@
 /* Everything that decides how a user's allocator is built. */
-#ifndef SEGFIT_RECIPE_H
-#define SEGFIT_RECIPE_H
+#pragma once
 
 #include "driver/load/edition.h"
 #include "driver/load/makefile.h"
 #include "support/process.h"
-#include "support/string_list.h"
 
 typedef enum {
     BUILD_PLAIN,     /* as the course builds it */
@@ -41,5 +39,3 @@ typedef struct {
 static inline bool is_watched(build_kind_t kind) {
     return kind >= BUILD_WATCHED;
 }
-
-#endif

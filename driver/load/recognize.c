@@ -1,11 +1,6 @@
 #include "driver/load/recognize.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/load/c_text.h"
-#include "support/files.h"
-#include "support/memory.h"
 
 /* A clue is some tokens in the allocator or, if `file` is given, in a handout file beside it. The
  * first that matches decides; `when` limits it to allocators that also have those tokens. */

@@ -1,6 +1,5 @@
 /* Tells from the text of a source, and the handout around it, which lab it was written for. */
-#ifndef SEGFIT_RECOGNIZE_H
-#define SEGFIT_RECOGNIZE_H
+#pragma once
 
 #include "driver/load/edition.h"
 
@@ -20,5 +19,3 @@ bool is_our_folder(const char *folder);
 
 /* Whether a header is one of Segfit's own, which are no course's. */
 bool is_our_header(const char *path);
-
-#endif

@@ -1,15 +1,9 @@
 #include "driver/measure/checking.h"
 
-#include <math.h>
 #include <signal.h>
-#include <string.h>
 
 #include "driver/check/course_run.h"
 #include "driver/check/validate.h"
-#include "support/clock.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 /* After each hang the limit falls, so that later traces do not each wait the full time. */
 static const double HANG_LIMIT_FACTOR = 0.2;

@@ -1,17 +1,10 @@
 #include "driver/measure/peers.h"
 
 #include <dlfcn.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/measure/timing.h"
 #include "driver/trace/reader.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
 #include "support/process.h"
-#include "support/string_list.h"
 
 #define PEER_VARIABLE "SEGFIT_PEER"
 

@@ -1,7 +1,6 @@
 /* Production allocators to compare speeds with. Each is preloaded into a process of its own: this
  * same program, started again. */
-#ifndef SEGFIT_PEERS_H
-#define SEGFIT_PEERS_H
+#pragma once
 
 #include "driver/check/job.h"
 #include "support/peer_libraries.h"
@@ -16,5 +15,3 @@ double time_peer(const job_t *job);
 
 /* Call this first in main. In a peer's process it does the timing and exits. */
 void peer_main(void);
-
-#endif

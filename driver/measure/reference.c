@@ -1,15 +1,7 @@
 #include "driver/measure/reference.h"
 
-#include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "config.h"
 #include "driver/measure/rounds.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
 
 /* The lab compares names with their blanks removed. */
 static char *read_without_blanks(const char *path) {

@@ -1,6 +1,5 @@
 /* The reference speed: what the later editions measure an allocator's speed against. */
-#ifndef SEGFIT_REFERENCE_H
-#define SEGFIT_REFERENCE_H
+#pragma once
 
 #include "driver/measure/score.h"
 
@@ -8,5 +7,3 @@
  * this CPU, or else one that is measured in the same rounds. There may be no runs. */
 reference_t time_with_reference(run_t *runs, size_t count, suite_t suite, const edition_t *edition,
                                 const plan_t *plan, listener_t *listener);
-
-#endif

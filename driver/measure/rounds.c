@@ -1,10 +1,6 @@
 #include "driver/measure/rounds.h"
 
-#include <math.h>
-
 #include "driver/measure/peers.h"
-#include "support/clock.h"
-#include "support/memory.h"
 
 /* A run this long is steady enough with one round in SLOW_ROUNDS. */
 static const double LONG_RUN_SECONDS = 0.02;

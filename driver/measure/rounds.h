@@ -1,7 +1,6 @@
 /* The second stage: a time for each trace that passed. In each round every allocator has its turn,
  * and each keeps its best time. A noisy moment then hits them all alike, and none for long. */
-#ifndef SEGFIT_ROUNDS_H
-#define SEGFIT_ROUNDS_H
+#pragma once
 
 #include "driver/measure/run.h"
 
@@ -9,5 +8,3 @@
  * be NULL. */
 void time_runs(run_t *runs, size_t count, run_t *yardstick, const plan_t *plan,
                listener_t *listener);
-
-#endif

@@ -1,10 +1,7 @@
 #include "driver/measure/run.h"
 
-#include <stdlib.h>
-
 #include "driver/check/failure_message.h"
 #include "driver/check/next_command.h"
-#include "support/memory.h"
 
 run_t run_create(const allocator_t *allocator, suite_t suite) {
     return (run_t){allocator, suite, .results = allocate(suite.count, sizeof(result_t))};

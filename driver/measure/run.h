@@ -1,6 +1,5 @@
 /* One allocator on a suite of traces, and the plan that it is measured by. */
-#ifndef SEGFIT_RUN_H
-#define SEGFIT_RUN_H
+#pragma once
 
 #include "driver/check/replay.h"
 #include "driver/measure/suite.h"
@@ -92,5 +91,3 @@ static inline double spread_of(const result_t *result) {
 static inline double kops_of(const trace_t *trace, const result_t *result) {
     return (double)trace->op_count / result->seconds / 1000;
 }
-
-#endif

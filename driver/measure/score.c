@@ -1,9 +1,5 @@
 #include "driver/measure/score.h"
 
-#include <math.h>
-
-#include "support/numbers.h"
-
 weight_t effective_weight(const run_t *run, size_t trace) {
     bool any_utilization = false;
     bool any_speed = false;

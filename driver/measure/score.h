@@ -1,6 +1,5 @@
 /* The third stage: means over a suite, and the lab's score. It is worked out once, here. */
-#ifndef SEGFIT_SCORE_H
-#define SEGFIT_SCORE_H
+#pragma once
 
 #include "driver/measure/run.h"
 
@@ -58,5 +57,3 @@ typedef struct {
 } scorecard_t;
 
 scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction);
-
-#endif

@@ -1,16 +1,8 @@
 #include "driver/measure/suite.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "config.h"
 #include "driver/trace/reader.h"
 #include "memlib.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 /* False, with errno, if the folder cannot be read. */
 static bool list_every_trace(strings_t *paths, const char *folder) {

@@ -1,10 +1,8 @@
 /* The traces of one run. */
-#ifndef SEGFIT_SUITE_H
-#define SEGFIT_SUITE_H
+#pragma once
 
 #include "driver/load/edition.h"
 #include "driver/trace/trace.h"
-#include "support/string_list.h"
 
 typedef struct {
     trace_t **traces;
@@ -27,5 +25,3 @@ void suite_require_line(const suite_t *suite, uint32_t line);
 
 /* Virginia Tech's -s: each trace at 0.75, 1 and 1.25 times its sizes. */
 void suite_vary_sizes(suite_t *suite);
-
-#endif

@@ -1,14 +1,9 @@
 #include "driver/measure/timing.h"
 
 #include <malloc.h>
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/check/break_guard.h"
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/memory.h"
 #include "support/statistics.h"
 
 enum { STEADY_SAMPLES = 8, LATENCY_RUNS = 5 };

@@ -1,7 +1,6 @@
 /* Timing. No payload is written, and only a NULL or a failed mm_init is noticed; the allocator has
  * been validated first. */
-#ifndef SEGFIT_TIMING_H
-#define SEGFIT_TIMING_H
+#pragma once
 
 #include "driver/check/job.h"
 
@@ -23,5 +22,3 @@ typedef struct {
 } latency_t;
 
 failure_t measure_latency(const job_t *job, latency_t *latency);
-
-#endif

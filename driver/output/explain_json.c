@@ -1,7 +1,5 @@
 #include "driver/output/json.h"
 
-#include "support/numbers.h"
-
 void put_advice(json_t *json, const entry_t *entry) {
     const advice_t *advice = &entry->advice;
     json_object(json, "advice");

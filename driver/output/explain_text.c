@@ -1,12 +1,7 @@
 #include "driver/output/text.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "driver/explain/advice_words.h"
 #include "support/escape.h"
-#include "support/memory.h"
 
 enum { INDENT = 3 };
 

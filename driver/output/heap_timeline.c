@@ -1,13 +1,5 @@
 #include "driver/output/page.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
-
 /* A moment is a number of operations done. */
 enum { TIMELINE_POINTS = 300, BYTES_PER_STAY = 44, FILL_LEVELS = 25, MAX_MOMENTS = 64 };
 

@@ -2,7 +2,6 @@
 
 #include "config.h"
 #include "driver/check/failure_message.h"
-#include "support/numbers.h"
 
 enum { JSON_FORMAT = 1 };
 

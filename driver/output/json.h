@@ -1,6 +1,5 @@
 /* Results as JSON. docs/driver.md lists the fields. */
-#ifndef SEGFIT_JSON_H
-#define SEGFIT_JSON_H
+#pragma once
 
 #include "driver/load/course_rules.h"
 #include "driver/output/outcome.h"
@@ -19,5 +18,3 @@ void put_study(json_t *json, const entry_t *entry, size_t trace);
 /* why_json.c: those that --why and --profile add to an allocator. `profile` may be NULL. */
 void put_why(json_t *json, const explanation_t *explanation);
 void put_profile(json_t *json, const profile_t *profile);
-
-#endif

@@ -1,6 +1,5 @@
 /* All that the stages have found out. The printers only read it. */
-#ifndef SEGFIT_OUTCOME_H
-#define SEGFIT_OUTCOME_H
+#pragma once
 
 #include "driver/explain/advice_words.h"
 #include "driver/why/explanation.h"
@@ -27,5 +26,3 @@ typedef struct {
 static inline const study_t *study_of(const entry_t *entry, size_t trace) {
     return entry->studies.by_trace != NULL ? entry->studies.by_trace[trace] : NULL;
 }
-
-#endif

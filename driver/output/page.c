@@ -1,10 +1,5 @@
 #include "driver/output/page.h"
 
-#include <string.h>
-
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/output.h"
 
 /* Bytes of heap history in the whole page, and for one allocator on one trace. */

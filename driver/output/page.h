@@ -1,6 +1,5 @@
 /* Results as one self-contained HTML page. Its markup, style and script are in page/. */
-#ifndef SEGFIT_PAGE_H
-#define SEGFIT_PAGE_H
+#pragma once
 
 #include "driver/output/json.h"
 
@@ -16,5 +15,3 @@ void write_report(const char *path, const outcome_t *outcome);
  * Otherwise it gets a few frames: how full each cell of the heap is, and one block from each cell.
  */
 void write_timeline(FILE *out, const entry_t *entry, size_t index, size_t budget);
-
-#endif

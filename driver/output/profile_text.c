@@ -1,10 +1,6 @@
 #include "driver/output/text.h"
 
-#include <stdio.h>
-
 #include "support/escape.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum { SPOTS_SHOWN = 8, TEXT_WIDTH = 56 };
 

@@ -1,9 +1,5 @@
 #include "driver/output/text.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "config.h"
 
 static void print_places(const findings_t *findings) {

@@ -1,12 +1,7 @@
 #include "driver/output/text.h"
 
-#include <stdio.h>
-#include <string.h>
-
 #include "config.h"
 #include "driver/check/failure_message.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 static void print_index(const edition_t *edition, const scorecard_t *card) {
     const int decimals = edition->family->summary >= SUMMARY_2016 ? 1 : 0;

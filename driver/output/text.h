@@ -1,6 +1,5 @@
 /* Results as text, on standard output. */
-#ifndef SEGFIT_TEXT_H
-#define SEGFIT_TEXT_H
+#pragma once
 
 #include "driver/load/course_rules.h"
 #include "driver/output/outcome.h"
@@ -43,5 +42,3 @@ void print_rules(const rules_t *rules);
  * printed `indent` columns of the first line. */
 size_t print_wrapped(const char *text, int indent);
 void print_trace_name(const trace_t *trace); /* the last column of every table */
-
-#endif

@@ -1,12 +1,5 @@
 #include "driver/output/text.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
-#include "config.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-
 typedef struct {
     label_t utilization, ops, msecs, kops;
 } cells_t;

@@ -1,8 +1,5 @@
 #include "driver/output/json.h"
 
-#include "support/files.h"
-#include "support/numbers.h"
-
 enum { SPOTS_LISTED = 20 };
 
 static void put_step(json_t *json, const story_step_t *step) {

@@ -1,12 +1,6 @@
 #include "driver/output/text.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "support/escape.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum { LABEL_WIDTH = 19, MOST_LINES = 112 /* notices on standard error add a few */ };
 

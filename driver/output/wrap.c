@@ -1,10 +1,6 @@
 #include "driver/output/text.h"
 
-#include <stdio.h>
-#include <string.h>
-
 #include "support/escape.h"
-#include "support/memory.h"
 
 enum { WIDTH = 100 };
 

@@ -2,17 +2,9 @@
  * next ran if that hook was called, and a line ran if any of its code did. */
 #include "driver/profile/coverage.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/check/symbols.h"
 #include "driver/load/build.h"
 #include "driver/profile/profile.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 
 enum { SAMPLE_EVERY = 4, LONGEST_RUN = 1024 }; /* bytes of code */
 

@@ -1,16 +1,8 @@
 #include "driver/profile/profile.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/check/source_lines.h"
 #include "driver/load/build.h"
 #include "memlib.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 enum {
     MAX_CODE_BYTES = 1 << 21,

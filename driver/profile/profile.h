@@ -1,10 +1,8 @@
 /* Where an allocator's work goes, counted in accesses to the heap and to its globals. Unlike times,
  * the counts are the same on every run. */
-#ifndef SEGFIT_PROFILE_H
-#define SEGFIT_PROFILE_H
+#pragma once
 
 #include "driver/measure/run.h"
-#include "support/string_list.h"
 
 typedef struct {
     uint64_t accesses, ops;
@@ -51,5 +49,3 @@ static inline double accesses_per_op(cost_t cost) {
 
 /* Replays a valid trace once for a spectator, checking no more than is cheap. */
 failure_t replay_for_counting(const job_t *job, spectator_t spectator);
-
-#endif

@@ -1,19 +1,9 @@
 #include "driver/trace/reader.h"
 
-#include <ctype.h>
-#include <errno.h>
-#include <inttypes.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/trace/text.h"
-#include "support/files.h"
 #include "support/idmap.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 enum { MAX_HEADER = 4, MAX_WORDS = 5 };
 

@@ -1,12 +1,5 @@
 #include "driver/trace/text.h"
 
-#include <ctype.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <string.h>
-
-#include "support/memory.h"
-
 typedef struct {
     size_t width; /* of a code unit, in bytes */
     bool big_endian;

@@ -1,10 +1,7 @@
 /* Text as people save it: encodings, line ends, blanks and comments. */
-#ifndef SEGFIT_TEXT_H
-#define SEGFIT_TEXT_H
+#pragma once
 
-#include <stddef.h>
-
-#include "support/numbers.h"
+#include "support/common.h"
 
 typedef struct {
     const char *start;
@@ -20,5 +17,3 @@ size_t text_split_line(const char **text, const char *end, word_t *words, size_t
 
 /* A word made short and printable, for a message. */
 label_t word_label(word_t word);
-
-#endif

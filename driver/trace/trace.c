@@ -1,11 +1,5 @@
 #include "driver/trace/trace.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
-
 enum { HEADER_LINES = 4 };
 
 trace_t *trace_create(const char *path) {

@@ -1,12 +1,8 @@
 /* A trace in memory. Whatever ids the file used, each block has a slot of its own, from its
  * allocation through any reallocs to its free. Every trace_t is a valid sequence. */
-#ifndef SEGFIT_TRACE_H
-#define SEGFIT_TRACE_H
+#pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <stdio.h>
+#include "support/common.h"
 
 typedef enum {
     OP_MALLOC,
@@ -78,5 +74,3 @@ static inline bool scores_utilization(weight_t weight) {
 static inline bool scores_speed(weight_t weight) {
     return weight == WEIGHT_BOTH || weight == WEIGHT_SPEED;
 }
-
-#endif

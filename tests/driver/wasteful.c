@@ -172,7 +172,7 @@ void mm_free(void *ptr) {
         release((block_t *)((char *)ptr - WORD));
 }
 
-static bool resize(block_t *block, size_t size) {
+static bool resize_in_place(block_t *block, size_t size) {
     block_t *next = after(block);
     const size_t room = size_of(block) + (next->tag & USED ? 0 : size_of(next));
     if (room < size &&
@@ -186,7 +186,7 @@ void *mm_realloc(void *ptr, size_t size) {
     if (ptr == NULL)
         return mm_malloc(size);
     block_t *block = (block_t *)((char *)ptr - WORD);
-    if (size != 0 && !has(ALWAYS_MOVES) && resize(block, block_size(size)))
+    if (size != 0 && !has(ALWAYS_MOVES) && resize_in_place(block, block_size(size)))
         return ptr;
     void *moved = mm_malloc(size);
     if (moved == NULL && size != 0)

@@ -1,12 +1,7 @@
 #include "tools/mtune/knob.h"
 
-#include <ctype.h>
-#include <string.h>
-
 #include "driver/load/c_text.h"
 #include "driver/load/compiler.h"
-#include "support/memory.h"
-#include "support/messages.h"
 
 #define PROBE "SEGFIT_KNOB_PROBE"
 

@@ -1,9 +1,7 @@
 /* A knob is a constant of an allocator that -D can set, with the values to try. */
-#ifndef SEGFIT_KNOB_H
-#define SEGFIT_KNOB_H
+#pragma once
 
 #include "driver/load/loader.h"
-#include "support/string_list.h"
 
 enum { MAX_KNOBS = 24 };
 
@@ -25,5 +23,3 @@ void knobs_add_ours(knobs_t *knobs);
 
 /* Dies, saying how to mend the source, unless -D really sets the knob. */
 void knob_require_effect(const knob_t *knob, const recipe_t *recipe);
-
-#endif

@@ -1,16 +1,9 @@
 /* mtune: sweeps an allocator's -D constants, and reports the best trades of space against speed. */
 #include <getopt.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "config.h"
 #include "driver/load/c_text.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/output.h"
-#include "support/string_list.h"
 #include "tools/mtune/sweep.h"
 
 static const char USAGE[] =

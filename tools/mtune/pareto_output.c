@@ -1,13 +1,6 @@
 /* A sweep's results, as text, CSV and an SVG plot. */
-#include <math.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <stdio.h>
 
 #include "support/escape.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/output.h"
 #include "tools/mtune/sweep.h"
 

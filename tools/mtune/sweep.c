@@ -1,19 +1,10 @@
 #include "tools/mtune/sweep.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "driver/load/build.h"
 #include "driver/measure/checking.h"
 #include "driver/measure/rounds.h"
 #include "driver/measure/score.h"
-#include "support/clock.h"
 #include "support/escape.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/random.h"
 
 enum {

@@ -1,10 +1,8 @@
 /* The search for settings that are best at some trade of utilization against speed. */
-#ifndef SEGFIT_SWEEP_H
-#define SEGFIT_SWEEP_H
+#pragma once
 
 #include "driver/measure/peers.h"
 #include "driver/measure/suite.h"
-#include "support/string_list.h"
 #include "tools/mtune/knob.h"
 
 typedef struct {
@@ -43,5 +41,3 @@ void sweep_run(sweep_t *sweep);
 void print_front(const sweep_t *sweep);
 void write_csv(const sweep_t *sweep, const char *path);
 void write_plot(const sweep_t *sweep, const char *path);
-
-#endif

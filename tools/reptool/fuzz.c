@@ -1,11 +1,7 @@
 /* reptool fuzz. */
-#include <stdio.h>
 
 #include "driver/check/validate.h"
 #include "driver/why/reuse.h"
-#include "support/clock.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 

@@ -1,8 +1,5 @@
 #include <getopt.h>
-#include <math.h>
 
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "tools/reptool/reptool.h"
 #include "tools/reptool/workload.h"
 

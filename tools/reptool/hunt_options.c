@@ -1,16 +1,11 @@
 #include "tools/reptool/hunt_options.h"
 
 #include <getopt.h>
-#include <stdio.h>
-#include <unistd.h>
 
 #include "driver/check/failure_message.h"
 #include "driver/check/next_command.h"
 #include "driver/check/validate.h"
 #include "driver/load/loader.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/output.h"
 #include "tools/reptool/reptool.h"
 

@@ -1,6 +1,5 @@
 /* The command line that shrink and fuzz share. */
-#ifndef SEGFIT_HUNT_OPTIONS_H
-#define SEGFIT_HUNT_OPTIONS_H
+#pragma once
 
 #include "driver/why/fuzz.h"
 
@@ -24,5 +23,3 @@ hunt_options_t parse_hunt_options(int argc, char **argv, const char *usage, bool
 
 /* Saves the trace, and shows on standard error how it fails. */
 void deliver(const hunt_options_t *options, const trace_t *trace);
-
-#endif

@@ -1,13 +1,7 @@
 /* reptool: makes, describes and cuts down .rep traces. */
 #include "tools/reptool/reptool.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "config.h"
-#include "support/memory.h"
-#include "support/messages.h"
 #include "support/output.h"
 
 static const char USAGE[] = "Usage: reptool COMMAND [OPTION]...\n"

@@ -1,6 +1,5 @@
 /* reptool's commands. Each takes its own argv and returns the exit status. */
-#ifndef SEGFIT_REPTOOL_H
-#define SEGFIT_REPTOOL_H
+#pragma once
 
 #include "driver/trace/trace.h"
 
@@ -15,5 +14,3 @@ _Noreturn void end_with_usage(int option, const char *usage);
 
 /* Writes to `path`, or to standard output if that is NULL. */
 void save_trace(const trace_t *trace, const char *path);
-
-#endif

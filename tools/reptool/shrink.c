@@ -1,12 +1,7 @@
 /* reptool shrink. */
-#include <stdlib.h>
 
 #include "driver/check/validate.h"
 #include "driver/measure/suite.h"
-#include "support/clock.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-#include "support/string_list.h"
 #include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 

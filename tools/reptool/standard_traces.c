@@ -1,9 +1,6 @@
 /* The synthetic traces of traces/. Each one's seed is its place in the table. */
-#include <stdlib.h>
 #include <sys/stat.h>
 
-#include "support/files.h"
-#include "support/memory.h"
 #include "tools/reptool/reptool.h"
 #include "tools/reptool/workload.h"
 

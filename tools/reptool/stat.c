@@ -1,13 +1,8 @@
 #include <getopt.h>
-#include <inttypes.h>
-#include <stdlib.h>
 
 #include "config.h"
 #include "driver/explain/waste.h"
 #include "driver/trace/reader.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "tools/reptool/reptool.h"
 
 static const char STAT_USAGE[] =

@@ -1,12 +1,5 @@
 #include "tools/reptool/workload.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-
 static struct term parse_term(const char *option, char *text) {
     char *rest = text;
     char *range = strsep(&rest, "*");

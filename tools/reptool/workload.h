@@ -1,6 +1,5 @@
 /* The trace generator. It uses integers alone, so a seed gives the same trace on every machine. */
-#ifndef SEGFIT_WORKLOAD_H
-#define SEGFIT_WORKLOAD_H
+#pragma once
 
 #include "driver/trace/trace.h"
 #include "support/random.h"
@@ -41,5 +40,3 @@ void emit_frees(trace_t *trace, size_t first, size_t stride);
 
 /* Writes the synthetic traces of traces/ into a folder. */
 void write_standard_traces(const char *folder);
-
-#endif

@@ -1,15 +1,8 @@
 #include "tools/reptool/record/collector.h"
 
-#include <errno.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "support/files.h"
 #include "support/idmap.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/temporary.h"
 
 enum { PROCESSES_LISTED = 8, BATCH = 4096, LOOKAHEAD = 12 };

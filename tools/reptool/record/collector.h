@@ -1,12 +1,7 @@
 /* Drains the logs of a program's processes, and turns their addresses into a trace's ids. */
-#ifndef SEGFIT_COLLECTOR_H
-#define SEGFIT_COLLECTOR_H
+#pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include "support/string_list.h"
+#include "support/common.h"
 #include "tools/reptool/record/record_log.h"
 #include "tools/reptool/record/trace_stream.h"
 
@@ -29,5 +24,3 @@ bool collector_poll(collector_t *collector);
 
 /* Takes the rest and completes the trace. The main process's last blocks are left live. */
 void collector_finish(collector_t *collector, pid_t main_process);
-
-#endif

@@ -1,22 +1,11 @@
 /* Runs a program with the recorder preloaded, and collects its events until it ends. */
-#include <errno.h>
 #include <getopt.h>
 #include <signal.h>
 #include <spawn.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/output.h"
 #include "support/process.h"
-#include "support/string_list.h"
 #include "tools/reptool/record/collector.h"
 #include "tools/reptool/reptool.h"
 

@@ -1,8 +1,7 @@
 /* How the recorder, inside a traced program, talks to reptool. Each process image has a log: a ring
  * of events in a shared file, which reptool drains while the program runs. Whatever is in the ring
  * outlives a crash or a kill. */
-#ifndef SEGFIT_RECORD_LOG_H
-#define SEGFIT_RECORD_LOG_H
+#pragma once
 
 #include <fcntl.h>
 #include <stdatomic.h>
@@ -69,5 +68,3 @@ static inline void *map_shared_file(const char *path, size_t size, int flags) {
     close(file);
     return memory != MAP_FAILED ? memory : NULL;
 }
-
-#endif

@@ -1,12 +1,6 @@
 #include "tools/reptool/record/trace_stream.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
 #include "driver/trace/trace.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 enum { BUFFER_BYTES = 4 << 20, COUNT_WIDTH = 20 };
 

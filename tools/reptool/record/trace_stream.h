@@ -1,9 +1,7 @@
 /* Writes a trace as its operations come, in constant memory. */
-#ifndef SEGFIT_TRACE_STREAM_H
-#define SEGFIT_TRACE_STREAM_H
+#pragma once
 
-#include <stdint.h>
-
+#include "support/common.h"
 #include "support/output.h"
 
 /* A size of 0 means no block. */
@@ -25,5 +23,3 @@ void stream_set(trace_stream_t *stream, stream_block_t *block, uint64_t size);
 
 /* Without any operation, no file is written. */
 void stream_close(trace_stream_t *stream);
-
-#endif
