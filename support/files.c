@@ -89,6 +89,10 @@ const char *base_name(const char *path) {
     return slash != NULL ? slash + 1 : path;
 }
 
+const char *without_dot(const char *path) {
+    return has_start(path, "./") ? path + 2 : path;
+}
+
 char *folder_of(const char *path) {
     const int length = (int)(base_name(path) - path);
     return length == 0 ? format(".") : format("%.*s", length > 1 ? length - 1 : 1, path);
@@ -146,13 +150,10 @@ const embedded_t *embedded_named(const embedded_t *table, const char *name) {
 }
 
 void list_matches(strings_t *paths, const char *folder, const char *patterns) {
-    SCOPED_LIST strings_t each = {0};
-    SCOPED char *literal = NULL;
-    FILE *out = open_text(&literal);
+    SCOPED_LIST strings_t each = split_words(patterns);
+    SCOPED char *literal = format("%s", "");
     for (; *folder != '\0'; folder++)
-        fprintf(out, strchr("*?[\\", *folder) != NULL ? "\\%c" : "%c", *folder);
-    fclose(out);
-    strings_add_words(&each, patterns);
+        add_text(&literal, strchr("*?[\\", *folder) != NULL ? "\\%c" : "%c", *folder);
     for (size_t i = 0; i < each.count; i++) {
         SCOPED char *pattern = join_path(literal, each.items[i]);
         glob_t found = {0};
@@ -186,8 +187,7 @@ bool is_utf16(const char *path) {
 }
 
 bool has_any_ending(const char *name, const char *endings) {
-    SCOPED_LIST strings_t each = {0};
-    strings_add_words(&each, endings);
+    SCOPED_LIST strings_t each = split_words(endings);
     for (size_t i = 0; i < each.count; i++)
         if (has_ending(name, each.items[i]))
             return true;
@@ -197,7 +197,7 @@ bool has_any_ending(const char *name, const char *endings) {
 bool lies_in(const char *path, const char *folder) {
     SCOPED char *real = realpath(path, NULL);
     SCOPED char *top = folder != NULL ? realpath(folder, NULL) : NULL;
-    return real != NULL && top != NULL && strncmp(real, top, strlen(top)) == 0 &&
+    return real != NULL && top != NULL && has_start(real, top) &&
            strchr("/", real[strlen(top)]) != NULL;
 }
 

@@ -23,14 +23,14 @@ bool is_file(const char *path);
 bool is_folder(const char *path);
 bool same_file(const char *a, const char *b); /* either may be NULL */
 const char *base_name(const char *path);
+const char *without_dot(const char *path); /* past any "./" at its start */
 char *folder_of(const char *path);
 char *join_path(const char *folder, const char *name);
 bool has_ending(const char *name, const char *ending); /* in upper or lower case */
 
 bool has_any_ending(const char *name, const char *endings); /* given between blanks */
 bool is_link(const char *path);
-bool lies_in(const char *path,
-             const char *folder); /* once links are followed; the folder may be NULL */
+bool lies_in(const char *path, const char *folder); /* with links followed; either may be NULL */
 
 /* Adds the entries that are not hidden, sorted. False, with errno, if the folder cannot be read. */
 bool list_folder(strings_t *paths, const char *folder);

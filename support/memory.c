@@ -29,15 +29,29 @@ void *resize(void *array, size_t count, size_t size) {
     return advised(reallocarray(array, max_u64(count, 1), size), count * size);
 }
 
-char *format(const char *pattern, ...) {
+static char *format_list(const char *pattern, va_list arguments) {
     char *text = NULL;
-    va_list arguments;
-    va_start(arguments, pattern);
-    const int length = vasprintf(&text, pattern, arguments);
-    va_end(arguments);
-    if (length < 0)
+    if (vasprintf(&text, pattern, arguments) < 0)
         die("out of memory");
     return text;
+}
+
+char *format(const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    char *text = format_list(pattern, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void add_text(char **text, const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    SCOPED char *more = format_list(pattern, arguments);
+    va_end(arguments);
+    const size_t length = *text != NULL ? strlen(*text) : 0;
+    *text = resize(*text, length + strlen(more) + 1, 1);
+    memcpy(*text + length, more, strlen(more) + 1);
 }
 
 FILE *open_text(char **text) {

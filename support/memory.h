@@ -13,6 +13,14 @@ void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 void *resize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *format(const char *pattern, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 
+/* Adds to the end of a text, which may start as NULL. */
+void add_text(char **text, const char *pattern, ...) PRINTF_LIKE(2);
+
+/* Adds an item to the end of an array that grows by one at a time. */
+#define APPEND(array, count, ...)                                                                  \
+    ((array) = resize(array, (count) + 1, sizeof *(array)), (array)[count] = (__VA_ARGS__),        \
+     (count)++)
+
 /* A stream that writes into memory. Once it is closed, *text is what was written. */
 FILE *open_text(char **text);
 

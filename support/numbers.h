@@ -34,6 +34,12 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b) {
     return a > b ? a : b;
 }
 
+/* For qsort. It also orders structs whose first member is such a number. */
+static inline int compare_u64(const void *a, const void *b) {
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
 static inline uint64_t round_up(uint64_t n, uint64_t step) {
     return (n + step - 1) / step * step;
 }

@@ -35,7 +35,7 @@ static char *target_of(const char *path) {
             die("cannot write %s: %s", path, strerror(errno));
         char link[PATH_MAX] = "";
         const bool linked = readlink(target, link, sizeof link - 1) > 0;
-        char *next = strncmp(folder, "/proc/", strlen("/proc/")) == 0
+        char *next = has_start(folder, "/proc/")
                          ? NULL
                          : join_path(folder, linked ? link : base_name(target));
         free(target);

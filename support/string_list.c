@@ -59,11 +59,27 @@ void strings_add_words(strings_t *list, const char *text) {
         strings_take(list, take_word(&text, " \t\r\n"));
 }
 
+strings_t split_words(const char *text) {
+    strings_t words = {0};
+    strings_add_words(&words, text);
+    return words;
+}
+
+bool is_among(const char *word, const char *words) {
+    for (size_t length; (length = strcspn(words, " ")) > 0;
+         words += length + (words[length] == ' '))
+        if (strncmp(word, words, length) == 0 && word[length] == '\0')
+            return true;
+    return false;
+}
+
+bool has_start(const char *text, const char *start) {
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 char *strings_join(const strings_t *list, const char *between) {
-    char *text = NULL;
-    FILE *out = open_text(&text);
+    char *text = format("%s", "");
     for (size_t i = 0; i < list->count; i++)
-        fprintf(out, "%s%s", i > 0 ? between : "", list->items[i]);
-    fclose(out);
+        add_text(&text, "%s%s", i > 0 ? between : "", list->items[i]);
     return text;
 }

@@ -22,6 +22,11 @@ char *take_word(const char **text, const char *enders);
 
 /* Splits a variable such as CFLAGS into such words. */
 void strings_add_words(strings_t *list, const char *text);
+strings_t split_words(const char *text);
+
+/* Whether the word is one of these, which are given between blanks. */
+bool is_among(const char *word, const char *words);
+bool has_start(const char *text, const char *start);
 
 /* Marks a local list that is freed when its block is left. */
 #define SCOPED_LIST __attribute__((cleanup(strings_free)))

@@ -13,18 +13,14 @@ static const char SUFFIX[] = "";
 static void put_program(FILE *out, const char *name) {
     SCOPED char *home = folder_of(program_invocation_name);
     const char *const places[] = {"", "build/", "../"};
-    char *found = NULL;
-    for (size_t i = 0;
-         i < COUNT_OF(places) && found == NULL && strchr(program_invocation_name, '/'); i++) {
-        found = format("%s/%s%s%s", home, places[i], name, SUFFIX);
-        if (!is_file(found)) {
-            free(found);
-            found = NULL;
+    for (size_t i = 0; i < COUNT_OF(places) && strchr(program_invocation_name, '/'); i++) {
+        SCOPED char *path = format("%s/%s%s%s", home, places[i], name, SUFFIX);
+        if (is_file(path)) {
+            put_shell(out, has_start(path, "./build/") ? without_dot(path) : path);
+            return;
         }
     }
-    found = found != NULL ? found : format("%s%s", name, SUFFIX);
-    put_shell(out, found + (strncmp(found, "./build/", strlen("./build/")) == 0 ? 2 : 0));
-    free(found);
+    fprintf(out, "%s%s", name, SUFFIX);
 }
 
 static void put_option(FILE *out, const char *option, const char *value) {

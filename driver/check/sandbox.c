@@ -62,7 +62,7 @@ static pid_t related_process(const char *process, const char *label) {
     char line[256];
     pid_t found = 0;
     while (file != NULL && fgets(line, sizeof line, file) != NULL)
-        if (strncmp(line, label, strlen(label)) == 0)
+        if (has_start(line, label))
             found = (pid_t)strtol(line + strlen(label), NULL, 10);
     if (file != NULL)
         fclose(file);

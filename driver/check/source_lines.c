@@ -19,8 +19,7 @@ static bool is_one_statement(const char *body) {
         const char *end = at + strcspn(at, ";{");
         if (*end != ';' || source_find(at, "while") == at || source_find(at, "if") == at)
             return false;
-        statements += strncmp(at, "dbg_", strlen("dbg_")) != 0 &&
-                      strncmp(at, "assert", strlen("assert")) != 0;
+        statements += !has_start(at, "dbg_") && !has_start(at, "assert");
     }
     return statements <= 1;
 }

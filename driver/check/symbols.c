@@ -3,8 +3,7 @@
 #include "driver/load/c_text.h"
 #include "support/process.h"
 
-/* For each offset, a line that repeats it and then pairs of lines: a function, and its file:line.
- */
+/* For each offset: a line that repeats it, then pairs of lines with a function and a file:line. */
 static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t count) {
     static const char *const tools[] = {"addr2line", "llvm-addr2line"};
     FILE *input = tmpfile();
@@ -13,8 +12,7 @@ static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t 
     for (size_t i = 0; input != NULL && i < count; i++)
         fprintf(input, "%#" PRIxPTR "\n", offsets[i]);
     for (size_t i = 0; input != NULL && i < COUNT_OF(tools) && answer == NULL; i++) {
-        SCOPED_LIST strings_t command = {0};
-        strings_add(&command, tools[i]);
+        SCOPED_LIST strings_t command = split_words(tools[i]);
         strings_add_words(&command, "-a -f -i -e");
         strings_add(&command, build->library != NULL ? build->library : self != NULL ? self : "");
         rewind(input);
@@ -30,11 +28,10 @@ static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t 
 /* In a user's library, our own code has no line numbers. In this program, a built-in says where its
  * source is. Inline functions from the system's headers are left out too. */
 static bool is_allocators_own(const allocator_t *build, const char *path, uint32_t line) {
-    if (line == 0 || strncmp(path, "/usr/include/", strlen("/usr/include/")) == 0)
+    if (line == 0 || has_start(path, "/usr/include/"))
         return false;
-    if (build->library != NULL)
-        return strstr(path, "/segfit-") == NULL ||
-               is_file(path); /* not in a folder of ours, now gone */
+    if (build->library != NULL) /* a folder of ours is gone by now */
+        return strstr(path, "/segfit-") == NULL || is_file(path);
     SCOPED char *part = format("/%s", build->code != NULL ? build->code : "/");
     return strstr(path, part) != NULL;
 }
@@ -57,10 +54,9 @@ places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, siz
         if (!is_allocators_own(build, text, line))
             continue;
         places_t *places = &all[seen - 1];
-        places->items = resize(places->items, places->count + 1, sizeof(place_t));
         /* The compiler marks the parts and copies that it makes of a function with a suffix. */
-        places->items[places->count++] = (place_t){
-            format("%.*s", (int)strcspn(function, "."), function), format("%s", text), line};
+        char *whole = format("%.*s", (int)strcspn(function, "."), function);
+        APPEND(places->items, places->count, (place_t){whole, format("%s", text), line});
     }
     return all;
 }

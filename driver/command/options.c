@@ -1,89 +1,34 @@
 #include "driver/command/options.h"
 
-#include <getopt.h>
-
 #include "config.h"
 #include "driver/command/usage.h"
+#include "support/arguments.h"
 
 enum { DEFAULT_ROUNDS = 5, GRADING_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 
 /* The user has seen the endless loop already, and need not wait for it as long again. */
 static const double WHY_TIME_LIMIT = 0.5;
 
-enum long_option {
-    ALLOCATOR = 256,
-    EDITION,
-    BITS,
-    CONFIG,
-    PEERS,
-    HEAP_LIMIT,
-    EMULATE,
-    RULES,
-    TIME_LIMIT,
-    IN_PROCESS,
-    BREAK_AT,
-    COLD,
-    ROUNDS,
-    EXPLAIN,
-    WHY,
-    PROFILE,
-    REPORT,
-    JSON,
-    CLASS,
-    CSV,
-    GRADESCOPE,
-    VERSION,
-};
-
-static const struct option long_options[] = {
-    {"allocator", required_argument, NULL, ALLOCATOR},
-    {"edition", required_argument, NULL, EDITION},
-    {"bits", required_argument, NULL, BITS},
-    {"config", required_argument, NULL, CONFIG},
-    {"peers", no_argument, NULL, PEERS},
-    {"heap-limit", required_argument, NULL, HEAP_LIMIT},
-    {"emulate", no_argument, NULL, EMULATE},
-    {"rules", no_argument, NULL, RULES},
-    {"time-limit", required_argument, NULL, TIME_LIMIT},
-    {"in-process", no_argument, NULL, IN_PROCESS},
-    {"break-at", required_argument, NULL, BREAK_AT},
-    {"cold", no_argument, NULL, COLD},
-    {"rounds", required_argument, NULL, ROUNDS},
-    {"explain", no_argument, NULL, EXPLAIN},
-    {"why", no_argument, NULL, WHY},
-    {"profile", no_argument, NULL, PROFILE},
-    {"report", required_argument, NULL, REPORT},
-    {"json", no_argument, NULL, JSON},
-    {"class", required_argument, NULL, CLASS},
-    {"csv", required_argument, NULL, CSV},
-    {"gradescope", required_argument, NULL, GRADESCOPE},
-    {"version", no_argument, NULL, VERSION},
-    {"help", no_argument, NULL, 'h'},
-    {0},
-};
-
 /* Some flags mean different things in different editions, so a first look finds the edition. */
-static void find_edition(options_t *options, int argc, char **argv) {
+static void find_edition(options_t *options, int argc, char **argv, const option_t *known) {
     const char *source = NULL;
     bool named = false;
     bool runs_default = true;
     opterr = 0;
-    for (int option;
-         (option = getopt_long(argc, argv, "-f:c:t:d:m:hA", long_options, NULL)) != -1;) {
-        if (option == EDITION)
-            options->choices.edition = edition_named(optarg);
-        else if (option == ALLOCATOR && source == NULL && allocator_builtin(optarg) == NULL)
+    for (const char *name; (name = peek_option(argc, argv, "-f:c:t:d:m:hA", known)) != NULL;) {
+        const bool names_one = strcmp(name, "--allocator") == 0;
+        if (strcmp(name, "--edition") == 0)
+            choose_edition(&options->choices, optarg);
+        else if (names_one && source == NULL && allocator_builtin(optarg) == NULL)
             source = optarg;
-        named |= option == ALLOCATOR;
-        if (option == CLASS || option == GRADESCOPE || option == 'A')
+        else if (is_among(name, "--class --gradescope -A"))
             makefile_distrust_others();
-        runs_default &= option != ALLOCATOR && option != CLASS && option != GRADESCOPE &&
-                        option != 'A' && option != 'h' && option != VERSION;
+        named |= names_one;
+        runs_default &= !is_among(name, "--allocator --class --gradescope -A -h --version");
     }
     opterr = 1;
     optind = 0;
-    if (runs_default) /* a folder that cannot be run matters more than a flag that is out of place
-                       */
+    if (runs_default) /* a folder that cannot be run matters more than a misplaced flag */
         require_default();
     options->edition = options->choices.edition != NULL
                            ? options->choices.edition
@@ -97,12 +42,6 @@ static void apply_short_option(options_t *options, int option) {
     case 'c':
         options->style.correctness_only = true;
         strings_add(&options->files, optarg);
-        break;
-    case 'f':
-        strings_add(&options->files, optarg);
-        break;
-    case 't':
-        strings_add(&options->folders, optarg);
         break;
     case 'v':
         options->style.verbosity = options->edition->family->of_2002
@@ -128,23 +67,10 @@ static void apply_short_option(options_t *options, int option) {
         else
             options->timeout = parse_real("-s", optarg, 0, 1e9);
         break;
-    case 'T':
-        options->style.tabs = true;
-        break;
     case 'A':
     case 'g':
         options->style.autolab |= option == 'A';
         options->style.autograder = true;
-        break;
-    case 'C':
-    case 'p':
-        options->plan.checkpoint = true;
-        break;
-    case 'a':
-        options->skip_team = true;
-        break;
-    case 'n':
-        options->choices.fixed_address = true;
         break;
     case 'm':
         die("-m is not supported: traces are replayed on one thread");
@@ -156,79 +82,15 @@ static void apply_short_option(options_t *options, int option) {
     }
 }
 
-static void apply_option(options_t *options, int option) {
-    switch (option) {
-    case ALLOCATOR:
-        strings_add(&options->allocators, optarg);
-        break;
-    case EDITION:
-        break;
-    case BITS:
-        options->choices.bits = parse_bits(optarg);
-        break;
-    case CONFIG:
-        options->choices.config = optarg;
-        break;
-    case PEERS:
-        options->peers = true;
-        break;
-    case HEAP_LIMIT:
-        options->plan.settings.heap_limit = parse_size("--heap-limit", optarg);
-        break;
-    case EMULATE:
-        options->plan.settings.emulate = true;
-        break;
-    case RULES:
-        options->rules = true;
-        break;
-    case TIME_LIMIT:
-        options->plan.settings.limits.hang_seconds = parse_real("--time-limit", optarg, 0, 1e9);
-        break;
-    case BREAK_AT:
-        options->plan.settings.break_line =
-            (uint32_t)parse_count("--break-at", optarg, 1, TRACE_MAX_LINES);
-        options->plan.settings.limits.in_process = true;
-        break;
-    case IN_PROCESS:
-        options->plan.settings.limits.in_process = true;
-        break;
-    case COLD:
-        options->plan.settings.cold = true;
-        break;
-    case ROUNDS:
-        options->plan.rounds = (int)parse_count("--rounds", optarg, 0, 1000);
-        options->plan.extra_rounds = 0;
-        break;
-    case EXPLAIN:
-        options->style.explain = true;
-        break;
-    case WHY:
-        options->style.why = true;
-        break;
-    case PROFILE:
-        options->style.profile = true;
-        break;
-    case REPORT:
-        options->report = optarg;
-        break;
-    case JSON:
-        options->style.json = true;
-        break;
-    case CLASS:
-        options->class_folder = optarg;
-        break;
-    case CSV:
-        options->csv = optarg;
-        break;
-    case GRADESCOPE:
-        options->gradescope = optarg;
-        break;
-    case VERSION:
-        puts("mdriver (Segfit) " SEGFIT_VERSION);
-        exit(EXIT_SUCCESS);
-    default:
-        apply_short_option(options, option);
-    }
+static void take_break_line(void *settings, const char *text) {
+    ((settings_t *)settings)->break_line =
+        (uint32_t)parse_count("--break-at", text, 1, TRACE_MAX_LINES);
+    ((settings_t *)settings)->limits.in_process = true;
+}
+
+static void take_rounds(void *plan, const char *text) {
+    ((plan_t *)plan)->rounds = (int)parse_count("--rounds", text, 0, 1000);
+    ((plan_t *)plan)->extra_rounds = 0;
 }
 
 static void refuse_conflicts(const options_t *options) {
@@ -295,17 +157,47 @@ options_t parse_options(int argc, char **argv, bool emulate) {
 #ifdef DEBUG
     options.plan.rounds = 0; /* a sanitized build's speed means nothing */
 #endif
-    options.plan.settings.emulate = emulate;
-    find_edition(&options, argc, argv);
+    settings_t *settings = &options.plan.settings;
+    settings->emulate = emulate;
+    bool with_libc = false;
+    const option_t known[] = {
+        {"--allocator", .list = &options.allocators},
+        {"--edition", .take = choose_edition, .into = &options.choices},
+        {"--bits", .take = choose_bits, .into = &options.choices},
+        {"--config", .text = &options.choices.config},
+        {"--peers", .flag = &options.peers},
+        {"--heap-limit", .size = &settings->heap_limit},
+        {"--emulate", .flag = &settings->emulate},
+        {"--rules", .flag = &options.rules},
+        {"--time-limit", .real = &settings->limits.hang_seconds, .high = 1000000000},
+        {"--in-process", .flag = &settings->limits.in_process},
+        {"--break-at", .take = take_break_line, .into = settings},
+        {"--cold", .flag = &settings->cold},
+        {"--rounds", .take = take_rounds, .into = &options.plan},
+        {"--explain", .flag = &options.style.explain},
+        {"--why", .flag = &options.style.why},
+        {"--profile", .flag = &options.style.profile},
+        {"--report", .text = &options.report},
+        {"--json", .flag = &options.style.json},
+        {"--class", .text = &options.class_folder},
+        {"--csv", .text = &options.csv},
+        {"--gradescope", .text = &options.gradescope},
+        {"--version", .says = "mdriver (Segfit) " SEGFIT_VERSION},
+        {"-f", .list = &options.files},
+        {"-t", .list = &options.folders},
+        {"-l", .flag = &with_libc},
+        {"-T", .flag = &options.style.tabs},
+        {"-C", .flag = &options.plan.checkpoint},
+        {"-p", .flag = &options.plan.checkpoint},
+        {"-a", .flag = &options.skip_team},
+        {"-n", .flag = &options.choices.fixed_address},
+        {0},
+    };
+    find_edition(&options, argc, argv, known);
     options.style.verbosity = options.edition->family->of_2002 ? 0 : 1;
     SCOPED char *letters = format("f:c:t:d:lVDTACpagh%s", options.edition->family->letters);
-    bool with_libc = false;
-    for (int option; (option = getopt_long(argc, argv, letters, long_options, NULL)) != -1;) {
-        if (option == 'l')
-            with_libc = true;
-        else
-            apply_option(&options, option);
-    }
+    for (int option; (option = next_option(argc, argv, letters, known)) != -1;)
+        apply_short_option(&options, option);
     if (optind < argc)
         die("unexpected argument '%s': traces go after -f, allocators after --allocator",
             argv[optind]);

@@ -116,14 +116,7 @@ static uint64_t *follow_trace(const passed_t *passed, const habits_t *habits,
     return row.bounds;
 }
 
-static int by_request(const void *a, const void *b) {
-    const uint64_t first = ((const spacing_t *)a)->request;
-    const uint64_t second = ((const spacing_t *)b)->request;
-    return (first > second) - (first < second);
-}
-
-/* A size's usual footprint is its spacing in an empty heap, unless the trace shows a smaller one.
- */
+/* A size's usual footprint is its spacing in an empty heap, or any less that the trace shows. */
 static void find_usual(const passed_t *passed, const habits_t *habits, const uint64_t *bounds,
                        uint64_t *usual) {
     const trace_t *trace = passed->job.trace;
@@ -133,7 +126,7 @@ static void find_usual(const passed_t *passed, const habits_t *habits, const uin
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
         if (op->size != 0 && (*idmap_at(&places, op->size))++ == 0)
             sizes[count++].request = op->size;
-    qsort(sizes, count, sizeof *sizes, by_request);
+    qsort(sizes, count, sizeof *sizes, compare_u64);
     probe_spacings(&passed->job, sizes, count);
     for (size_t i = 0; i < count; i++) {
         *idmap_at(&places, sizes[i].request) = (uint32_t)i;
@@ -164,8 +157,7 @@ footprints_t measure_footprints(const passed_t *passed, const habits_t *habits) 
     };
     SCOPED uint64_t *bounds = follow_trace(passed, habits, &footprints);
     find_usual(passed, habits, bounds, footprints.usual);
-    for (size_t i = 0; i < trace->op_count; i++)
-        footprints.actual[i] = footprints.usual[i];
+    memcpy(footprints.actual, footprints.usual, trace->op_count * sizeof(uint64_t));
     for (size_t i = 0; i < footprints.peak_count; i++) {
         const size_t op = footprints.at_peak[i];
         const uint64_t to_break =

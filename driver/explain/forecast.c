@@ -95,12 +95,6 @@ typedef struct {
     uint64_t start, end;
 } range_t;
 
-static int by_start(const void *a, const void *b) {
-    const uint64_t first = ((const range_t *)a)->start;
-    const uint64_t second = ((const range_t *)b)->start;
-    return (first > second) - (first < second);
-}
-
 static range_t range_after(const subject_t *subject, size_t op) {
     const uint64_t start = subject->passed->placements[op].address - subject->passed->heap_start;
     return subject->trace->ops[op].size != 0
@@ -111,7 +105,7 @@ static range_t range_after(const subject_t *subject, size_t op) {
 /* The longest run of a heap that none of the ranges covers. Frees them. */
 static uint64_t longest_run(const subject_t *subject, range_t *ranges, size_t count,
                             uint64_t heap_size) {
-    qsort(ranges, count, sizeof *ranges, by_start);
+    qsort(ranges, count, sizeof *ranges, compare_u64);
     uint64_t reached = subject->footprints->preamble;
     uint64_t longest = 0;
     for (size_t i = 0; i <= count; i++) {

@@ -18,11 +18,6 @@ typedef struct {
     bool compiled; /* so any failure lies in linking */
 } build_t;
 
-static void add_object(build_t *build, object_t object) {
-    build->objects = resize(build->objects, build->count + 1, sizeof object);
-    build->objects[build->count++] = object;
-}
-
 static bool is_defined(const build_t *build, const char *name) {
     for (size_t i = 0; i < build->count; i++)
         if (object_export(&build->objects[i], name) != NULL)
@@ -48,9 +43,8 @@ static bool is_in_libc(const build_t *build, const char *name) {
 
 /* What the objects use, or the driver calls, and none of them defines. */
 static strings_t missing_names(const build_t *build, const char *called) {
-    SCOPED_LIST strings_t wanted = {0};
+    SCOPED_LIST strings_t wanted = split_words(called);
     strings_t missing = {0};
-    strings_add_words(&wanted, called);
     for (const object_t *object = build->objects + build->our_count;
          object < build->objects + build->count; object++)
         for (const symbol_t *use = object->symbols; use < object->symbols + object->symbol_count;
@@ -89,11 +83,11 @@ static strings_t candidate_companions(const recipe_t *recipe) {
             add_candidate(&candidates, recipe, name);
         }
     }
-    for (size_t i = 0; i < recipe->makefile.sources.count; i++)
-        add_candidate(&candidates, recipe, base_name(recipe->makefile.sources.items[i]));
-    for (size_t i = 0; i < recipe->makefile.sources.count;
-         i++) { /* these may lie in other folders */
-        SCOPED char *path = realpath(recipe->makefile.sources.items[i], NULL);
+    const strings_t *linked = &recipe->makefile.sources;
+    for (size_t i = 0; i < linked->count; i++)
+        add_candidate(&candidates, recipe, base_name(linked->items[i]));
+    for (size_t i = 0; i < linked->count; i++) { /* these may lie in other folders */
+        SCOPED char *path = realpath(linked->items[i], NULL);
         if (path != NULL)
             add_candidate(&candidates, recipe, path);
     }
@@ -128,7 +122,7 @@ static bool add_one_companion(build_t *build, const strings_t *candidates) {
         added = compile_users(&build->shop, candidates->items[i], NULL, &object) &&
                 supplies_any(build, &object, &missing);
         if (added) {
-            add_object(build, object);
+            APPEND(build->objects, build->count, object);
         } else {
             object_free(&object);
             workshop_discard(&build->shop);
@@ -154,7 +148,7 @@ static bool add_our_side(build_t *build) {
             continue;
         if (!copy_ours(&build->shop, names[i], &object))
             return false;
-        add_object(build, object);
+        APPEND(build->objects, build->count, object);
     }
     build->our_count = build->count;
     return true;
@@ -170,9 +164,8 @@ static bool compile_with_checker(workshop_t *shop, object_t *object) {
     if (call == NULL)
         return false;
     SCOPED char *path = workshop_write(shop, "checker.c", call);
-    const long log_before = ftell(shop->log);
-    SCOPED_LIST strings_t first = {0};
-    strings_add(&first, "-include");
+    const size_t log_before = strlen(shop->log);
+    SCOPED_LIST strings_t first = split_words("-include");
     strings_take(&first, realpath(recipe->edited != NULL ? recipe->edited : recipe->source, NULL));
     const bool compiled = compile_users(shop, path, &first, object);
     if (compiled) {
@@ -180,7 +173,7 @@ static bool compile_with_checker(workshop_t *shop, object_t *object) {
         object->source = format("%s", recipe->source);
     } else {
         workshop_discard(shop);
-        fseek(shop->log, log_before, SEEK_SET);
+        shop->log[log_before] = '\0';
     }
     return compiled;
 }
@@ -192,7 +185,7 @@ static bool compile_users_side(build_t *build) {
         !compile_users(&build->shop, recipe->edited != NULL ? recipe->edited : recipe->source, NULL,
                        &object))
         return false;
-    add_object(build, object);
+    APPEND(build->objects, build->count, object);
     SCOPED_LIST strings_t candidates = candidate_companions(recipe);
     while (add_one_companion(build, &candidates))
         continue;
@@ -200,10 +193,11 @@ static bool compile_users_side(build_t *build) {
 
     SCOPED_LIST strings_t missing = missing_names(build, "mm_init mm_malloc mm_free");
     for (size_t i = 0; i < missing.count; i++)
-        fprintf(build->shop.log, "%s: error: undefined reference to `%s'%s\n", recipe->source,
-                missing.items[i],
-                dlsym(RTLD_DEFAULT, missing.items[i]) ? ", which 32-bit allocators cannot call here"
-                                                      : "");
+        add_text(&build->shop.log, "%s: error: undefined reference to `%s'%s\n", recipe->source,
+                 missing.items[i],
+                 dlsym(RTLD_DEFAULT, missing.items[i])
+                     ? ", which 32-bit allocators cannot call here"
+                     : "");
     return missing.count == 0;
 }
 
@@ -223,9 +217,8 @@ static char *keep_library(const char *bytes, size_t length) {
  * loaded at the addresses that it was linked for, and debuggers see it like any other. */
 static char *link_library(build_t *build) {
     const bool narrow = build->shop.recipe->bits == 32;
-    SCOPED_LIST strings_t flags = {0};
-    strings_add_words(&flags, narrow ? "-no-pie -nostartfiles -rdynamic -Wl,-e,0"
-                                     : "-shared -pthread -Wl,-Bsymbolic");
+    SCOPED_LIST strings_t flags = split_words(narrow ? "-no-pie -nostartfiles -rdynamic -Wl,-e,0"
+                                                     : "-shared -pthread -Wl,-Bsymbolic");
     if (build->shop.recipe->kind == BUILD_COVERED) /* so that object_calls finds every hook */
         strings_add(&flags, "-Wl,--emit-relocs");
     if (narrow)
@@ -233,8 +226,7 @@ static char *link_library(build_t *build) {
     for (const object_t *object = build->objects; object < build->objects + build->our_count;
          object++)
         for (size_t i = 0; i < object->symbol_count; i++)
-            if (strncmp(object->symbols[i].name, "__wrap_", strlen("__wrap_")) == 0 &&
-                object->symbols[i].exported)
+            if (has_start(object->symbols[i].name, "__wrap_") && object->symbols[i].exported)
                 strings_take(&flags,
                              format("-Wl,--wrap=%s", object->symbols[i].name + strlen("__wrap_")));
     size_t length = 0;
@@ -260,12 +252,10 @@ static allocator_t *allocator_of(build_t *build, const char *library) {
         .compiler = build->shop.compiler,
         .antique = build->shop.antique,
         .recipe = *recipe,
+        .objects = build->objects + build->our_count,
         .object_count = build->count - build->our_count,
     };
-    allocator->objects = allocate(allocator->object_count, sizeof(object_t));
-    memcpy(allocator->objects, build->objects + build->our_count,
-           allocator->object_count * sizeof(object_t));
-    build->count = build->our_count;
+    build->count = build->our_count; /* the user's objects are the allocator's now */
     return allocator;
 }
 
@@ -276,8 +266,7 @@ typedef struct {
 } attempt_t;
 
 static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antique) {
-    build_t build = {0};
-    workshop_open(&build.shop, recipe, compiler);
+    build_t build = {.shop = workshop_open(recipe, compiler)};
     build.shop.antique = antique;
     const char *library =
         add_our_side(&build) && compile_users_side(&build) ? link_library(&build) : NULL;
@@ -287,15 +276,15 @@ static attempt_t attempt(const recipe_t *recipe, compiler_t compiler, bool antiq
     result.cannot_32_bits = recipe->bits == 32 && !build.compiled && !result.compiler_missing &&
                             !can_make_32_bits(&build.shop);
     if (library != NULL && recipe->kind == BUILD_SANITIZED && recipe->bits == 32)
-        fputs("note: 32-bit code runs without the sanitizers\n", build.shop.log);
+        add_text(&build.shop.log, "note: 32-bit code runs without the sanitizers\n");
     else if (library != NULL && recipe->kind == BUILD_SANITIZED && !compiler.is_ours)
-        fprintf(build.shop.log,
-                "note: it runs without the sanitizers, since it needs %s; to have them, build "
-                "Segfit with CC=%s\n",
-                compiler.command, compiler.is_clang ? "clang" : "gcc");
+        add_text(&build.shop.log,
+                 "note: it runs without the sanitizers, since it needs %s; to have them, build "
+                 "Segfit with CC=%s\n",
+                 compiler.command, compiler.is_clang ? "clang" : "gcc");
     for (size_t i = 0; i < build.count; i++)
         object_free(&build.objects[i]);
-    free(build.objects);
+    free(library == NULL ? build.objects : NULL);
     result.log = workshop_close(&build.shop);
     return result;
 }

@@ -96,8 +96,7 @@ static void add_with_includes(strings_t *files, char *path) {
     strings_take(files, path);
     SCOPED char *code = source_read(path);
     for (const char *at = code; (at = source_find(at, "# include \"")) != NULL;) {
-        at = strchr(at, '"') + 1;
-        at += strncmp(at, "./", 2) == 0 ? 2 : 0;
+        at = without_dot(strchr(at, '"') + 1);
         SCOPED char *name = format("%.*s", (int)strcspn(at, "\"\n"), at);
         add_with_includes(files, source_sibling(path, name));
     }
@@ -115,9 +114,7 @@ char *source_read_whole(const char *path) {
     for (size_t i = 0; i < files.count; i++) {
         SCOPED char *code =
             i == 0 || has_ending(files.items[i], ".c") ? source_read(files.items[i]) : NULL;
-        char *longer = format("%s%s\n", whole, code != NULL ? code : "");
-        free(whole);
-        whole = longer;
+        add_text(&whole, "%s\n", code != NULL ? code : "");
     }
     return whole;
 }
@@ -171,9 +168,5 @@ const token_t *source_tokens(const char *code) {
 }
 
 bool token_is(const token_t *token, const char *texts) {
-    const size_t length = *token->text == '"' ? 1 : strlen(token->text);
-    for (; length > 0 && *texts != '\0'; texts += strcspn(texts, " "), texts += *texts == ' ')
-        if (strcspn(texts, " ") == length && strncmp(texts, token->text, length) == 0)
-            return true;
-    return false;
+    return is_among(*token->text == '"' ? "\"" : token->text, texts);
 }

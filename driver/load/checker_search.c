@@ -13,7 +13,7 @@ static const char *arguments_for(const char *parameters) {
     const size_t length = strcspn(parameters, ")");
     if (memchr(parameters, ',', length) != NULL || memchr(parameters, '*', length) != NULL)
         return NULL;
-    return length == 0 || strncmp(parameters, "void", strlen("void")) == 0 ? "" : "0";
+    return length == 0 || has_start(parameters, "void") ? "" : "0";
 }
 
 static char *call_to(const char *code, const char *type, const char *name) {

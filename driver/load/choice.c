@@ -5,12 +5,8 @@
 #include "driver/load/recognize.h"
 
 bool is_starter(const char *path) {
-    static const char *const starters[] = {"mm-naive.c", "mm-textbook.c", "mm-baseline.c",
-                                           "mm-implicit.c", "mm-gback-implicit.c"};
-    for (size_t i = 0; i < COUNT_OF(starters); i++)
-        if (strcmp(base_name(path), starters[i]) == 0)
-            return true;
-    return false;
+    return is_among(base_name(path),
+                    "mm-naive.c mm-textbook.c mm-baseline.c mm-implicit.c mm-gback-implicit.c");
 }
 
 static choice_t the_only_one(const strings_t *sources, const char *reason) {

@@ -80,8 +80,7 @@ char *workshop_write(const workshop_t *shop, const char *name, const char *text)
 static void write_libc32_headers(const workshop_t *shop) {
     SCOPED char *inner = join_path(shop->folder, "libc32/sys");
     make_folders(inner);
-    SCOPED_LIST strings_t headers = {0};
-    strings_add_words(&headers, LIBC32_HEADERS);
+    SCOPED_LIST strings_t headers = split_words(LIBC32_HEADERS);
     for (size_t i = 0; i < headers.count; i++) {
         const char *stem = base_name(headers.items[i]);
         SCOPED char *name = format("libc32/%s.h", headers.items[i]);
@@ -91,20 +90,20 @@ static void write_libc32_headers(const workshop_t *shop) {
     }
 }
 
-void workshop_open(workshop_t *shop, const recipe_t *recipe, compiler_t compiler) {
-    *shop = (workshop_t){.recipe = recipe, .compiler = compiler, .folder = temporary_folder()};
-    shop->log = open_text(&shop->said);
+workshop_t workshop_open(const recipe_t *recipe, compiler_t compiler) {
+    const workshop_t shop = {recipe, compiler, .folder = temporary_folder(),
+                             .log = format("%s", "")};
     for (const embedded_t *file = edition_files; file->name != NULL; file++)
-        free(workshop_write(shop, file->name, (const char *)file->bytes));
+        free(workshop_write(&shop, file->name, (const char *)file->bytes));
     if (recipe->bits == 32)
-        write_libc32_headers(shop);
+        write_libc32_headers(&shop);
+    return shop;
 }
 
 char *workshop_close(workshop_t *shop) {
     temporary_remove(shop->folder);
     strings_free(&shop->products);
-    fclose(shop->log);
-    return shop->said;
+    return shop->log;
 }
 
 void workshop_discard(workshop_t *shop) {
@@ -116,9 +115,8 @@ void workshop_discard(workshop_t *shop) {
 
 /* Runs the compiler on `arguments`, which it frees. */
 static bool run(workshop_t *shop, strings_t *arguments, const char *output) {
-    SCOPED_LIST strings_t command = {0};
+    SCOPED_LIST strings_t command = split_words(shop->compiler.command);
     SCOPED_LIST strings_t settings = {0};
-    strings_add_words(&command, shop->compiler.command);
     strings_add_all(&command, arguments);
     strings_add(&command, "-o");
     strings_add(&command, output);
@@ -130,8 +128,8 @@ static bool run(workshop_t *shop, strings_t *arguments, const char *output) {
                                                    .caps = shop->recipe->caps});
     shop->compiler_missing = process.status == PROCESS_NOT_STARTED;
     if (process.status == PROCESS_TOO_SLOW)
-        fprintf(shop->log, "error: the compiler was stopped after %g s\n", shop->recipe->seconds);
-    fputs(process.output, shop->log);
+        add_text(&shop->log, "error: the compiler was stopped after %g s\n", shop->recipe->seconds);
+    add_text(&shop->log, "%s", process.output);
     free(process.output);
     strings_free(arguments);
     return process.status == 0;
@@ -173,8 +171,7 @@ static void add_32_bits(strings_t *arguments, const workshop_t *shop) {
     strings_add_words(arguments, is_clang ? "-nostdlibinc" : "-nostdinc -iwithprefix include");
     strings_take(arguments, format("-isystem%s/libc32", shop->folder));
     /* The line table and the rest of the debugging data must agree on the size of an address, so
-     * either the compiler writes both or the assembler does. valgrind reads only the assembler's.
-     */
+     * either the compiler writes both or the assembler does. valgrind reads only the latter's. */
     if (is_clang)
         strings_add_words(arguments, "-fno-integrated-as -gline-directives-only");
     else if (!under_valgrind())
@@ -211,8 +208,7 @@ static const char *flags_of_kind(const workshop_t *shop) {
 static strings_t users_arguments(const workshop_t *shop) {
     const recipe_t *recipe = shop->recipe;
     const makefile_t *makefile = &recipe->makefile;
-    strings_t arguments = {0};
-    strings_add_words(&arguments, LENIENT);
+    strings_t arguments = split_words(LENIENT);
     strings_add_words(&arguments, shop->antique ? ANTIQUE : NULL);
     strings_add_words(&arguments, DEBUGGABLE);
     strings_add_words(&arguments, recipe->edition->compiler_flags);
@@ -220,8 +216,8 @@ static strings_t users_arguments(const workshop_t *shop) {
     strings_add_all(&arguments, &makefile->flags);
     strings_take(&arguments, format("-DSEGFIT_FAMILY_%s", recipe->edition->family->name));
     strings_add_words(&arguments, recipe->edition->ranges ? "-DSEGFIT_WITH_RANGES" : NULL);
-    strings_add_words(&arguments,
-                      recipe->home != NULL ? "-U_FORTIFY_SOURCE" : NULL); /* for no_log.c */
+    if (recipe->home != NULL)
+        strings_add(&arguments, "-U_FORTIFY_SOURCE"); /* for no_log.c */
     if (recipe->bits == 32)
         add_32_bits(&arguments, shop);
     else
@@ -252,9 +248,9 @@ static bool read_product(workshop_t *shop, const char *product, const char *sour
                          object_t *object) {
     if (object_read(object, product, source))
         return true;
-    fprintf(shop->log,
-            "error: %s made no 64-bit ELF object for this machine: check CC and CFLAGS\n",
-            shop->compiler.command);
+    add_text(&shop->log,
+             "error: %s made no 64-bit ELF object for this machine: check CC and CFLAGS\n",
+             shop->compiler.command);
     return false;
 }
 
@@ -262,8 +258,7 @@ static bool read_product(workshop_t *shop, const char *product, const char *sour
  * 8 bytes at a time, so the first is renamed for libc32.c to run, and the second is never run. */
 static void put_adapted(FILE *out, const char *line) {
     static const char SECTION[] = "\t.section\t";
-    const char *section =
-        strncmp(line, SECTION, strlen(SECTION)) == 0 ? line + strlen(SECTION) : "";
+    const char *section = has_start(line, SECTION) ? line + strlen(SECTION) : "";
     if (strstr(section, ".init_array") != NULL)
         fputs("\t.section segfit_constructors,\"a\"\n", out);
     else if (strstr(section, ".fini_array") != NULL)
@@ -288,21 +283,17 @@ static void adapt_assembly(const char *assembly) {
 static bool compile_32_bits(workshop_t *shop, strings_t *arguments, const char *product) {
     SCOPED char *assembly = join_path(shop->folder, "narrow.s");
     strings_add(arguments, "-S");
-    bool good = run(shop, arguments, assembly);
-    if (good) {
-        adapt_assembly(assembly);
-        strings_add_words(arguments, shop->compiler.is_clang ? "-c -fno-integrated-as" : "-c");
-        strings_add(arguments, assembly);
-        good = run(shop, arguments, product);
-    }
-    return good;
+    if (!run(shop, arguments, assembly))
+        return false;
+    adapt_assembly(assembly);
+    strings_add_words(arguments, shop->compiler.is_clang ? "-c -fno-integrated-as" : "-c");
+    strings_add(arguments, assembly);
+    return run(shop, arguments, product);
 }
 
-/* The folders in which the compiler looks for the system's headers, and those that the course
- * names. */
+/* Where the compiler looks for the system's headers, and the folders that the course names. */
 static strings_t header_folders(const workshop_t *shop) {
-    SCOPED_LIST strings_t command = {0};
-    strings_add_words(&command, shop->compiler.command);
+    SCOPED_LIST strings_t command = split_words(shop->compiler.command);
     strings_add_all(&command, &shop->recipe->makefile.flags);
     strings_add_words(&command, "-E -v -x c /dev/null");
     SCOPED char *said = process_run(&command, &(process_options_t){0}).output;
@@ -349,16 +340,16 @@ bool compile_users(workshop_t *shop, const char *source, const strings_t *extra,
         strings_add_words(&arguments, "-MD -MT read -MF");
         strings_add(&arguments, list);
     }
-    const long log_before = ftell(shop->log);
+    const size_t log_before = strlen(shop->log);
     const bool compiled = shop->recipe->bits == 32 ? compile_32_bits(shop, &arguments, product)
                                                    : run(shop, &arguments, product);
     SCOPED char *trespass = shop->recipe->home != NULL ? trespass_in(shop, list) : NULL;
     if (trespass != NULL) { /* the compiler's messages may quote that file */
-        fseek(shop->log, log_before, SEEK_SET);
-        fprintf(shop->log,
-                "error: it includes %s, which is outside its own folder, the handout and the "
-                "system's headers\n",
-                trespass);
+        shop->log[log_before] = '\0';
+        add_text(&shop->log,
+                 "error: it includes %s, which is outside its own folder, the handout and the "
+                 "system's headers\n",
+                 trespass);
     }
     return compiled && trespass == NULL && read_product(shop, product, source, object);
 }
@@ -387,8 +378,7 @@ char *preprocess(const recipe_t *recipe) {
     const size_t count = compilers_for(recipe, compilers);
     char *text = NULL;
     for (size_t i = 0; i < count && text == NULL; i++) {
-        workshop_t shop;
-        workshop_open(&shop, recipe, compilers[i]);
+        workshop_t shop = workshop_open(recipe, compilers[i]);
         const char *product = next_product(&shop);
         strings_t arguments = users_arguments(&shop);
         strings_add_words(&arguments, "-E -dD -g0 -w");
@@ -400,8 +390,7 @@ char *preprocess(const recipe_t *recipe) {
 }
 
 bool can_make_32_bits(workshop_t *shop) {
-    strings_t arguments = {0};
-    strings_add(&arguments, NARROW_POINTERS);
+    strings_t arguments = split_words(NARROW_POINTERS);
     strings_add(&arguments, "-S");
     strings_take(&arguments,
                  workshop_write(shop, "trial.c", "char narrow[sizeof(void *) == 4 ? 1 : -1];\n"));

@@ -22,12 +22,11 @@ typedef struct {
     bool antique; /* be as tolerant as a very old gcc */
     char *folder;
     strings_t products; /* the object files, to be linked */
-    FILE *log;          /* all that the compiler has said */
-    char *said;
+    char *log;          /* all that the compiler has said */
     bool compiler_missing;
 } workshop_t;
 
-void workshop_open(workshop_t *shop, const recipe_t *recipe, compiler_t compiler);
+workshop_t workshop_open(const recipe_t *recipe, compiler_t compiler);
 
 /* Returns the log, which the caller frees. */
 char *workshop_close(workshop_t *shop);
@@ -35,8 +34,7 @@ char *workshop_close(workshop_t *shop);
 /* Writes a file into the folder, and returns its path. */
 char *workshop_write(const workshop_t *shop, const char *name, const char *text);
 
-/* With the recipe's flags and bits, and `extra`, which may be NULL. False if the compiler failed.
- */
+/* With the recipe's flags and bits, and `extra` unless it is NULL. False if the compiler failed. */
 bool compile_users(workshop_t *shop, const char *source, const strings_t *extra, object_t *object);
 
 /* Adds a module of editions/, which make has compiled already. */

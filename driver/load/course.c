@@ -22,32 +22,28 @@ typedef struct {
 
 static char *probe_source(void) {
     char *text = NULL;
-    FILE *out = open_text(&text);
-    SCOPED_LIST strings_t names = {0};
-    strings_add_words(&names, NUMBERS);
+    SCOPED_LIST strings_t names = split_words(NUMBERS);
     for (size_t i = 0; i < 2 * names.count; i++) {
         SCOPED char *name = format("%s%s", names.items[i / 2], i % 2 == 1 ? "_CHECKPOINT" : "");
-        fprintf(out, "#ifdef %s\nconst double value_of_%s = %s;\n#endif\n", name, name, name);
+        add_text(&text, "#ifdef %s\nconst double value_of_%s = %s;\n#endif\n", name, name, name);
     }
-    fprintf(out,
-            "#ifdef TRACEDIR\nconst char value_of_TRACEDIR[] = TRACEDIR;\n#endif\n"
-            "#ifdef DEFAULT_TRACEFILES\n"
-            "const char value_of_DEFAULT_TRACEFILES[][%d] = {DEFAULT_TRACEFILES};\n#endif\n",
-            NAME_BYTES);
-    fclose(out);
+    add_text(&text,
+             "#ifdef TRACEDIR\nconst char value_of_TRACEDIR[] = TRACEDIR;\n#endif\n"
+             "#ifdef DEFAULT_TRACEFILES\n"
+             "const char value_of_DEFAULT_TRACEFILES[][%d] = {DEFAULT_TRACEFILES};\n#endif\n",
+             NAME_BYTES);
     return text;
 }
 
-/* Compiles the text after the files that `includes` names, with the flags of the course's driver.
- */
+/* Compiles the text after the files in `includes`, with the flags of the course's driver. */
 static bool evaluate(reading_t *reading, const recipe_t *allocators, const char *text,
                      const strings_t *includes) {
     recipe_t recipe = *allocators;
     recipe.makefile.flags = recipe.makefile.driver_flags;
     recipe.kind = BUILD_PLAIN;
     recipe.source = reading->config;
-    SCOPED_LIST strings_t first = {0};
-    strings_add_words(&first, "-w -include stdio.h -include stdint.h -include stdbool.h");
+    SCOPED_LIST strings_t first =
+        split_words("-w -include stdio.h -include stdint.h -include stdbool.h");
     for (size_t i = 0; i < includes->count; i++) {
         strings_add(&first, "-include");
         strings_take(&first, realpath(includes->items[i], NULL));
@@ -56,8 +52,7 @@ static bool evaluate(reading_t *reading, const recipe_t *allocators, const char 
     const size_t count = compilers_for(&recipe, compilers);
     bool good = false;
     for (size_t i = 0; i < count && !good; i++) {
-        workshop_t shop;
-        workshop_open(&shop, &recipe, compilers[i]);
+        workshop_t shop = workshop_open(&recipe, compilers[i]);
         SCOPED char *probe = workshop_write(&shop, "settings.c", text);
         good = compile_users(&shop, probe, &first, &reading->values);
         SCOPED char *log = workshop_close(&shop);
@@ -128,8 +123,7 @@ static void take_heap(reading_t *reading, edition_t *edition, course_t *course) 
 static void take_traces(reading_t *reading, course_t *course) {
     const symbol_t *folder = value_of(reading, "TRACEDIR", "");
     if (folder != NULL && folder->contents != NULL)
-        course->trace_folder = join_path(
-            course->folder, folder->contents + (strncmp(folder->contents, "./", 2) == 0 ? 2 : 0));
+        course->trace_folder = join_path(course->folder, without_dot(folder->contents));
     const symbol_t *list = value_of(reading, "DEFAULT_TRACEFILES", "");
     for (size_t at = 0; list != NULL && list->contents != NULL && at < list->size; at += NAME_BYTES)
         if (list->contents[at] != '\0')

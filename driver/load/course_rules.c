@@ -13,14 +13,7 @@ static const char FORBIDDEN[] =
 static const char HANDOUT_HEADERS[] = "config.h contracts.h memlib.h";
 
 static void add_finding(findings_t *list, finding_t finding) {
-    list->items = resize(list->items, list->count + 1, sizeof finding);
-    list->items[list->count++] = finding;
-}
-
-static bool is_one_of(const char *name, const char *words) {
-    SCOPED_LIST strings_t list = {0};
-    strings_add_words(&list, words);
-    return strings_contain(&list, name);
+    APPEND(list->items, list->count, finding);
 }
 
 /* The compiler may have turned the call into another, and then there is no line for it. */
@@ -68,7 +61,7 @@ static void read_object(rules_t *rules, const object_t *object, const strings_t 
             if (family->forbids_compounds)
                 note_if_compound(rules, symbol, files);
         }
-        if (!symbol->defined && is_one_of(symbol->name, FORBIDDEN))
+        if (!symbol->defined && is_among(symbol->name, FORBIDDEN))
             add_finding(&rules->calls, locate_call(files, symbol->name));
     }
 }
@@ -102,7 +95,7 @@ bool rules_check(const allocator_t *allocator, rules_t *rules) {
         read_object(rules, object, &files, allocator->recipe.edition->family);
         for (size_t i = 0; i < files.count; i++) {
             if (!strings_contain(&read, files.items[i]) &&
-                !is_one_of(base_name(files.items[i]), HANDOUT_HEADERS))
+                !is_among(base_name(files.items[i]), HANDOUT_HEADERS))
                 find_macros(rules, files.items[i], allocator->recipe.edition);
             strings_add(&read, files.items[i]);
         }

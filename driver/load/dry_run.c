@@ -55,8 +55,7 @@ static void link_neighbours(const char *root, const char *folder, int levels) {
 }
 
 char *dry_run_prepare(const char *folder) {
-    static const char *const needed[] = {
-        "mm.c", "mdriver.c"}; /* a teacher's or a student's may be absent */
+    static const char *const needed[] = {"mm.c", "mdriver.c"}; /* either may be absent */
     char *root = temporary_folder();
     SCOPED char *real = realpath(folder, NULL);
     SCOPED char *copy = format("%s%s", root, real);
@@ -93,8 +92,7 @@ static void read_line(dry_run_t *run, const char **text, const char *folder) {
         ender = take_command(text, &command.words);
         if (command.words.count == 2 && strcmp(command.words.items[0], "cd") == 0)
             folder = join_path(folder, command.words.items[1]);
-        run->commands = resize(run->commands, run->count + 1, sizeof command);
-        run->commands[run->count++] = command;
+        APPEND(run->commands, run->count, command);
     }
 }
 
@@ -120,8 +118,8 @@ static void read_output(dry_run_t *run, const char *text, const char *top) {
 dry_run_t dry_run(const char *root, const char *folder, const char *goal) {
     SCOPED char *real = realpath(folder, NULL);
     SCOPED char *copy = format("%s%s", root, real);
-    SCOPED_LIST strings_t command = {0};
-    strings_add_words(&command, "env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS -u CFLAGS LC_ALL=C");
+    SCOPED_LIST strings_t command =
+        split_words("env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS -u CFLAGS LC_ALL=C");
     strings_take(&command, format("PWD=%s", copy));
     /* Everything counts as out of date, and a file that is missing as made. */
     strings_add_words(&command, "make -n -B -k '--eval=.DEFAULT: ; @:'");

@@ -73,6 +73,8 @@ static const family_t FAMILY_PSU = {
               .checkpoint = {UTIL_WEIGHT_CHECKPOINT,     MIN_SPACE_CHECKPOINT,                     \
                              MAX_SPACE_CHECKPOINT,       MIN_SPEED_RATIO_CHECKPOINT,               \
                              MAX_SPEED_RATIO_CHECKPOINT, true}
+#define LAB_2002 .heap_address = LOW_HEAP, .traces = CLASSIC_TRACES
+#define LAB_CLASSIC LAB_2002, .family = &FAMILY_CLASSIC, .alignment = 8
 #define LAB_PSU                                                                                    \
     .family = &FAMILY_PSU, .checks_twice = true, .alignment = 16, .heap_limit = (uint64_t)1 << 40, \
     .heap_address = (uintptr_t)1 << 45, .compiler_flags = "-O3 -DDRIVER",                          \
@@ -110,33 +112,24 @@ static const edition_t editions[] = {
     {.name = "classic",
      .alias = "C02",
      .title = "the 2002 lab of CS:APP",
-     .family = &FAMILY_CLASSIC,
-     .alignment = 8,
+     LAB_CLASSIC,
      .heap_limit = 20 << 20,
-     .heap_address = LOW_HEAP,
      .compiler_flags = "-O2",
-     .traces = CLASSIC_TRACES,
      .scoring = {.60, 0, 1, 0, 600, false}},
     {.name = "seoul",
      .alias = "snu",
      .title = "Seoul National University",
-     .family = &FAMILY_CLASSIC,
-     .alignment = 8,
+     LAB_CLASSIC,
      .heap_limit = 64 << 20,
-     .heap_address = LOW_HEAP,
      .compiler_flags = "-O2",
-     .traces = CLASSIC_TRACES,
      .scoring = {.70, 0, 1, 0, 8000, false},
      .ranges = true},
     {.name = "ucla",
      .alias = "cs33",
      .title = "UCLA CS 33",
-     .family = &FAMILY_CLASSIC,
-     .alignment = 8,
+     LAB_CLASSIC,
      .heap_limit = 2000 << 20,
-     .heap_address = LOW_HEAP,
      .compiler_flags = "-O3",
-     .traces = CLASSIC_TRACES,
      .speed_mean = MEAN_HARMONIC,
      .scoring = {1, .60, 1, .squared = true},
      .weighs_traces = true,
@@ -157,9 +150,8 @@ static const edition_t editions[] = {
      .family = &FAMILY_VT,
      .alignment = 16,
      .heap_limit = 1 << 30,
-     .heap_address = LOW_HEAP,
+     LAB_2002,
      .compiler_flags = "-O3 -DNDEBUG",
-     .traces = CLASSIC_TRACES,
      .scoring = {.60, 0, 1, 0, 29000, false}},
 };
 
@@ -171,8 +163,7 @@ strings_t edition_traces(const edition_t *edition) {
     strings_t names = {0};
     if (edition->course != NULL)
         strings_add_all(&names, &edition->course->traces);
-    SCOPED_LIST strings_t stems = {0};
-    strings_add_words(&stems, names.count == 0 ? edition->traces : NULL);
+    SCOPED_LIST strings_t stems = split_words(names.count == 0 ? edition->traces : NULL);
     for (size_t i = 0; i < stems.count; i++)
         strings_take(&names, format("%s.rep", stems.items[i]));
     return names;

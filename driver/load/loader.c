@@ -22,10 +22,14 @@ static const choices_t NO_CHOICES = {0};
  * given. */
 extern const embedded_t origin_files[];
 
-int parse_bits(const char *text) {
-    if (strcmp(text, "32") != 0 && strcmp(text, "64") != 0)
+void choose_edition(void *choices, const char *name) {
+    ((choices_t *)choices)->edition = edition_named(name);
+}
+
+void choose_bits(void *choices, const char *text) {
+    if (!is_among(text, "32 64"))
         die("--bits takes 32 or 64, not '%s'", text);
-    return *text == '3' ? 32 : 64;
+    ((choices_t *)choices)->bits = *text == '3' ? 32 : 64;
 }
 
 /* ---- Which file ---- */
@@ -65,7 +69,7 @@ void announce_default(void) {
 }
 
 static bool is_made_from_mm_c(const char *name) {
-    return strcmp(name, "mm") == 0 || strcmp(name, "seglist") == 0 || strcmp(name, "fast") == 0;
+    return is_among(name, "mm seglist fast");
 }
 
 /* NULL if a built-in has no source that can be found. */
@@ -222,8 +226,7 @@ recipe_t allocator_recipe(const char *name, const choices_t *choices) {
     return recipe;
 }
 
-/* The mm.c in the folder may be the student's, so it speaks only if the course's own files do not.
- */
+/* The folder's mm.c may be the student's, so it speaks only if the course's own files do not. */
 recipe_t handout_recipe(const char *folder, const char *fallback, const choices_t *choices) {
     const char *why = NULL;
     SCOPED char *header = join_path(folder, "mm.h");
@@ -248,8 +251,7 @@ static const allocator_t *open_builtin(const char *name, const choices_t *choice
     SCOPED char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
     if (source != NULL && is_our_origin(source))
         allocator->recipe = allocator_recipe(name, NULL);
-    if (allocator->recipe.source != NULL &&
-        strcmp(name, "mm") == 0) { /* for the rules on globals */
+    if (allocator->recipe.source != NULL && strcmp(name, "mm") == 0) { /* for --rules */
         const embedded_t *compiled = embedded_named(origin_files, "mm-mm.o");
         char *bytes = memcpy(allocate(compiled->length, 1), compiled->bytes, compiled->length);
         allocator->objects = allocate(1, sizeof(object_t));
@@ -268,7 +270,7 @@ static const allocator_t *open_builtin(const char *name, const choices_t *choice
 static void tell_warnings(char *log) {
     size_t count = 0;
     for (const char *line; (line = strsep(&log, "\n")) != NULL;)
-        if (strncmp(line, "note: ", strlen("note: ")) == 0 ||
+        if (has_start(line, "note: ") ||
             (strstr(line, " warning: ") != NULL && ++count <= WARNINGS_SHOWN))
             fprintf(stderr, "%s\n", line);
     if (count > WARNINGS_SHOWN)

@@ -15,8 +15,9 @@ typedef struct {
     bool fixed_address; /* Virginia Tech's -n */
 } choices_t;
 
-/* The value of --bits. Dies if it is neither 32 nor 64. */
-int parse_bits(const char *text);
+/* For a table of options: they store the values of --edition and --bits in a choices_t, or die. */
+void choose_edition(void *choices, const char *name);
+void choose_bits(void *choices, const char *text);
 
 /* What runs when no allocator is named: the one that the working folder's course would test, unless
  * that is the mm.c that this program was built from. Otherwise "mm". */

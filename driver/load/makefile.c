@@ -31,14 +31,12 @@ static strings_t flags_of(const command_t *command) {
     static const char *const WITH_PATHS[] = {"-I", "-include", "-isystem", "-iquote"};
     strings_t flags = {0};
     for (char **word = command->words.items; *word != NULL; word++) {
-        const bool split =
-            (strcmp(*word, "-D") == 0 || strcmp(*word, "-U") == 0) && word[1] != NULL;
+        const bool split = is_among(*word, "-D -U") && word[1] != NULL;
         if (starts_with_any(*word, MATTERING))
             strings_take(&flags, format("%s%s", *word, split ? word[1] : ""));
         for (size_t i = 0; i < COUNT_OF(WITH_PATHS); i++) {
             const size_t length = strlen(WITH_PATHS[i]);
-            if (strncmp(*word, WITH_PATHS[i], length) != 0 ||
-                ((*word)[length] == '\0' && word[1] == NULL))
+            if (!has_start(*word, WITH_PATHS[i]) || ((*word)[length] == '\0' && word[1] == NULL))
                 continue;
             strings_add(&flags, WITH_PATHS[i]);
             strings_take(&flags, join_path(command->folder,
@@ -51,9 +49,8 @@ static strings_t flags_of(const command_t *command) {
 static void take_compiler(makefile_t *makefile, const command_t *command) {
     makefile->flags = flags_of(command);
     for (char **word = command->words.items; *word != NULL; word++) {
-        makefile->bits = strcmp(*word, "-m32") == 0   ? 32
-                         : strcmp(*word, "-m64") == 0 ? 64
-                                                      : makefile->bits;
+        if (is_among(*word, "-m32 -m64"))
+            makefile->bits = strcmp(*word, "-m32") == 0 ? 32 : 64;
         makefile->uses_clang |= starts_with_any(base_name(*word), "clang");
         makefile->uses_gcc |= starts_with_any(base_name(*word), "gcc");
     }
@@ -79,7 +76,7 @@ static const command_t *maker_of(const dry_run_t *run, const command_t *end, con
 }
 
 static void add_source(makefile_t *makefile, const command_t *command, const char *name) {
-    char *path = join_path(command->folder, name + (strncmp(name, "./", 2) == 0 ? 2 : 0));
+    char *path = join_path(command->folder, without_dot(name));
     if (strings_contain(&makefile->sources, path))
         return;
     strings_add(&makefile->sources, path);
@@ -106,8 +103,7 @@ static void take_link(makefile_t *makefile, const dry_run_t *run, const command_
     }
 }
 
-/* The driver is the program called mdriver or, failing that, the first that is made from mdriver.c.
- */
+/* The driver is the program called mdriver, or else the first that is made from mdriver.c. */
 static void find_driver(makefile_t *makefile, const dry_run_t *run) {
     for (int by_name = 1; by_name >= 0; by_name--) {
         for (const command_t *link = run->commands; link < run->commands + run->count; link++) {

@@ -83,8 +83,7 @@ uintptr_t *object_calls(const object_t *object, const char *function, size_t *co
             if (symbol == 0 || strcmp(object->symbols[symbol - 1].name, function) != 0)
                 continue;
             /* On x86-64 and aarch64 alike, the 4 bytes that the linker patches end the call. */
-            returns = resize(returns, *count + 1, sizeof *returns);
-            returns[(*count)++] = entries[i].r_offset + 4;
+            APPEND(returns, *count, entries[i].r_offset + 4);
         }
     }
     return returns;

@@ -20,14 +20,12 @@ typedef struct {
     size_t symbol_count;
 } object_t;
 
-/* False if the file is not a 64-bit ELF object for this processor. */
+/* False if it is not a 64-bit ELF object for this processor. The second takes the bytes over. */
 bool object_read(object_t *object, const char *path, const char *source);
-bool object_parse(object_t *object, char *bytes, size_t length,
-                  const char *source); /* takes the bytes over */
+bool object_parse(object_t *object, char *bytes, size_t length, const char *source);
 void object_free(object_t *object);
 
-/* The return address of every call to a function, in a library that was linked with --emit-relocs.
- */
+/* The return address of every call to a function, in a library linked with --emit-relocs. */
 uintptr_t *object_calls(const object_t *object, const char *function, size_t *count);
 
 /* As the source has it. The caller frees it. */

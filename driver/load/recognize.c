@@ -121,10 +121,9 @@ char *other_labs_problem(const char *source) {
 
 static bool is_known_formula(const char *at) {
     SCOPED char *formula = format(";%.*s;", (int)strcspn(at, ";"), at);
-    for (const char *const *unwanted =
-             (const char *const[]){" ", "\t", "\r", "\n", "(double)", NULL};
-         *unwanted != NULL; unwanted++)
-        remove_text(formula, *unwanted);
+    static const char *const unwanted[] = {" ", "\t", "\r", "\n", "(double)"};
+    for (size_t i = 0; i < COUNT_OF(unwanted); i++)
+        remove_text(formula, unwanted[i]);
     return strstr(KNOWN_FORMULAS, formula) != NULL;
 }
 

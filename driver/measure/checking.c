@@ -109,9 +109,8 @@ static void hear_course(run_t *run, size_t index, const job_t *job, const failur
     if (record_failure(job, *course, result)) {
         result->why =
             cause != NULL && strstr(cause, "order of the traces") != NULL ? NULL : result->why;
-        result->message = format("%s\n    This comes only when the trace is replayed just as the "
-                                 "course's driver does it.",
-                                 result->message);
+        add_text(&result->message, "\n    This comes only when the trace is replayed just as the "
+                                   "course's driver does it.");
     }
     const double ours = result->utilization;
     result->heap_size = course->high_water;

@@ -14,9 +14,8 @@ double time_peer(const job_t *job) {
         return 0;
     trace_write(job->trace, input);
     rewind(input);
-    SCOPED_LIST strings_t command = {0};
+    SCOPED_LIST strings_t command = split_words("/proc/self/exe");
     SCOPED_LIST strings_t settings = {0};
-    strings_add(&command, "/proc/self/exe");
     strings_take(&settings, format("LD_PRELOAD=%s", job->allocator->library));
     strings_take(&settings, format(PEER_VARIABLE "=%s", job->allocator->library));
     const process_t process =

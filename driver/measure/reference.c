@@ -8,11 +8,8 @@ static char *read_without_blanks(const char *path) {
     char *text = read_file(path, NULL);
     if (text == NULL)
         return format("%s", "");
-    char *out = text;
-    for (const char *in = text; *in != '\0'; in++)
-        if (*in == '\n' || !isspace((unsigned char)*in))
-            *out++ = *in;
-    *out = '\0';
+    for (const char *blank = " \t\r\f\v"; *blank != '\0'; blank++)
+        remove_text(text, (char[]){*blank, '\0'});
     return text;
 }
 
@@ -39,7 +36,7 @@ static double reference_from_file(const edition_t *edition, bool checkpoint) {
     double kops = 0;
     char *rest = table;
     for (const char *line; kops == 0 && (line = strsep(&rest, "\n")) != NULL;)
-        if (strncmp(line, key, strlen(key)) == 0)
+        if (has_start(line, key))
             kops = strtod(line + strlen(key), NULL);
     kops = isfinite(kops) && kops > 0 ? kops : 0;
     if (kops == 0 && (is_file(path) || edition->course != NULL))

@@ -117,8 +117,7 @@ void print_summary(const style_t *style, const entry_t *entry) {
     print_remarks(entry);
 }
 
-/* A number right-aligned after a blank, or dashes if there is none. */
-static void print_figure(int width, int decimals, double value, const char *unit) {
+void print_figure(int width, int decimals, double value, const char *unit) {
     unit = isnan(value) ? "" : unit;
     printf(" %*s%s", width - (int)strlen(unit), as_figure(value, decimals, "--").text, unit);
 }

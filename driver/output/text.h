@@ -28,6 +28,7 @@ void print_remarks(const entry_t *entry); /* where we and the course's driver di
 void print_side_by_side(const outcome_t *outcome);
 void print_autograder(const style_t *style, const entry_t *entry);
 void print_autolab(const edition_t *edition, const scorecard_t *card);
+void print_figure(int width, int decimals, double value, const char *unit); /* dashes for NAN */
 
 /* explain_text.c: what to change, and where the bytes and the time went. */
 void print_advice(const entry_t *entry);

@@ -40,10 +40,9 @@ static int in_source_order(const void *a, const void *b) {
                : second->ran - first->ran;
 }
 
-/* `lines` are one function's, in order, and a line that ran comes before its copies that did not.
- */
+/* `lines` are one function's, in order. One that ran comes before its copies that did not. */
 static char *describe_function(const line_t *lines, size_t count) {
-    char *ranges = format("%s", "");
+    SCOPED char *ranges = NULL;
     bool any_ran = false;
     for (size_t i = 0; i < count;) {
         const uint32_t first = lines[i].place->line;
@@ -52,20 +51,14 @@ static char *describe_function(const line_t *lines, size_t count) {
         while (i < count && (lines[i].place->line == first || (!ran && !lines[i].ran)))
             i++;
         const uint32_t last = lines[i - 1].place->line;
-        char *longer = ran ? format("%s", ranges)
-                           : format(last > first ? "%s, %u-%u" : "%s, %u", ranges, (unsigned)first,
-                                    (unsigned)last);
-        free(ranges);
-        ranges = longer;
+        if (!ran)
+            add_text(&ranges, last > first ? ", %u-%u" : ", %u", (unsigned)first, (unsigned)last);
     }
     const place_t *place = lines[0].place;
-    char *text = !any_ran ? format("%s (%s:%u): never called", place->function,
-                                   base_name(place->path), (unsigned)place->line)
-                 : *ranges != '\0'
-                     ? format("%s (%s):%s", place->function, base_name(place->path), ranges + 1)
-                     : NULL;
-    free(ranges);
-    return text;
+    const char *file = base_name(place->path);
+    if (!any_ran)
+        return format("%s (%s:%u): never called", place->function, file, (unsigned)place->line);
+    return ranges != NULL ? format("%s (%s):%s", place->function, file, ranges + 1) : NULL;
 }
 
 static strings_t describe(line_t *lines, size_t count) {
@@ -111,11 +104,6 @@ static strings_t name_unrun_code(const allocator_t *build, const uintptr_t *site
     return entries;
 }
 
-static int by_value(const void *a, const void *b) {
-    return (*(const uintptr_t *)a > *(const uintptr_t *)b) -
-           (*(const uintptr_t *)a < *(const uintptr_t *)b);
-}
-
 strings_t lines_never_run(const run_t *run, const settings_t *settings) {
     const allocator_t *build =
         allocator_variant(run->allocator, BUILD_COVERED, allocator_bits(run->allocator));
@@ -128,7 +116,7 @@ strings_t lines_never_run(const run_t *run, const settings_t *settings) {
     object_free(&library);
     if (site_count == 0)
         return entries;
-    qsort(sites, site_count, sizeof *sites, by_value);
+    qsort(sites, site_count, sizeof *sites, compare_u64);
     hooks.first = sites[0];
     hooks.span = sites[site_count - 1] - sites[0] + 1;
     hooks.called = shared_allocate(hooks.span);

@@ -85,9 +85,8 @@ static hot_spot_t *spot_named(hot_spots_t *spots, const char *name) {
     for (size_t i = 0; i < spots->count; i++)
         if (strcmp(spots->items[i].name, name) == 0)
             return &spots->items[i];
-    spots->items = resize(spots->items, spots->count + 1, sizeof(hot_spot_t));
-    spots->items[spots->count] = (hot_spot_t){.name = format("%s", name)};
-    return &spots->items[spots->count++];
+    APPEND(spots->items, spots->count, (hot_spot_t){.name = format("%s", name)});
+    return &spots->items[spots->count - 1];
 }
 
 static int costliest_first(const void *a, const void *b) {
@@ -98,8 +97,7 @@ static int costliest_first(const void *a, const void *b) {
 }
 
 static void add_site(profile_t *profile, const place_t *place, uint64_t accesses) {
-    /* The only accesses without a line are those that the course's memlib makes for the allocator.
-     */
+    /* Only the accesses that the course's memlib makes for the allocator have no line. */
     spot_named(&profile->functions, place != NULL ? place->function : "(mem_memcpy and the like)")
         ->accesses += accesses;
     if (place == NULL)

@@ -219,9 +219,7 @@ static bool read_lines(reader_t *reader, const char *text, const char *end) {
 static const char *compression_of(const char *bytes, size_t length) {
     static const char *const formats[][2] = {{"\x1f\x8b", "gzip; gunzip"},
                                              {"BZh", "bzip2; bunzip2"},
-                                             {"\xfd"
-                                              "7zXZ",
-                                              "xz; unxz"},
+                                             {"\3757zXZ", "xz; unxz"},
                                              {"\x28\xb5\x2f\xfd", "zstd; unzstd"},
                                              {"PK\3\4", "zip; unzip"}};
     for (size_t i = 0; i < COUNT_OF(formats); i++)
@@ -237,12 +235,9 @@ static void blame_truncation(reader_t *reader) {
     const uint64_t promised = count != 0 && count % 2 == 0 ? reader->header[count / 2].value : 0;
     if (!reader->at_last_line || promised <= reader->trace->op_count)
         return;
-    char **error = &reader->messages->items[reader->messages->count - 1];
-    char *longer = format("%s; the file looks truncated, since it ends after %zu of its %" PRIu64
-                          " operations",
-                          *error, reader->trace->op_count, promised);
-    free(*error);
-    *error = longer;
+    add_text(&reader->messages->items[reader->messages->count - 1],
+             "; the file looks truncated, since it ends after %zu of its %" PRIu64 " operations",
+             reader->trace->op_count, promised);
 }
 
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages) {

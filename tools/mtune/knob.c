@@ -5,7 +5,8 @@
 
 #define PROBE "SEGFIT_KNOB_PROBE"
 
-void knobs_add(knobs_t *knobs, const char *text) {
+void knobs_add(void *into, const char *text) {
+    knobs_t *knobs = into;
     size_t length = 0;
     while (isalnum((unsigned char)text[length]) || text[length] == '_')
         length++;

@@ -15,8 +15,8 @@ typedef struct {
     size_t count;
 } knobs_t;
 
-/* Adds NAME=VALUE,VALUE,... or dies. */
-void knobs_add(knobs_t *knobs, const char *text);
+/* Adds NAME=VALUE,VALUE,... to a knobs_t, or dies. */
+void knobs_add(void *into, const char *text);
 
 /* Adds those of Segfit's own mm.c. */
 void knobs_add_ours(knobs_t *knobs);

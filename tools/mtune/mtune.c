@@ -1,8 +1,8 @@
 /* mtune: sweeps an allocator's -D constants, and reports the best trades of space against speed. */
-#include <getopt.h>
 
 #include "config.h"
 #include "driver/load/c_text.h"
+#include "support/arguments.h"
 #include "support/output.h"
 #include "tools/mtune/sweep.h"
 
@@ -30,47 +30,27 @@ typedef struct {
 } options_t;
 
 static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
-    static const struct option known[] = {
-        {"allocator", required_argument, NULL, 'a'},
-        {"edition", required_argument, NULL, 'e'},
-        {"bits", required_argument, NULL, 'B'},
-        {"config", required_argument, NULL, 'C'},
-        {"knob", required_argument, NULL, 'k'},
-        {"budget", required_argument, NULL, 'b'},
-        {"seed", required_argument, NULL, 's'},
-        {"csv", required_argument, NULL, 'c'},
-        {"plot", required_argument, NULL, 'p'},
-        {"version", no_argument, NULL, 'v'},
-        {"help", no_argument, NULL, 'h'},
+    options_t options = {.csv = "mtune.csv", .plot = "mtune.svg"};
+    const option_t known[] = {
+        {"-t", .list = &options.folders},
+        {"-f", .list = &options.files},
+        {"--allocator", .text = &options.allocator},
+        {"--edition", .take = choose_edition, .into = &options.choices},
+        {"--bits", .take = choose_bits, .into = &options.choices},
+        {"--config", .text = &options.choices.config},
+        {"--knob", .take = knobs_add, .into = &sweep->knobs},
+        {"--budget", .real = &sweep->budget, .low = 1, .high = 1000000},
+        {"--seed", .count = &sweep->seed, .high = UINT64_MAX},
+        {"--csv", .text = &options.csv},
+        {"--plot", .text = &options.plot},
+        {"--version", .says = "mtune (Segfit) " SEGFIT_VERSION},
         {0},
     };
-    options_t options = {.csv = "mtune.csv", .plot = "mtune.svg"};
-    for (int option; (option = getopt_long(argc, argv, "t:f:h", known, NULL)) != -1;) {
-        if (option == 't' || option == 'f')
-            strings_add(option == 't' ? &options.folders : &options.files, optarg);
-        else if (option == 'a')
-            options.allocator = optarg;
-        else if (option == 'e')
-            options.choices.edition = edition_named(optarg);
-        else if (option == 'B')
-            options.choices.bits = parse_bits(optarg);
-        else if (option == 'C')
-            options.choices.config = optarg;
-        else if (option == 'k')
-            knobs_add(&sweep->knobs, optarg);
-        else if (option == 'b')
-            sweep->budget = parse_real("--budget", optarg, 1, 1e6);
-        else if (option == 's')
-            sweep->seed = parse_count("--seed", optarg, 0, UINT64_MAX);
-        else if (option == 'c')
-            options.csv = optarg;
-        else if (option == 'p')
-            options.plot = optarg;
-        else if (option == 'h' || option == 'v')
-            exit(fputs(option == 'h' ? USAGE : "mtune (Segfit) " SEGFIT_VERSION "\n", stdout) < 0);
-        else
-            die("-h lists the options");
-    }
+    const int other = next_option(argc, argv, "t:f:h", known);
+    if (other == 'h')
+        exit(fputs(USAGE, stdout) < 0);
+    if (other != -1)
+        die("-h lists the options");
     if (optind < argc)
         die("unexpected argument '%s': traces go after -t or -f", argv[optind]);
     if (options.allocator == NULL) {

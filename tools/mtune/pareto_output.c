@@ -1,5 +1,6 @@
 /* A sweep's results, as text, CSV and an SVG plot. */
 
+#include "driver/output/text.h"
 #include "support/escape.h"
 #include "support/output.h"
 #include "tools/mtune/sweep.h"
@@ -28,15 +29,9 @@ static const point_t *next_on_front(const sweep_t *sweep, const point_t *after) 
 static void print_point(const char *mark, const point_t *point) {
     printf("%3s", mark);
     const figures_t both[] = {point->searched, point->held_out};
-    for (size_t i = 0; i < COUNT_OF(both); i++) {
-        if (both[i].utilization > 0)
-            printf(" %8.2f%%", 100 * both[i].utilization);
-        else
-            printf(" %9s", "--");
-        if (both[i].kops > 0)
-            printf(" %8.0f", both[i].kops);
-        else
-            printf(" %8s", "--");
+    for (const figures_t *each = both; each < both + COUNT_OF(both); each++) {
+        print_figure(9, 2, if_known(each->utilization > 0, 100 * each->utilization), "%");
+        print_figure(8, 0, if_known(each->kops > 0, each->kops), "");
     }
     printf("  %s\n", point->label);
 }

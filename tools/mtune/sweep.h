@@ -37,7 +37,7 @@ typedef struct {
 /* Searches, and then measures the likely winners again beside each other and the peers. */
 void sweep_run(sweep_t *sweep);
 
-/* In tools/front.c: the front as text, every point as CSV, and a plot as SVG. */
+/* pareto_output.c: the front as text, every point as CSV, and a plot as SVG. */
 void print_front(const sweep_t *sweep);
 void write_csv(const sweep_t *sweep, const char *path);
 void write_plot(const sweep_t *sweep, const char *path);

@@ -1,4 +1,3 @@
-#include <getopt.h>
 
 #include "tools/reptool/reptool.h"
 #include "tools/reptool/workload.h"
@@ -17,45 +16,27 @@ static const char GENERATE_USAGE[] =
     "each doubling is equally likely. *W after a term weights it: '24*3,power:16:4K:8'.\n";
 
 int generate_main(int argc, char **argv) {
-    static const struct option options[] = {
-        {"output", required_argument, NULL, 'o'},
-        {"seed", required_argument, NULL, 's'},
-        {"ops", required_argument, NULL, 'n'},
-        {"length", required_argument, NULL, 'n'},
-        {"sizes", required_argument, NULL, 'z'},
-        {"lifetimes", required_argument, NULL, 'l'},
-        {"reallocs", required_argument, NULL, 'r'},
-        {"weight", required_argument, NULL, 'w'},
-        {"standard", required_argument, NULL, 'S'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
-    };
     workload_t workload = {10000, "power:8:4K", "power:1:10000", 0};
     random_t random = {1};
-    weight_t weight = WEIGHT_BOTH;
+    uint64_t weight = WEIGHT_BOTH;
+    double reallocs = 0;
     const char *output = NULL;
     const char *folder = NULL;
-    for (int option; (option = getopt_long(argc, argv, "o:h", options, NULL)) != -1;) {
-        if (option == 'o')
-            output = optarg;
-        else if (option == 's')
-            random.state = parse_count("--seed", optarg, 0, UINT64_MAX);
-        else if (option == 'n')
-            workload.ops = parse_count("--ops", optarg, 2, TRACE_MAX_LINES - 4);
-        else if (option == 'z')
-            workload.sizes = optarg;
-        else if (option == 'l')
-            workload.lifetimes = optarg;
-        else if (option == 'r')
-            workload.reallocs_per_mille =
-                (unsigned)lround(1000 * parse_real("--reallocs", optarg, 0, 1));
-        else if (option == 'w')
-            weight = (weight_t)parse_count("--weight", optarg, WEIGHT_NONE, WEIGHT_SPEED);
-        else if (option == 'S')
-            folder = optarg;
-        else
-            end_with_usage(option, GENERATE_USAGE);
-    }
+    const option_t known[] = {
+        {"-o", .text = &output},
+        {"--output", .text = &output},
+        {"--seed", .count = &random.state, .high = UINT64_MAX},
+        {"--ops", .count = &workload.ops, .low = 2, .high = TRACE_MAX_LINES - 4},
+        {"--length", .count = &workload.ops, .low = 2, .high = TRACE_MAX_LINES - 4},
+        {"--sizes", .text = &workload.sizes},
+        {"--lifetimes", .text = &workload.lifetimes},
+        {"--reallocs", .real = &reallocs, .high = 1},
+        {"--weight", .count = &weight, .high = WEIGHT_SPEED},
+        {"--standard", .text = &folder},
+        {0},
+    };
+    read_options(argc, argv, "o:h", known, GENERATE_USAGE);
+    workload.reallocs_per_mille = (unsigned)lround(1000 * reallocs);
     if (optind < argc)
         die("unexpected argument '%s': the output file goes after -o", argv[optind]);
     if (folder != NULL) {
@@ -63,7 +44,7 @@ int generate_main(int argc, char **argv) {
         return 0;
     }
     trace_t *trace = trace_create("generated");
-    trace->weight = weight;
+    trace->weight = (weight_t)weight;
     workload_append(trace, &workload, &random);
     save_trace(trace, output);
     trace_destroy(trace);

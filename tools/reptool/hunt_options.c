@@ -1,7 +1,5 @@
 #include "tools/reptool/hunt_options.h"
 
-#include <getopt.h>
-
 #include "driver/check/failure_message.h"
 #include "driver/check/next_command.h"
 #include "driver/check/validate.h"
@@ -12,21 +10,6 @@
 /* The user has seen an endless loop already, so the wait for it is short. */
 static const double FIRST_HANG_SECONDS = 1;
 
-static const struct option KNOWN[] = {
-    {"allocator", required_argument, NULL, 'a'},
-    {"edition", required_argument, NULL, 'e'},
-    {"bits", required_argument, NULL, 'B'},
-    {"config", required_argument, NULL, 'C'},
-    {"heap-limit", required_argument, NULL, 'H'},
-    {"time-limit", required_argument, NULL, 'T'},
-    {"budget", required_argument, NULL, 'b'},
-    {"seed", required_argument, NULL, 's'},
-    {"emulate", no_argument, NULL, 'E'},
-    {"output", required_argument, NULL, 'o'},
-    {"help", no_argument, NULL, 'h'},
-    {0},
-};
-
 hunt_options_t parse_hunt_options(int argc, char **argv, const char *usage, bool takes_trace,
                                   double budget) {
     hunt_options_t options = {.hunt.settings = settings_default(), .budget = budget, .seed = 1};
@@ -34,32 +17,24 @@ hunt_options_t parse_hunt_options(int argc, char **argv, const char *usage, bool
     settings->limits.hang_seconds = FIRST_HANG_SECONDS;
     const char *name = NULL;
     choices_t choices = {0};
-    for (int option; (option = getopt_long(argc, argv, "o:Dh", KNOWN, NULL)) != -1;) {
-        if (option == 'a')
-            name = optarg;
-        else if (option == 'e')
-            choices.edition = edition_named(optarg);
-        else if (option == 'B')
-            choices.bits = parse_bits(optarg);
-        else if (option == 'C')
-            choices.config = optarg;
-        else if (option == 'H')
-            settings->heap_limit = parse_size("--heap-limit", optarg);
-        else if (option == 'T')
-            settings->limits.hang_seconds = parse_real("--time-limit", optarg, 0, 1e9);
-        else if (option == 'b')
-            options.budget = parse_real("--budget", optarg, 0, 1e9);
-        else if (option == 's')
-            options.seed = parse_count("--seed", optarg, 0, UINT64_MAX);
-        else if (option == 'E')
-            settings->emulate = true;
-        else if (option == 'D')
-            settings->checker = CHECKER_ALWAYS;
-        else if (option == 'o')
-            options.output = optarg;
-        else
-            end_with_usage(option, usage);
-    }
+    bool always_checks = false;
+    const option_t known[] = {
+        {"--allocator", .text = &name},
+        {"--edition", .take = choose_edition, .into = &choices},
+        {"--bits", .take = choose_bits, .into = &choices},
+        {"--config", .text = &choices.config},
+        {"--heap-limit", .size = &settings->heap_limit},
+        {"--time-limit", .real = &settings->limits.hang_seconds, .high = 1000000000},
+        {"--budget", .real = &options.budget, .high = 1000000000},
+        {"--seed", .count = &options.seed, .high = UINT64_MAX},
+        {"--emulate", .flag = &settings->emulate},
+        {"--output", .text = &options.output},
+        {"-o", .text = &options.output},
+        {"-D", .flag = &always_checks},
+        {0},
+    };
+    read_options(argc, argv, "o:Dh", known, usage);
+    settings->checker = always_checks ? CHECKER_ALWAYS : settings->checker;
     if (optind != argc - takes_trace)
         end_with_usage('?', usage);
     options.trace = takes_trace ? argv[optind] : NULL;

@@ -17,6 +17,13 @@ void end_with_usage(int option, const char *usage) {
     exit(option == 'h' ? EXIT_SUCCESS : EXIT_BAD_INPUT);
 }
 
+void read_options(int argc, char **argv, const char *letters, const option_t *known,
+                  const char *usage) {
+    const int other = next_option(argc, argv, letters, known);
+    if (other != -1)
+        end_with_usage(other, usage);
+}
+
 void save_trace(const trace_t *trace, const char *path) {
     output_t output = output_open(path);
     trace_write(trace, output.stream);
@@ -38,7 +45,7 @@ int main(int argc, char **argv) {
             return commands[i].run(argc - 1, argv + 1);
     if (strcmp(name, "--version") == 0)
         return puts("reptool (Segfit) " SEGFIT_VERSION) < 0;
-    const bool help = strcmp(name, "-h") == 0 || strcmp(name, "--help") == 0;
+    const bool help = is_among(name, "-h --help");
     if (!help && argc > 1)
         notice("no command is called '%s'", name);
     end_with_usage(help ? 'h' : '?', USAGE);

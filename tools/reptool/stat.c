@@ -1,4 +1,3 @@
-#include <getopt.h>
 
 #include "config.h"
 #include "driver/explain/waste.h"
@@ -18,16 +17,11 @@ typedef struct {
     size_t count;
 } sample_t;
 
-static int ascending(const void *a, const void *b) {
-    return (*(const uint64_t *)a > *(const uint64_t *)b) -
-           (*(const uint64_t *)a < *(const uint64_t *)b);
-}
-
 /* Sorts the sample, and draws it in buckets that end at powers of two. */
 static void print_distribution(const char *title, sample_t sample) {
     if (sample.count == 0)
         return;
-    qsort(sample.values, sample.count, sizeof *sample.values, ascending);
+    qsort(sample.values, sample.count, sizeof *sample.values, compare_u64);
     printf("\n%s: median %s, 90%% up to %s, 99%% up to %s, largest %s\n", title,
            with_commas(sample.values[(sample.count - 1) / 2]).text,
            with_commas(sample.values[(sample.count - 1) * 9 / 10]).text,
@@ -104,21 +98,14 @@ static void print_trace(const trace_t *trace) {
 }
 
 int stat_main(int argc, char **argv) {
-    static const struct option options[] = {{"alignment", required_argument, NULL, 'a'},
-                                            {"header", required_argument, NULL, 'H'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
     uint64_t alignment = ALIGNMENT;
-    uint64_t first_header = 0;
-    uint64_t last_header = 8;
-    for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (option == 'a')
-            alignment = parse_count("--alignment", optarg, 1, 1 << 20);
-        else if (option == 'H')
-            first_header = last_header = parse_count("--header", optarg, 0, 1 << 20);
-        else
-            end_with_usage(option, STAT_USAGE);
-    }
+    uint64_t chosen_header = UINT64_MAX;
+    const option_t known[] = {{"--alignment", .count = &alignment, .low = 1, .high = 1 << 20},
+                              {"--header", .count = &chosen_header, .high = 1 << 20},
+                              {0}};
+    read_options(argc, argv, "h", known, STAT_USAGE);
+    const uint64_t first_header = chosen_header != UINT64_MAX ? chosen_header : 0;
+    const uint64_t last_header = chosen_header != UINT64_MAX ? chosen_header : 8;
     if ((alignment & (alignment - 1)) != 0)
         die("--alignment takes a power of two");
     if (optind == argc)

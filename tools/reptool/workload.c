@@ -1,5 +1,17 @@
 #include "tools/reptool/workload.h"
 
+enum { MAX_TERMS = 16 };
+
+/* A mixture: one term is picked by weight, and gives a multiple of `step` from `low` to `high`. */
+typedef struct {
+    struct term {
+        uint64_t low, high, step, weight;
+        bool power_law; /* every doubling is equally likely; otherwise every value is */
+    } terms[MAX_TERMS];
+    size_t count;
+    uint64_t total_weight;
+} distribution_t;
+
 static struct term parse_term(const char *option, char *text) {
     char *rest = text;
     char *range = strsep(&rest, "*");
@@ -23,7 +35,7 @@ static struct term parse_term(const char *option, char *text) {
     return term;
 }
 
-distribution_t distribution_parse(const char *option, const char *text) {
+static distribution_t distribution_parse(const char *option, const char *text) {
     distribution_t distribution = {0};
     SCOPED char *copy = format("%s", text);
     char *rest = copy;
@@ -36,7 +48,7 @@ distribution_t distribution_parse(const char *option, const char *text) {
     return distribution;
 }
 
-uint64_t distribution_draw(const distribution_t *distribution, random_t *random) {
+static uint64_t distribution_draw(const distribution_t *distribution, random_t *random) {
     const struct term *term = distribution->terms;
     for (uint64_t pick = random_below(random, max_u64(distribution->total_weight, 1));
          pick >= term->weight; term++)

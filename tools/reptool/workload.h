@@ -4,22 +4,7 @@
 #include "driver/trace/trace.h"
 #include "support/random.h"
 
-enum { MAX_TERMS = 16 };
-
-/* A mixture: one term is picked by weight, and gives a multiple of `step` from `low` to `high`. */
-typedef struct {
-    struct term {
-        uint64_t low, high, step, weight;
-        bool power_law; /* every doubling is equally likely; otherwise every value is */
-    } terms[MAX_TERMS];
-    size_t count;
-    uint64_t total_weight;
-} distribution_t;
-
-/* Parses text such as "24*3,power:16:4K:8". Dies with a message that names `option`. */
-distribution_t distribution_parse(const char *option, const char *text);
-uint64_t distribution_draw(const distribution_t *distribution, random_t *random);
-
+/* The two texts are mixes such as "24*3,power:16:4K:8". */
 typedef struct {
     uint64_t ops;
     const char *sizes;

@@ -22,7 +22,7 @@ typedef struct traced {
     stream_block_t *blocks; /* one for each address that was ever used */
     size_t block_capacity;
     resizing_t *resizing; /* at most one for each thread */
-    size_t resizing_count, resizing_capacity;
+    size_t resizing_count;
     stream_block_t linked; /* from the last EVENT_LINK */
 } traced_t;
 
@@ -47,16 +47,6 @@ static stream_block_t *block_at(traced_t *process, uint64_t address) {
     return &process->blocks[*place - 1];
 }
 
-static void start_resizing(traced_t *process, uint64_t index, stream_block_t *block) {
-    if (process->resizing_count == process->resizing_capacity) {
-        process->resizing_capacity = 2 * process->resizing_capacity + 4;
-        process->resizing =
-            resize(process->resizing, process->resizing_capacity, sizeof(resizing_t));
-    }
-    process->resizing[process->resizing_count++] = (resizing_t){index, *block};
-    block->size = 0;
-}
-
 static stream_block_t stop_resizing(traced_t *process, uint64_t index) {
     for (size_t i = 0; i < process->resizing_count; i++) {
         const resizing_t found = process->resizing[i];
@@ -78,7 +68,8 @@ static void take_event(trace_stream_t *trace, traced_t *process, uint64_t index,
     }
     stream_block_t *block = block_at(process, address);
     if (kind == EVENT_RESIZING) {
-        start_resizing(process, index, block);
+        APPEND(process->resizing, process->resizing_count, (resizing_t){index, *block});
+        block->size = 0;
         return;
     }
     stream_set(trace, block, 0);
@@ -136,10 +127,8 @@ static void attach(collector_t *collector, traced_t *process) {
 }
 
 static void find_new_logs(collector_t *collector) {
-    for (; collector->numbered < collector->registry->logs; collector->numbered++) {
-        collector->processes = resize(collector->processes, collector->count + 1, sizeof(traced_t));
-        collector->processes[collector->count++] = (traced_t){.number = collector->numbered};
-    }
+    for (; collector->numbered < collector->registry->logs; collector->numbered++)
+        APPEND(collector->processes, collector->count, (traced_t){.number = collector->numbered});
     for (size_t i = 0; i < collector->count; i++)
         if (collector->processes[i].log == NULL)
             attach(collector, &collector->processes[i]);

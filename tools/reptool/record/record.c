@@ -1,5 +1,4 @@
 /* Runs a program with the recorder preloaded, and collects its events until it ends. */
-#include <getopt.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -60,20 +59,13 @@ static int follow_program(collector_t *collector) {
 }
 
 int record_main(int argc, char **argv) {
-    static const struct option options[] = {{"output", required_argument, NULL, 'o'},
-                                            {"process", required_argument, NULL, 'p'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
     const char *output = NULL;
     const char *wanted = NULL;
-    for (int option; (option = getopt_long(argc, argv, "+o:h", options, NULL)) != -1;) {
-        if (option == 'o')
-            output = optarg;
-        else if (option == 'p')
-            wanted = optarg;
-        else
-            end_with_usage(option, USAGE);
-    }
+    const option_t known[] = {{"-o", .text = &output},
+                              {"--output", .text = &output},
+                              {"--process", .text = &wanted},
+                              {0}};
+    read_options(argc, argv, "+o:h", known, USAGE);
     if (output == NULL || optind == argc)
         end_with_usage('?', USAGE);
     for (int i = optind; i < argc; i++)
