@@ -28,8 +28,10 @@ static uint32_t new_node(address_index_t *index) {
     return node;
 }
 
-address_index_t index_create(void) {
-    address_index_t index = {0};
+address_index_t index_create(uintptr_t base, uint64_t range) {
+    address_index_t index = {.base = base};
+    while (index.top < LEAF && range >> (2 + 6 * (LEAF - index.top)) == 0)
+        index.top++;
     new_node(&index);
     return index;
 }
@@ -40,8 +42,8 @@ void index_destroy(address_index_t *index) {
 
 void index_insert(address_index_t *index, uintptr_t address, uint32_t value) {
     uint32_t node = 0;
-    for (int level = 0; level < LEVELS; level++) {
-        const unsigned at = digit(address, level);
+    for (int level = index->top; level < LEVELS; level++) {
+        const unsigned at = digit(address - index->base, level);
         if (!(index->nodes[node].present >> at & 1)) {
             const uint32_t child = level == LEAF ? value : new_node(index);
             index->nodes[node].child[at] = child;
@@ -53,12 +55,12 @@ void index_insert(address_index_t *index, uintptr_t address, uint32_t value) {
 
 void index_remove(address_index_t *index, uintptr_t address) {
     uint32_t path[LEVELS] = {0};
-    for (int level = 0; level < LEAF; level++)
-        path[level + 1] = index->nodes[path[level]].child[digit(address, level)];
+    for (int level = index->top; level < LEAF; level++)
+        path[level + 1] = index->nodes[path[level]].child[digit(address - index->base, level)];
     for (int level = LEAF;; level--) {
         node_t *node = &index->nodes[path[level]];
-        node->present &= ~((uint64_t)1 << digit(address, level));
-        if (node->present != 0 || level == 0)
+        node->present &= ~((uint64_t)1 << digit(address - index->base, level));
+        if (node->present != 0 || level == index->top)
             return;
         node->child[0] = index->unused;
         index->unused = path[level];
@@ -71,8 +73,8 @@ uint32_t index_at_or_below(const address_index_t *index, uintptr_t address) {
     uint32_t fork = 0;
     uint64_t fork_lower = 0;
     int fork_level = 0;
-    for (int level = 0; level < LEVELS; level++) {
-        const unsigned at = digit(address, level);
+    for (int level = index->top; level < LEVELS; level++) {
+        const unsigned at = digit(address - index->base, level);
         const uint64_t present = index->nodes[node].present;
         const uint64_t lower = present & (((uint64_t)1 << at) - 1);
         if (lower != 0) {

@@ -13,6 +13,7 @@ enum {
     CALLOC_OPS = 2000,
     CALLOC_MAX_SIZE = 1 << 20,
     CHECKED_BLOCKS_PER_OP = 512, /* what sampling lets the checker visit, on average */
+    SECOND_HEAD = 1024,
     LOOKAHEAD = 4,
     JUNK = 0x5b,
 };
@@ -95,13 +96,13 @@ static bool check_placement(state_t *state, uintptr_t address, uint64_t size) {
 
 static bool check_zeroed(state_t *state, const live_block_t *block) {
     const uint8_t *bytes = (const uint8_t *)block->address;
-    for (uint64_t at = 0; at < block->size; at++) {
-        if (bytes[at] != 0) {
-            state->failure->damage = (damage_t){.first = at, .last = at, .found = {bytes[at]}};
-            return blame_calloc(state, FAIL_CALLOC_DIRTY);
-        }
-    }
-    return true;
+    if (bytes[0] == 0 && memcmp(bytes, bytes + 1, block->size - 1) == 0)
+        return true;
+    uint64_t at = 0;
+    while (bytes[at] == 0)
+        at++;
+    state->failure->damage = (damage_t){.first = at, .last = at, .found = {bytes[at]}};
+    return blame_calloc(state, FAIL_CALLOC_DIRTY);
 }
 
 static bool check_watched_byte(state_t *state) {
@@ -249,6 +250,7 @@ static bool run_bare_op(state_t *state, const op_t *op) {
     live_block_t *block = &state->blocks[op->slot];
     const uintptr_t address = call_allocator(state, op, (void *)block->address);
     state->failure->live_bytes += op->size - block->size;
+    state->failure->live_count += (uint64_t)(op->size != 0) - (block->size != 0);
     *block = (live_block_t){address, op->size, op->slot, (uint32_t)state->failure->op};
     return address != 0 || op->size == 0 || check_placement(state, 0, op->size);
 }
@@ -351,7 +353,8 @@ static bool run_pass(state_t *state, pass_t pass, size_t count) {
                                   .module = state->failure->module,
                                   .as_course = state->as_course};
     state->blocks = allocate(state->trace->slot_count, sizeof *state->blocks);
-    state->index = index_create();
+    state->index = state->on_memlib ? index_create((uintptr_t)mem_heap_lo(), mem_limit())
+                                    : index_create(0, UINTPTR_MAX);
     state->next_check = 0;
     if (state->as_course && edition->cold)
         mem_wipe();
@@ -414,6 +417,8 @@ bool replay_here(const replay_t *replay, const connection_t *allocator, failure_
         min_u64(trace->op_count, replay->mode == REPLAY_CALLOC ? CALLOC_OPS : NO_OP);
     if (!run_pass(&state, PASS_FIRST, count))
         return false;
+    /* A second run looks for what mm_init forgets, and that damages the ends of blocks. */
+    state.head = min_u64(state.head, SECOND_HEAD);
     return replay->mode == REPLAY_ONCE || replay->mode == REPLAY_ON_JUNK ||
            run_pass(&state, replay->mode == REPLAY_CALLOC ? PASS_CALLOC : PASS_SECOND, count);
 }

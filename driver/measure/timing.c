@@ -102,7 +102,7 @@ double time_trace_here(const job_t *job, failure_t *failure) {
         const double now = job->settings->clock();
         if (time < best * REAL_GAIN) {
             steady = -1;
-            last_gain = now;
+            last_gain = now - time; /* so a run that outlasts brief patience is not repeated */
         }
         best = fmin(best, time);
         if (now - start > PATIENCE_SECONDS ||

@@ -125,7 +125,8 @@ strings_t lines_never_run(const run_t *run, const settings_t *settings) {
         if (run->results[i].status != VALID)
             continue;
         progress("Finding the lines that run on %s", base_name(trace->path));
-        replay_for_counting(&(job_t){build, trace, settings}, (spectator_t){.start = start});
+        replay_for_counting(&(job_t){build, trace, settings}, REPLAY_ONCE,
+                            (spectator_t){.start = start});
     }
     progress_clear();
     entries = name_unrun_code(build, sites, site_count);

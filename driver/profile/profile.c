@@ -66,14 +66,14 @@ static void count_call(void *shared, uintptr_t result) {
     counting.in_this_call = 0;
 }
 
-failure_t replay_for_counting(const job_t *job, spectator_t spectator) {
+failure_t replay_for_counting(const job_t *job, replay_mode_t mode, spectator_t spectator) {
     settings_t settings = *job->settings;
     settings.skip_payloads = true;
     settings.checker = CHECKER_NEVER;
     settings.break_line = 0;
     settings.limits.hang_seconds *= WATCHED_SLOWDOWN;
     return replay_run(&(replay_t){{job->allocator, job->trace, &settings},
-                                  REPLAY_ONCE,
+                                  mode,
                                   .quiet = true,
                                   .unguarded = true,
                                   .spectator = spectator});
@@ -146,7 +146,7 @@ profile_t *profile_take(const run_t *run, const settings_t *settings) {
             continue;
         progress("Counting %s on %s", allocator->name, base_name(traces[i]->path));
         tally->trace = (cost_t){0};
-        const failure_t end = replay_for_counting(&(job_t){build, traces[i], settings},
+        const failure_t end = replay_for_counting(&(job_t){build, traces[i], settings}, REPLAY_BARE,
                                                   (spectator_t){start_counting, count_call, tally});
         code_bytes = min_u64(end.module.data_start - end.module.start, MAX_CODE_BYTES);
         profile->by_trace[i] = end.kind == FAIL_NONE ? tally->trace : (cost_t){0};

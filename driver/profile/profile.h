@@ -48,4 +48,4 @@ static inline double accesses_per_op(cost_t cost) {
 }
 
 /* Replays a valid trace once for a spectator, checking no more than is cheap. */
-failure_t replay_for_counting(const job_t *job, spectator_t spectator);
+failure_t replay_for_counting(const job_t *job, replay_mode_t mode, spectator_t spectator);

@@ -90,6 +90,8 @@ static size_t count_occurrences(const char *text, const char *wanted) {
     return count;
 }
 
+static const double FULL_WARNING = 100;
+
 /* The first at or just after the warning's line, or NULL. */
 static const site_t *site_warned_of(const char *warning, const trials_t *trials) {
     for (const site_t *site = trials->edits.sites;
@@ -116,7 +118,7 @@ void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *tri
         const bool unused =
             flag != NULL && strstr(flag, "unused") != NULL; /* a line that used it may be missing */
         if (site != NULL && trials->suspicion[site - trials->edits.sites] > 0)
-            add_clue(clues, CLUE_WARNING, unused ? 45 : 100, site->place,
+            add_clue(clues, CLUE_WARNING, unused ? 45 : FULL_WARNING, site->place,
                      format("The failing trace runs this, and the compiler warns: %.*s",
                             flag != NULL ? (int)(flag - text) : (int)strlen(text), text));
     }
@@ -164,7 +166,8 @@ void settle_blame(explanation_t *explanation, const clues_t *clues) {
             break;
         const clue_t *clue = &clues->items[best];
         explanation->blame[explanation->blame_count++] =
-            (blamed_t){clue->place, quote(&clue->place), clue->reason};
+            (blamed_t){clue->place, quote(&clue->place), clue->reason,
+                       clue->kind == CLUE_WARNING && clue->weight == FULL_WARNING};
         least = fmax(least, LEAST_SHARE * weights[best]);
         weights[best] = 0;
     }

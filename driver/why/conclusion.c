@@ -318,7 +318,8 @@ void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *c
     blame_last_call(&writer);
     if (recording->failure.kind == FAIL_HANG)
         tell_loop(&writer);
-    if (cause->count > 1)
+    if (cause->count > 1 &&
+        (cause->chain[1].fault != main->fault || cause->chain[1].address != main->address))
         tell_second_suspect(&writer, &cause->chain[1]);
     if (cause->layout.understood && cause->count < 2 && recording->failure.kind != FAIL_NONE &&
         (main != NULL ? main->fault > FAULT_LEFT_OVER : explanation->certainty == SURE_UNCLEAR))

@@ -48,6 +48,7 @@ typedef struct {
     place_t place;
     char *quote;  /* "mm.c:88, in place:  " and the line */
     char *reason; /* a sentence without its full stop */
+    bool warned;  /* the reason is a warning about what the line does */
 } blamed_t;
 
 typedef struct {

@@ -97,7 +97,8 @@ static char *excuse_for(const job_t *job, const failure_t *failure, bool built) 
                   "CFLAGS=-fno-strict-aliasing");
 }
 
-static void narrate(explanation_t *explanation, const recording_t *recording, clues_t *clues) {
+/* True if the cause is a write past the break. */
+static bool narrate(explanation_t *explanation, const recording_t *recording, clues_t *clues) {
     narrator_t narrator = narrator_open(recording);
     const cause_t cause = find_cause(recording);
     conclude(explanation, &narrator, &cause, clues);
@@ -108,9 +109,11 @@ static void narrate(explanation_t *explanation, const recording_t *recording, cl
     }
     tell_story(explanation, &narrator, &cause);
     narrator_close(&narrator);
+    return cause.count > 0 && cause.chain->fault == FAULT_OVERWRITTEN &&
+           cause.chain->write != NO_EVENT && recording->events[cause.chain->write].past_break;
 }
 
-/* An edit that cures every trace outweighs a word that is only suspected. */
+/* An edit that cures every trace, or a warning, outweighs a word that is only suspected. */
 static void find_lines(explanation_t *explanation, hunt_t hunt, const trace_t *original, bool leak,
                        clues_t *clues) {
     hunt.allocator =
@@ -122,16 +125,25 @@ static void find_lines(explanation_t *explanation, hunt_t hunt, const trace_t *o
     add_trial_clues(clues, &trials);
     add_warning_clues(clues, hunt.allocator->warnings, &trials);
     settle_blame(explanation, clues);
+    const place_t *first = &explanation->blame->place;
+    if (explanation->certainty != SURE_CONFIRMED && explanation->blame->warned) {
+        explanation->certainty = SURE_LIKELY;
+        explanation->conclusion = format("line %u, in %s, which the compiler warns about",
+                                         (unsigned)first->line, first->function);
+        strings_free(&explanation->labels);
+        strings_free(&explanation->facts);
+        return;
+    }
     const cure_t *cure = trials.cures;
     if (explanation->certainty == SURE_CONFIRMED || trials.cure_count == 0 || !cure->confirmed ||
-        explanation->blame->place.line != cure->edit->line)
+        first->line != cure->edit->line)
         return;
     const bool has_effect = explanation->certainty == SURE_LIKELY;
     explanation->certainty = trials.cure_count == 1 ? SURE_CONFIRMED : SURE_LIKELY;
-    explanation->conclusion = format(
-        "line %u, in %s. Every trace that was tried passes %s there%s%s",
-        (unsigned)cure->edit->line, explanation->blame->place.function, cure->edit->description,
-        has_effect ? ". As it is, " : "", has_effect ? explanation->conclusion : "");
+    explanation->conclusion =
+        format("line %u, in %s. Every trace that was tried passes %s there%s%s",
+               (unsigned)cure->edit->line, first->function, cure->edit->description,
+               has_effect ? ". As it is, " : "", has_effect ? explanation->conclusion : "");
 }
 
 /* A leak comes first in the conclusion, and the word behind it, if there is one, after it. */
@@ -170,8 +182,7 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
     }
     find_short_trace(explanation, hunt, job->trace, path);
     const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
-    /* The message has to be of the failure that is recorded, and not of one that our guard finds
-     * first. */
+    /* The message has to be of the failure that is explained. Our guard may find another first. */
     const failure_t recorded =
         replay_run(&(replay_t){brief, hunt.mode, .quiet = true, .unguarded = hunt.unguarded});
     const failure_t closer = validate(&brief, hunt.mode, NULL);
@@ -189,10 +200,10 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
     }
     bool built = false;
     const recording_t *recording = record_watched(hunt, explanation->trace, &built);
-    if (recording != NULL)
-        narrate(explanation, recording, &clues);
-    else
+    if (recording == NULL)
         explanation->conclusion = excuse_for(job, failure, built);
+    else if (narrate(explanation, recording, &clues) && closer.kind == FAIL_PAST_BREAK)
+        explanation->failure = describe_failure(&brief, &closer);
     find_lines(explanation, hunt, job->trace, false, &clues);
     return explanation;
 }

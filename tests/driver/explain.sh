@@ -54,6 +54,14 @@ full_marks_and_failures_get_no_advice() {
     never_says '^1\. '
 }
 
+a_search_that_stops_early_is_not_told_to_split() {
+    sed 's/block != NULL && size_of(block) < need/block != NULL \&\& (block->next == NULL || size_of(block) < need)/' \
+        examples/explicit.c >"$WORK/early.c"
+    exits 0 ./mdriver --explain --json --rounds 0 --bits 64 --allocator "$WORK/early.c" -f traces/strings.rep
+    says '"change": "(reuse|missed_fit)"'
+    never_says '"change": "splitting"'
+}
+
 a_trace_without_blocks_is_explained() {
     printf '%s\n' 'a 0 0' 'f 0' >"$WORK/t.rep"
     exits 0 ./mdriver --json --rounds 0 --allocator ideal --allocator tc -f "$WORK/t.rep" --report "$WORK/page.html"
@@ -63,4 +71,5 @@ a_trace_without_blocks_is_explained() {
 
 run rounding_is_overhead_and_the_first_advice the_text_opens_with_the_advice_and_marks_a_guess \
     the_yardstick_is_what_ideal_gets the_edition_sets_the_yardstick_and_32_bits_are_probed \
-    full_marks_and_failures_get_no_advice a_trace_without_blocks_is_explained
+    full_marks_and_failures_get_no_advice a_trace_without_blocks_is_explained \
+    a_search_that_stops_early_is_not_told_to_split

@@ -160,15 +160,15 @@ static void mutated_files_are_refused_or_valid(void) {
     CHECK(accepted > 1000 && accepted < 49000);
 }
 
-static void address_index_matches_a_linear_search(void) {
+static void search_both_ways(unsigned bits) {
     enum { COUNT = 300 };
     uintptr_t addresses[COUNT] = {0};
     random_t random = {1};
-    address_index_t index = index_create();
+    address_index_t index = index_create(0, ((uint64_t)1 << bits) - 1);
     for (int step = 0; step < 50000; step++) {
         const uint32_t slot = (uint32_t)random_between(&random, 1, COUNT - 1);
         const uintptr_t probe =
-            random_below(&random, (uint64_t)1 << random_between(&random, 8, 56));
+            random_below(&random, (uint64_t)1 << random_between(&random, 8, bits));
         uint32_t expected = 0;
         for (uint32_t i = 1; i < COUNT; i++)
             expected = addresses[i] <= probe && addresses[i] > addresses[expected] ? i : expected;
@@ -181,6 +181,12 @@ static void address_index_matches_a_linear_search(void) {
         }
     }
     index_destroy(&index);
+}
+
+static void address_index_matches_a_linear_search(void) {
+    search_both_ways(56);
+    search_both_ways(27);
+    search_both_ways(26);
 }
 
 static void a_swinging_block_is_checked_at_its_ends(void) {

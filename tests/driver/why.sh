@@ -130,6 +130,35 @@ a_harmless_pointer_is_not_blamed() {
     never_says 'cause: the pointer rover'
 }
 
+a_warning_outweighs_a_suspected_global() {
+    plant explicit 's/\*fresh = mem_sbrk((int)bytes);/*fresh;/; s/if (fresh == \(.*\))$/if ((fresh = mem_sbrk((int)bytes) == \1))/'
+    CFLAGS=-Wno-error=int-conversion why --bits 64 -f "$TRACE"
+    says "Where to look: 1\. mm\.c:$(line_of 'fresh = mem_sbrk'), in extend.*cause: line [0-9]+, in extend, which the compiler warns"
+    never_says 'The word free_list'
+}
+
+a_link_that_lies_on_a_tag_is_blamed_on_its_writer() {
+    plant explicit 's/\*prev, \*next;/*prev, *unused, *next;/; s/TAGS + sizeof(block_t)/TAGS + 2 * sizeof(void *)/'
+    trace 'a 0 8' 'a 1 8' 'f 0' 'f 1'
+    why --bits 64 -f "$WORK/t.rep"
+    says "Last written by list_insert \(mm\.c:$(line_of 'block->next = free_list')\)"
+}
+
+# The write past the break comes first, and the same call then returns a misaligned block.
+the_error_is_the_one_that_is_explained() {
+    plant explicit 's/^    place(block, need);/    header(after(block))[2] = 7;\n&/; s/^    return block;$/    return (void *)((char *)block + 4 * !is_free(block));/'
+    why --bits 64 -f "$TRACE"
+    says 'cause: .*past the break.*ERROR .*past the (break|end)'
+    never_says 'not aligned'
+}
+
+a_wrong_comparison_is_named_by_the_edit_that_cures_it() {
+    plant explicit 's/spare >= SMALLEST/spare <= SMALLEST/'
+    exits 1 "$MDRIVER" --why --json --bits 64 -f "$TOP/traces/mix.rep"
+    tr -d ' \n' <"$WORK/out" | grep -Eq "\"blame\":\[\{\"file\":\"[^\"]*mm\.c\",\"line\":$(line_of 'spare <='),\"function\":\"place\"" ||
+        fail 'the comparison is not the first line to look at'
+}
+
 a_correct_allocator_has_nothing_to_explain() {
     fresh && cd "$WORK/user"
     exits 0 "$MDRIVER" --why --allocator "$TOP/examples/explicit.c" -f "$TRACE"
@@ -191,6 +220,8 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     a_hang_shows_its_cycle a_failed_checker_is_explained a_leak_is_explained \
     a_garbled_copy_is_traced_past_memcpy accessors_are_looked_past a_harmless_pointer_is_not_blamed \
     growing_over_a_live_block_is_found a_short_copy_is_not_blamed_on_old_links \
-    a_pointer_to_the_first_block_is_not_blamed \
+    a_pointer_to_the_first_block_is_not_blamed a_warning_outweighs_a_suspected_global \
+    a_link_that_lies_on_a_tag_is_blamed_on_its_writer the_error_is_the_one_that_is_explained \
+    a_wrong_comparison_is_named_by_the_edit_that_cures_it \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly
