@@ -10,7 +10,7 @@
 #include "driver/measure/peers.h"
 #include "driver/measure/reference.h"
 #include "driver/output/page.h"
-#include "driver/profile/coverage.h"
+#include "driver/profile/profile.h"
 #include "driver/why/why.h"
 #include "support/output.h"
 

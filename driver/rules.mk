@@ -77,4 +77,6 @@ $(BUILD)/tables/origin_files.o: mm.c $(MM_STAMP) $(if $(OUR_MM),$(BUILD)/obj/mm-
 $(BUILD)/tables/%.o: tools/embed.sh $(FLAGS_STAMP)
 	@$(IN_FOLDER) && sh $< $* $(filter-out $< $(FLAGS_STAMP),$^) | $(CC) -x assembler -c - -o $@
 
+# -MP lets a file be removed, unless it was the last of its folder, which is the one compiled.
+$(foreach top,support driver tools,$(eval $(top)/%.c: ;))
 -include $(wildcard $(foreach depth,* */* */*/* */*/*/*,$(BUILD)/obj/$(depth).d $(BUILD)/dbg/$(depth).d))

@@ -1,6 +1,5 @@
 /* Linked with a user's mm.c. It gives that file its edition's memlib, and gives the driver the
- * allocator in the current edition's terms. This file is 64-bit code even if the allocator is not.
- */
+ * allocator in the current edition's terms. It is 64-bit code even if the allocator is not. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,8 +10,7 @@
 static host_t host;
 static dialect_t dialect;
 
-/* ---- memlib. These are weak, because an allocator may use other editions' names for itself. ----
- */
+/* ---- memlib. Each is weak: an allocator may use another edition's name for itself. ---- */
 
 #define MEMLIB __attribute__((weak))
 #define SAME_AS(function) __attribute__((weak, alias(#function)))

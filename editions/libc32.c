@@ -11,8 +11,7 @@
 
 int segfit_errno;
 
-/* ---- Constructors. Their table has 4-byte entries, so the driver hides it from the loader. ----
- */
+/* ---- Constructors. Their table has 4-byte entries, so it is hidden from the loader. ---- */
 
 extern const pointer_t __start_segfit_constructors[] __attribute__((weak, visibility("hidden")));
 extern const pointer_t __stop_segfit_constructors[] __attribute__((weak, visibility("hidden")));

@@ -6,8 +6,7 @@
 #include <stdint.h>
 
 typedef struct {
-    void (*access)(uintptr_t address, size_t length, bool write,
-                   uintptr_t site); /* just before it */
+    void (*access)(uintptr_t address, size_t length, bool write, uintptr_t site); /* beforehand */
     void (*enter)(uintptr_t call_site);
     void (*leave)(void);
     void (*step)(uintptr_t site); /* at the start of each straight run of code */

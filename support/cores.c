@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/memory.h"
+#include "support/messages.h"
 #include "support/numbers.h"
 
 size_t count_cores(void) {

@@ -38,19 +38,15 @@ int shell_status(int wait_status) {
     return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
 }
 
-static struct rlimit lowered(struct rlimit limit, uint64_t most) {
-    return most != 0 && most < limit.rlim_cur ? (struct rlimit){most, most} : limit;
+static void lower_limit(int resource, uint64_t most) {
+    struct rlimit limit;
+    if (most != 0 && getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
+        setrlimit(resource, &(struct rlimit){most, most});
 }
 
 void caps_apply(caps_t caps) {
-    struct rlimit memory = {0};
-    struct rlimit file_size = {0};
-    if (getrlimit(RLIMIT_DATA, &memory) != 0 || getrlimit(RLIMIT_FSIZE, &file_size) != 0)
-        return;
-    memory = lowered(memory, caps.memory);
-    file_size = lowered(file_size, caps.file_size);
-    setrlimit(RLIMIT_DATA, &memory);
-    setrlimit(RLIMIT_FSIZE, &file_size);
+    lower_limit(RLIMIT_DATA, caps.memory);
+    lower_limit(RLIMIT_FSIZE, caps.file_size);
 }
 
 /* If the program cannot be started, the reason goes back through `excuse`. */

@@ -1,7 +1,6 @@
 #include "driver/check/address_index.h"
 
-/* Nine levels of 6 bits, above 2 bits of alignment, cover the widest user address spaces: 56 bits.
- */
+/* Nine levels of 6 bits, above 2 of alignment, cover the widest user address spaces: 56 bits. */
 enum { LEVELS = 9, LEAF = LEVELS - 1, FANOUT = 64 };
 
 typedef struct index_node {

@@ -87,8 +87,7 @@ bool confine(void) {
         {SYS_open, 1, WRITING, 0},
 #endif
     };
-    /* libc falls back from clone3, whose flags a filter cannot see, only if it seems not to exist.
-     */
+    /* A filter cannot see clone3's flags, and libc falls back only if that seems not to exist. */
     instruction_t program[256] = {
         {LOAD, 0, 0, AT_MACHINE},          {IF_EQUAL, 1, 0, THIS_MACHINE},
         {RETURN, 0, 0, FAIL_WITH | EPERM}, {LOAD, 0, 0, AT_NUMBER},

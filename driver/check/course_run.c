@@ -117,9 +117,8 @@ char *course_difference(job_t job, trace_t *const *traces, size_t count, const f
         course_run(job, traces + count - 1, 1, &alone);
     if (same_outcome(&alone.failure, there))
         return format("The course's driver fills payloads with other bytes, and measures "
-                      "utilization on a later run in which "
-                      "it fills none. So the allocator reads memory that it never wrote, or has a "
-                      "global that mm_init does not reset.");
+                      "utilization on a later run in which it fills none. So the allocator reads "
+                      "memory that it never wrote, or has a global that mm_init does not reset.");
     sequence_t sequence = {traces, .count = count};
     SCOPED global_t *globals = sequence.globals =
         list_globals(job.allocator, &sequence.global_count);
@@ -135,7 +134,6 @@ char *course_difference(job_t job, trace_t *const *traces, size_t count, const f
                           globals[i].name);
     }
     return format("The result depends on the order of the traces. The course's driver runs them "
-                  "all in one process, so look "
-                  "for globals that mm_init does not reset, or for reads of what an earlier trace "
-                  "left in the heap.");
+                  "all in one process, so look for globals that mm_init does not reset, or for "
+                  "reads of what an earlier trace left in the heap.");
 }

@@ -4,8 +4,7 @@
 
 #include "driver/check/replay.h"
 
-/* One trace's. Without a failure, that has the heap's size after the run that measures utilization.
- */
+/* One trace's. Without a failure, it has the heap size of the run that measures utilization. */
 typedef struct {
     bool reached;
     failure_t failure;

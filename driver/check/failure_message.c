@@ -67,11 +67,6 @@ char *describe_op(const trace_t *trace, size_t index, pass_t pass) {
                   op->size, id);
 }
 
-static void put_op(const message_t *message, size_t index) {
-    SCOPED char *call = describe_op(message->trace, index, message->failure->pass);
-    fputs(call, message->out);
-}
-
 static void put_call(const message_t *message) {
     const failure_t *failure = message->failure;
     if (failure->kind == FAIL_TIMEOUT && failure->op == NO_OP) {
@@ -86,15 +81,15 @@ static void put_call(const message_t *message) {
         fprintf(message->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
                 failure->damage.last);
     } else {
+        const char *checker =
+            message->job->allocator->edition->family->of_2002 ? "mm_check" : "mm_checkheap";
+        SCOPED char *call = failure->op == NO_OP
+                                ? format("mm_init")
+                                : describe_op(message->trace, failure->op, failure->pass);
         if (failure->call == CALL_CHECKER)
-            fputs(message->job->allocator->edition->family->of_2002 ? "mm_check, after "
-                                                                    : "mm_checkheap, after ",
-                  message->out);
-        if (failure->op == NO_OP)
-            fputs("mm_init", message->out);
+            fprintf(message->out, "%s, after %s,", checker, call);
         else
-            put_op(message, failure->op);
-        fputs(failure->call == CALL_CHECKER ? "," : "", message->out);
+            fputs(call, message->out);
     }
 }
 

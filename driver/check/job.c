@@ -77,8 +77,7 @@ char *job_obstacle(const job_t *job) {
 char *job_excuse(const job_t *job, const failure_t *failure) {
     const uint64_t peak = job->trace->peak;
     const uint64_t limit = job_heap_limit(job);
-    /* Each block needs a header and some padding, and a heap grows by more than a byte at a time.
-     */
+    /* Each block needs a header and padding, and a heap grows by more than a byte at a time. */
     const uint64_t least = peak + limit / 16 + 16 * failure->live_count;
     if (failure->refused <= 0 || least <= limit || failure->heap_size > least ||
         is_on_default_list(job))

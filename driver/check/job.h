@@ -39,8 +39,7 @@ uint64_t job_heap_limit(const job_t *job);
 /* Why the trace cannot be run, or NULL. The caller frees it. */
 char *job_obstacle(const job_t *job);
 
-/* If the allocator ran out of heap where a good one would too, why the trace is unfair; else NULL.
- */
+/* Why the trace is unfair, if even a good allocator would have run out of heap there; or NULL. */
 char *job_excuse(const job_t *job, const failure_t *failure);
 
 /* Calls the task in a sandbox, with a fresh heap and the allocator loaded. */

@@ -1,4 +1,4 @@
-#include "driver/check/next_command.h"
+#include "driver/check/failure_message.h"
 
 #include "driver/load/loader.h"
 #include "support/escape.h"

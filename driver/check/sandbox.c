@@ -268,8 +268,7 @@ static void supervise(pid_t child, limits_t limits) {
     }
 }
 
-/* Orphans become the warden's children, so killing its children until there are none gets them all.
- */
+/* Orphans become the warden's children, so killing those until none is left gets them all. */
 static void kill_strays(void) {
     while (waitpid(-1, NULL, WNOHANG) >= 0) {
         SCOPED_LIST strings_t processes = {0};

@@ -36,6 +36,12 @@ typedef struct {
 global_t *list_globals(const allocator_t *build, size_t *count);
 
 /* The global variable that holds this offset in a build's file, as "name", "name + 8" or, in an
- * array whose elements have this width, "name[2]"; or NULL.
- */
+ * array whose elements have this width, "name[2]"; or NULL. */
 char *global_name(const allocator_t *build, uintptr_t offset, size_t width);
+
+/* The line's text without its indentation, or NULL. The caller frees it. */
+char *source_text_at(const place_t *place);
+
+/* The first place that is not in a one-line accessor, or else the outermost. NULL if there are
+ * none. */
+const place_t *past_accessors(const places_t *places);

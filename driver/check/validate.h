@@ -9,6 +9,5 @@ failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements
 failure_t look_closer(const job_t *job, replay_mode_t mode, placement_t *placements,
                       failure_t failure);
 
-/* The 32-bit build of a classic allocator whose bits nobody chose, unless that fails on the trace.
- */
+/* The 32-bit build of a classic allocator whose bits nobody chose, unless it fails the trace. */
 const allocator_t *passes_with_32_bits(const job_t *job);

@@ -16,10 +16,9 @@ typedef struct {
 
 /* Takes over both. */
 static char *joined(char *first, char *second) {
-    char *both = format("%s%s%s", first, *first != '\0' && *second != '\0' ? " " : "", second);
-    free(first);
+    add_text(&first, "%s%s", *first != '\0' && *second != '\0' ? " " : "", second);
     free(second);
-    return both;
+    return first;
 }
 
 static label_t rounded(double number) {
@@ -32,11 +31,10 @@ static suggestion_words_t say_growth(const case_t *c) {
     const forecast_t *forecast = &c->study->forecast;
     return (suggestion_words_t){
         "growth", "Grow the heap in smaller steps",
-        .evidence = format("On %s, %.0f%% of the heap never held a block. Its last %s came in one "
-                           "step.",
-                           c->trace_name,
-                           100 * forecast->savings[CHANGE_GROWTH] / (double)forecast->heap_size,
-                           as_bytes(forecast->last_growth).text),
+        .evidence = format(
+            "On %s, %.0f%% of the heap never held a block. Its last %s came in one step.",
+            c->trace_name, 100 * forecast->savings[CHANGE_GROWTH] / (double)forecast->heap_size,
+            as_bytes(forecast->last_growth).text),
         .remedy = "Ask mem_sbrk for little more than is missing, in mm_init too. A free block "
                   "at the heap's end already supplies part of a request. Each call "
                   "takes time, so watch the speed as you make the step smaller."};
@@ -80,9 +78,8 @@ static suggestion_words_t say_placement(const case_t *c) {
                                       "still needed more heap for another of that size.",
                                       ROW_BLOCKS, with_commas(ROW_REQUEST).text),
                                heaps),
-            .remedy = "Make free record the block as free and merge it with free "
-                      "neighbours. Make malloc look for the best fit before it grows the "
-                      "heap."};
+            .remedy = "Make free record the block as free and merge it with free neighbours. Make "
+                      "malloc look for the best fit before it grows the heap."};
     if (c->all->studies->habits.recycling == RECYCLING_UNMERGED)
         return (suggestion_words_t){
             "merging", "Merge free blocks that lie side by side",
@@ -157,13 +154,11 @@ static suggestion_words_t say_tags(const case_t *c) {
 static suggestion_words_t say_smallest(const case_t *c) {
     return (suggestion_words_t){
         "smallest", format("Allow blocks as small as %d bytes", MINI_BLOCK),
-        .evidence = format("Even a request for one byte takes %s bytes. On %s, that costs %s of "
-                           "heap.",
-                           with_commas(c->all->studies->habits.smallest).text, c->trace_name,
-                           c->saved.text),
-        .remedy = "A free block that small has little room. Give such blocks a list of "
-                  "their own with one link and no footer, or store links as 4-byte "
-                  "offsets."};
+        .evidence = format(
+            "Even a request for one byte takes %s bytes. On %s, that costs %s of heap.",
+            with_commas(c->all->studies->habits.smallest).text, c->trace_name, c->saved.text),
+        .remedy = "A free block that small has little room. Give such blocks a list of their own "
+                  "with one link and no footer, or store links as 4-byte offsets."};
 }
 
 static suggestion_words_t say_headers(const case_t *c) {
@@ -172,9 +167,8 @@ static suggestion_words_t say_headers(const case_t *c) {
         .evidence = format("On %s, giving each request of up to %d bytes a block with a header "
                            "costs %s of heap.",
                            c->trace_name, HEADERLESS_REQUEST, c->saved.text),
-        .remedy = "Keep small blocks in slabs: runs of blocks of one size that share one "
-                  "header. This is a large change, since free must find a block's slab from "
-                  "its address."};
+        .remedy = "Keep small blocks in slabs: runs of blocks of one size that share one header. "
+                  "This is a large change, since free must find a block's slab from its address."};
 }
 
 /* ---- Speed ---- */
@@ -200,12 +194,11 @@ static char *say_costliest(const case_t *c) {
 
 static suggestion_words_t say_speed(const case_t *c) {
     const profile_t *profile = c->all->profile;
-    char *evidence = joined(
-        format("The allocator runs at %s Kops/s (thousands of calls a second), and full marks "
-               "need %s. The trace that slows it most is %s.",
-               rounded(c->all->card->summary.kops).text, rounded(c->advice->full_speed).text,
-               c->trace_name),
-        say_costliest(c));
+    char *evidence = joined(format("The allocator runs at %s Kops/s (thousands of calls a second), "
+                                   "and full marks need %s. The trace that slows it most is %s.",
+                                   rounded(c->all->card->summary.kops).text,
+                                   rounded(c->advice->full_speed).text, c->trace_name),
+                            say_costliest(c));
     switch (c->advice->slowness) {
     case SLOW_SEARCH:
         return (suggestion_words_t){
@@ -223,10 +216,9 @@ static suggestion_words_t say_speed(const case_t *c) {
             .remedy = "Look for a loop there that could stop sooner or run less often. "
                       "--profile lists the other costly lines."};
     case SLOW_COPYING:
-        return (suggestion_words_t){
-            "copying", "Copy and fill less memory", .evidence = evidence,
-            .remedy = "Let realloc resize a block in place where it can. Neither malloc nor "
-                      "free has to clear a block."};
+        return (suggestion_words_t){"copying", "Copy and fill less memory", .evidence = evidence,
+                                    .remedy = "Let realloc resize a block in place where it can. "
+                                              "Neither malloc nor free has to clear a block."};
     default:
         return (suggestion_words_t){
             "speed", "Make it faster, though the cause is unclear", .evidence = evidence,
@@ -265,8 +257,7 @@ static suggestion_words_t say_suggestion(const evidence_t *all, const advice_t *
                   base_name(trace->path), as_bytes((uint64_t)suggestion->saved_bytes)});
     words.gain = say_gain(suggestion);
     if (suggestion->trace_count > 1)
-        words.evidence = joined(words.evidence,
-                                format("The change helps on %zu traces.", suggestion->trace_count));
+        add_text(&words.evidence, " The change helps on %zu traces.", suggestion->trace_count);
     return words;
 }
 
@@ -292,17 +283,18 @@ static char *say_standing(const scorecard_t *card, const advice_t *advice) {
                       "looks for the cause.");
     if (!advice->scored)
         return format("No trace was run, so there is nothing to go on.");
-    char *text = joined(say_points_left(advice),
-                        format("Utilization (the most bytes in use at once, over the heap's size) "
-                               "is %.1f%%. Its points run from %.0f%% to %.0f%%.",
-                               100 * card->summary.utilization, 100 * scoring->utilization_low,
-                               100 * scoring->utilization_high));
-    if (advice->ideal_utilization == 0)
-        return text;
-    return joined(text,
-                  format("The yardstick \"ideal\", which always takes the closest fit and has "
-                         "no headers, gets %.1f%%.",
-                         100 * advice->ideal_utilization));
+    char *text = say_points_left(advice);
+    add_text(&text,
+             " Utilization (the most bytes in use at once, over the heap's size) is %.1f%%. Its "
+             "points run from %.0f%% to %.0f%%.",
+             100 * card->summary.utilization, 100 * scoring->utilization_low,
+             100 * scoring->utilization_high);
+    if (advice->ideal_utilization != 0)
+        add_text(&text,
+                 " The yardstick \"ideal\", which always takes the closest fit and has no headers, "
+                 "gets %.1f%%.",
+                 100 * advice->ideal_utilization);
+    return text;
 }
 
 static char *say_closing(const advice_t *advice) {

@@ -5,7 +5,8 @@
 #include "driver/explain/forecast.h"
 
 #include "driver/explain/waste.h"
-#include "driver/explain/yardstick.h"
+#include "driver/load/ideal.h"
+#include "memlib.h"
 
 /* Slabs have headers of their own, and some stand part empty. */
 static const double SLAB_COST = 1.04;
@@ -167,6 +168,34 @@ static uint64_t last_growth(const subject_t *subject) {
 }
 
 /* ---- Where the blocks go ---- */
+
+typedef enum { REALLOC_IN_PLACE, REALLOC_BY_MOVING } realloc_style_t;
+
+/* False if the heap is full. */
+static bool set_size(void **block, size_t size, realloc_style_t style) {
+    if (*block != NULL && style == REALLOC_IN_PLACE && ideal_resize(*block, size))
+        return true;
+    void *moved = ideal_malloc(size);
+    ideal_free(*block);
+    *block = moved;
+    return moved != NULL || size == 0;
+}
+
+/* The heap that `ideal` needs if each operation leaves a block of these sizes, or 0 if it would not
+ * fit in the address space. Each step of the alignment becomes one of ideal's units. This runs in
+ * the driver's own process: `ideal` is ours, and here it never touches its heap. */
+static uint64_t best_fit_heap(const trace_t *trace, const uint64_t *sizes, uint64_t alignment,
+                              realloc_style_t style) {
+    SCOPED void **blocks = allocate(trace->slot_count, sizeof *blocks);
+    bool fits = mem_reserve(mem_address_space() / 2, 0);
+    for (size_t i = 0; fits && i < trace->op_count; i++)
+        fits = set_size(&blocks[trace->ops[i].slot],
+                        round_up(sizes[i], alignment) / alignment * IDEAL_UNIT, style);
+    const uint64_t heap_size = fits ? mem_heapsize() / IDEAL_UNIT * alignment : 0;
+    ideal_init(); /* frees its books */
+    mem_deinit();
+    return heap_size;
+}
 
 static void measure_ideal(const subject_t *subject, forecast_t *forecast) {
     const trace_t *trace = subject->trace;

@@ -1,5 +1,6 @@
 #include "driver/explain/probe.h"
 
+#include "driver/measure/timing.h"
 #include "memlib.h"
 
 enum {
@@ -153,13 +154,8 @@ static bool replay_to_peak(const passed_t *passed, const entry_points_t *calls) 
     bool same = start_afresh(calls);
     for (size_t i = 0; same && i <= trace->peak_op; i++) {
         const op_t *op = &trace->ops[i];
-        void **block = &blocks[op->slot];
-        if (op->kind == OP_FREE)
-            calls->release(*block);
-        else
-            *block = op->kind == OP_MALLOC ? calls->allocate(op->size)
-                                           : calls->reallocate(*block, op->size);
-        same = op->size == 0 || (uintptr_t)*block - (uintptr_t)mem_heap_lo() ==
+        perform(calls, op, blocks);
+        same = op->size == 0 || (uintptr_t)blocks[op->slot] - (uintptr_t)mem_heap_lo() ==
                                     passed->placements[i].address - passed->heap_start;
     }
     return same && mem_heapsize() == passed->placements[trace->peak_op].heap_size;

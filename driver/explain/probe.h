@@ -30,8 +30,7 @@ typedef enum {
     RECYCLING_MERGED,
 } recycling_t;
 
-/* That experiment frees ROW_BLOCKS blocks of ROW_REQUEST bytes, and then asks for MERGED_REQUEST.
- */
+/* That experiment frees ROW_BLOCKS blocks of ROW_REQUEST bytes, then asks for MERGED_REQUEST. */
 enum { ROW_BLOCKS = 64, ROW_REQUEST = 3000, MERGED_REQUEST = 8 * ROW_REQUEST };
 
 /* What an allocator does on any trace. */

@@ -4,7 +4,6 @@
 #include <elf.h>
 
 #include "driver/load/c_text.h"
-#include "driver/load/checker_search.h"
 #include "driver/load/compiler.h"
 #include "support/temporary.h"
 
@@ -137,16 +136,12 @@ static bool add_our_side(build_t *build) {
     const recipe_t *recipe = build->shop.recipe;
     const bool narrow = recipe->bits == 32;
     const bool watched = is_watched(recipe->kind);
-    const char *const names[] = {"glue", narrow || watched ? "copy" : NULL,
-                                 narrow                 ? "libc32"
-                                 : recipe->home != NULL ? "no_log"
-                                                        : NULL,
-                                 watched ? "watch" : NULL};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
+    SCOPED_LIST strings_t names = split_words(narrow || watched ? "glue copy" : "glue");
+    strings_add_words(&names, narrow ? "libc32" : recipe->home != NULL ? "no_log" : NULL);
+    strings_add_words(&names, watched ? "watch" : NULL);
+    for (size_t i = 0; i < names.count; i++) {
         object_t object;
-        if (names[i] == NULL)
-            continue;
-        if (!copy_ours(&build->shop, names[i], &object))
+        if (!copy_ours(&build->shop, names.items[i], &object))
             return false;
         APPEND(build->objects, build->count, object);
     }
@@ -306,8 +301,7 @@ static char *log_that_counts(const compiler_t *compilers, const attempt_t *attem
     for (size_t i = 0; i < count; i++)
         if (attempts[i].cannot_32_bits)
             return format("error: %s cannot make code with 32-bit pointers on this machine; gcc "
-                          "can, on x86-64 and "
-                          "aarch64. --bits 64 runs the allocator with 64.\n",
+                          "can, on x86-64 and aarch64. --bits 64 runs the allocator with 64.\n",
                           compilers[i].command);
     return format("error: cannot run the compiler '%s' (set CC)\n", compilers[0].command);
 }
@@ -341,16 +335,16 @@ allocator_t *allocator_build(const recipe_t *recipe, char **log) {
 }
 
 const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t kind, int bits) {
-    typedef struct variant {
+    static struct variant {
         const allocator_t *original, *built;
         build_kind_t kind;
         int bits;
-        const struct variant *next;
-    } variant_t;
-    static const variant_t *variants;
-    for (const variant_t *known = variants; known != NULL; known = known->next)
-        if (known->original == allocator && known->kind == kind && known->bits == bits)
-            return known->built;
+    } * variants;
+    static size_t count;
+    for (size_t i = 0; i < count; i++)
+        if (variants[i].original == allocator && variants[i].kind == kind &&
+            variants[i].bits == bits)
+            return variants[i].built;
     if (allocator->recipe.source == NULL)
         return NULL;
 
@@ -366,9 +360,7 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
         built->name = allocator->name;
         built->edition = allocator->edition;
     }
-    variant_t *added = allocate(1, sizeof *added);
-    *added = (variant_t){allocator, built, kind, bits, variants};
-    variants = added;
+    APPEND(variants, count, (struct variant){allocator, built, kind, bits});
     return built;
 }
 

@@ -14,10 +14,7 @@
     __attribute__((weak)) void *name##_malloc(size_t), name##_free(void *);                        \
     __attribute__((weak)) void *name##_realloc(void *, size_t), *name##_calloc(size_t, size_t)
 #define LAB_CALLS(name)                                                                            \
-    {                                                                                              \
-        name##_init, name##_malloc, name##_free, name##_realloc, name##_calloc, name##_checkheap,  \
-            NULL                                                                                   \
-    }
+    name##_init, name##_malloc, name##_free, name##_realloc, name##_calloc, name##_checkheap, NULL
 
 DECLARE_LAB_CALLS(mm);
 DECLARE_LAB_CALLS(seglist);
@@ -46,9 +43,9 @@ static void *tc_lab_calloc(size_t count, size_t size) {
 }
 
 static allocator_t builtins[] = {
-    {.name = "mm", .code = "mm.c", .calls = LAB_CALLS(mm)},
-    {.name = "seglist", .code = "mm.c", .calls = LAB_CALLS(seglist)},
-    {.name = "fast", .code = "mm.c", .calls = LAB_CALLS(fast)},
+    {.name = "mm", .code = "mm.c", .calls = {LAB_CALLS(mm)}},
+    {.name = "seglist", .code = "mm.c", .calls = {LAB_CALLS(seglist)}},
+    {.name = "fast", .code = "mm.c", .calls = {LAB_CALLS(fast)}},
     {.name = "ideal", .calls = {ideal_init, ideal_malloc, ideal_free, .reallocate = ideal_realloc}},
     {.name = "libc", .backing = ON_LIBC, .calls = {libc_init, malloc, free, .reallocate = realloc}},
     {.name = "tc",

@@ -170,3 +170,45 @@ const token_t *source_tokens(const char *code) {
 bool token_is(const token_t *token, const char *texts) {
     return is_among(*token->text == '"' ? "\"" : token->text, texts);
 }
+
+/* ---- The heap checker, in editions that fix no name or type for it ---- */
+
+/* The classic lab's text suggests the first. The others are the textbook's, and variations. */
+static const char *const NAMES[] = {"mm_check", "mm_checkheap", "mm_check_heap", "checkheap",
+                                    "check_heap"};
+static const char *const TYPES[] = {"int", "bool", "_Bool", "void"};
+
+/* What to pass to a function with these parameters, or NULL if it wants more than a verbosity. */
+static const char *arguments_for(const char *parameters) {
+    const size_t length = strcspn(parameters, ")");
+    if (memchr(parameters, ',', length) != NULL || memchr(parameters, '*', length) != NULL)
+        return NULL;
+    return length == 0 || has_start(parameters, "void") ? "" : "0";
+}
+
+static char *call_to(const char *code, const char *type, const char *name) {
+    SCOPED char *start = format("%s %s (", type, name);
+    char *call = NULL;
+    for (const char *at = code; call == NULL && (at = source_find(at, start)) != NULL; at++) {
+        const char *parameters = source_after(strchr(at, '('), "(");
+        const char *close = strchr(parameters, ')');
+        const char *arguments = arguments_for(parameters);
+        if (close == NULL || *source_after(close, ")") != '{' || arguments == NULL)
+            continue;
+        /* Naming it in parentheses is an error if the preprocessor has left it out. */
+        call =
+            format(strcmp(type, "void") == 0 ? "int segfit_checker(void) { (%s)(%s); return 1; }\n"
+                                             : "int segfit_checker(void) { return (%s)(%s); }\n",
+                   name, arguments);
+    }
+    return call;
+}
+
+char *checker_call(const char *source) {
+    SCOPED char *code = source_read_whole(source);
+    char *call = NULL;
+    for (size_t name = 0; name < COUNT_OF(NAMES); name++)
+        for (size_t type = 0; type < COUNT_OF(TYPES) && call == NULL; type++)
+            call = call_to(code, TYPES[type], NAMES[name]);
+    return call;
+}

@@ -40,3 +40,6 @@ char *source_sibling(const char *path, const char *name);
 
 /* The file, and then every file that it reaches through #include "...". */
 strings_t source_with_includes(const char *path);
+
+/* C source for `int segfit_checker(void)`, which calls the heap checker; NULL if none is seen. */
+char *checker_call(const char *source);

@@ -42,8 +42,7 @@ static const char DEBUGGABLE[] = "-g3 -gdwarf-4";
 
 static const char LIBC32_HEADERS[] =
     "assert ctype errno fcntl inttypes limits malloc math memory signal stdio stdlib string "
-    "strings "
-    "time unistd sys/mman sys/param sys/queue sys/stat sys/time sys/types sys/wait";
+    "strings time unistd sys/mman sys/param sys/queue sys/stat sys/time sys/types sys/wait";
 
 enum { MOST_OUTPUT = 1 << 16 };
 

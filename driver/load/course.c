@@ -135,8 +135,7 @@ static void tell(const edition_t *edition) {
     const scoring_t *scoring = &edition->scoring;
     notice(scoring->squared ? "%s: alignment %zu; heap limit %s"
                             : "%s: alignment %zu; heap limit %s; %g points for utilization from "
-                              "%g%% to %g%%, and %g for "
-                              "speed from %g to %g %s",
+                              "%g%% to %g%%, and %g for speed from %g to %g %s",
            edition->course->config, edition->alignment, as_bytes(edition->heap_limit).text,
            100 * scoring->utilization_weight, 100 * scoring->utilization_low,
            100 * scoring->utilization_high, 100 * (1 - scoring->utilization_weight),

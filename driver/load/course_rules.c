@@ -5,9 +5,8 @@
 #include "driver/load/c_text.h"
 
 /* Other sources of memory than mem_sbrk. */
-static const char FORBIDDEN[] =
-    "malloc calloc realloc reallocarray aligned_alloc posix_memalign memalign "
-    "valloc pvalloc strdup mmap mmap64 mremap sbrk brk";
+static const char FORBIDDEN[] = "malloc calloc realloc reallocarray aligned_alloc posix_memalign "
+                                "memalign valloc pvalloc strdup mmap mmap64 mremap sbrk brk";
 
 /* These come with a handout, so their macros are not the student's. */
 static const char HANDOUT_HEADERS[] = "config.h contracts.h memlib.h";

@@ -16,8 +16,7 @@ typedef struct {
 
 typedef struct {
     const char *source;
-    bool in_force; /* the allocator's edition limits globals and macros; every edition forbids the
-                      calls */
+    bool in_force; /* its edition limits globals and macros; all editions forbid the calls */
     findings_t globals, macros, calls;
     findings_t compounds; /* global arrays and structs, where the edition forbids them */
     uint64_t global_bytes;

@@ -92,8 +92,7 @@ const edition_t *allocator_edition(const char *name) {
 static void require_source(const char *name, const char *source) {
     if (access(name, F_OK) != 0 && strpbrk(name, "./") == NULL)
         die("no allocator is called '%s': give the path of a .c file or of its folder, or one of "
-            "mm, "
-            "seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
+            "mm, seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
             name);
     const choice_t choice = is_folder(name) ? choose_source(name) : (choice_t){0};
     if (choice.problem != NULL)

@@ -4,8 +4,7 @@
 #include "driver/load/allocator.h"
 #include "driver/load/recognize.h"
 
-/* What the user has decided. Anything that is left at 0 is worked out from the allocator's folder.
- */
+/* What the user has decided. What is left at 0 is worked out from the allocator's folder. */
 typedef struct {
     const edition_t *edition;
     int bits;

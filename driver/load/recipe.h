@@ -12,17 +12,15 @@ typedef enum {
     BUILD_LITERAL,   /* watched and not optimized, so that each access has its own line */
     BUILD_COUNTED,   /* watched, and optimized the same way for everyone, so that counts compare */
     BUILD_COVERED,   /* not optimized, and it reports only which code runs */
-    BUILD_EDITED, /* not optimized, and made from `edited`, which asks the driver what to do at each
-                     site */
+    BUILD_EDITED,    /* not optimized, from `edited`, which asks the driver about each site */
 } build_kind_t;
 
 typedef struct {
     const char *source;
     const char *edited;  /* compiled in its place, or NULL */
     const char *handout; /* the folder of the course's own files, which is usually the source's */
-    const char *home; /* of a submission: it may include files from here, the handout and the system
-                         alone */
-    const char *class; /* and never from here, even if it lies in the handout */
+    const char *home;    /* a submission may include from here, the handout and the system alone */
+    const char *class;   /* and never from here, even if it lies in the handout */
     const edition_t *edition;
     makefile_t makefile;
     const char *doubt;      /* why the score may not be the course's, or NULL */

@@ -91,14 +91,14 @@ static bool clue_matches(const clue_t *clue, const char *source, const char *cod
 
 const edition_t *recognize_edition(const char *source, const char **why) {
     SCOPED char *code = source_read_whole(source);
-    const clue_t *clue = edition_clues;
-    const clue_t *end = edition_clues + COUNT_OF(edition_clues);
-    while (clue < end && !clue_matches(clue, source, code))
-        clue++;
-    if (clue == end)
-        return NULL;
-    *why = clue->why;
-    return edition_named(clue->answer);
+    for (const clue_t *clue = edition_clues; clue < edition_clues + COUNT_OF(edition_clues);
+         clue++) {
+        if (clue_matches(clue, source, code)) {
+            *why = clue->why;
+            return edition_named(clue->answer);
+        }
+    }
+    return NULL;
 }
 
 char *other_labs_problem(const char *source) {

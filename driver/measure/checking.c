@@ -120,8 +120,7 @@ static void hear_course(run_t *run, size_t index, const job_t *job, const failur
             format("%s passes our own replay, but not the course's. %s", job->trace->path, cause);
     else if (is_first)
         run->difference = format("%s gets %.1f%% utilization from the course's driver, which is "
-                                 "the figure that counts, and %.1f%% "
-                                 "in our own replay. %s",
+                                 "the figure that counts, and %.1f%% in our own replay. %s",
                                  job->trace->path, 100 * result->utilization, 100 * ours, cause);
 }
 

@@ -1,7 +1,6 @@
 #include "driver/measure/run.h"
 
 #include "driver/check/failure_message.h"
-#include "driver/check/next_command.h"
 
 run_t run_create(const allocator_t *allocator, suite_t suite) {
     return (run_t){allocator, suite, .results = allocate(suite.count, sizeof(result_t))};

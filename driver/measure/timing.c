@@ -20,16 +20,6 @@ static const double BRIEF_PATIENCE_SECONDS = 0.003; /* since the last gain */
 /* A run this long gains next to nothing from a warm heap, and is not repeated. */
 static const double VERY_LONG_SECONDS = 2;
 
-static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
-    if (op->kind == OP_MALLOC)
-        blocks[op->slot] = calls->allocate(op->size);
-    else if (op->kind == OP_FREE)
-        calls->release(blocks[op->slot]);
-    else
-        blocks[op->slot] =
-            calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
-}
-
 static bool start_heap(const job_t *job) {
     if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
         mem_reserve(mem_limit(), (uintptr_t)mem_heap_lo());
@@ -63,8 +53,7 @@ static bool gave_null(const trace_t *trace, void **blocks) {
     return memchr(null, true, trace->slot_count) != NULL;
 }
 
-/* Only memlib's heap can be reset. Any other has to be given back the blocks that a trace leaves.
- */
+/* Only memlib's heap can be reset. Any other must be given back the blocks that a trace leaves. */
 static bool leaves_blocks(const job_t *job) {
     return job->allocator->backing != ON_MEMLIB && job->trace->live != 0;
 }

@@ -4,6 +4,17 @@
 
 #include "driver/check/job.h"
 
+/* One operation and nothing more. `blocks` has each slot's pointer. */
+static inline void perform(const entry_points_t *calls, const op_t *op, void **blocks) {
+    if (op->kind == OP_MALLOC)
+        blocks[op->slot] = calls->allocate(op->size);
+    else if (op->kind == OP_FREE)
+        calls->release(blocks[op->slot]);
+    else
+        blocks[op->slot] =
+            calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
+}
+
 /* The seconds that the fastest of several runs took: heap reset, mm_init and every operation. */
 failure_t time_trace(const job_t *job, double *seconds);
 

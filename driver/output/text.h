@@ -16,8 +16,7 @@ typedef struct {
     bool several;    /* allocators are being compared, so each message names its own */
 } style_t;
 
-/* trace_table.c. A result is printed as it comes: a failure, a skip, or at verbosity 2 a success.
- */
+/* trace_table.c. Results are printed as they come: failures, skips, at verbosity 2 successes. */
 void print_result(const style_t *style, const run_t *run, const trace_t *trace,
                   const result_t *result);
 void print_outcome(const style_t *style, const outcome_t *outcome);

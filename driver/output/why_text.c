@@ -73,8 +73,7 @@ static budget_t budget_for(const explanation_t *explanation, size_t room) {
     return budget;
 }
 
-/* The suspect's rows come first for the room, and then a call's last ones, which are what it left.
- */
+/* The suspect's rows get room first, and then a call's last ones, which are what it left. */
 static void print_step(const story_step_t *step, size_t allowed) {
     printf("%s%s%s\n", step->title, *step->outcome != '\0' ? ": " : "", step->outcome);
     size_t hidden = step->row_count - allowed;
@@ -107,9 +106,8 @@ static void print_explanation(const explanation_t *explanation) {
     if (explanation->step_count == 0)
         return;
     print_paragraph(format("The story: each word that the allocator wrote, its old and new values, "
-                           "and the line that wrote it "
-                           "(\"<\" is \"called from\"). heap+N is N bytes from the heap's start, "
-                           "and => marks the suspect."));
+                           "and the line that wrote it (\"<\" is \"called from\"). heap+N is N "
+                           "bytes from the heap's start, and => marks the suspect."));
     const budget_t budget =
         budget_for(explanation, MOST_LINES - min_u64(lines_printed + 1, MOST_LINES));
     if (budget.first_step > 0)

@@ -1,6 +1,5 @@
 /* The compiler puts a hook at the start of each straight run of code. The code from one hook to the
  * next ran if that hook was called, and a line ran if any of its code did. */
-#include "driver/profile/coverage.h"
 
 #include "driver/check/symbols.h"
 #include "driver/load/build.h"

@@ -1,6 +1,6 @@
 #include "driver/profile/profile.h"
 
-#include "driver/check/source_lines.h"
+#include "driver/check/symbols.h"
 #include "driver/load/build.h"
 #include "memlib.h"
 

@@ -28,7 +28,7 @@ typedef struct {
     cost_t *by_trace;            /* with no ops where a trace was not profiled */
     cost_t by_heap[HEAP_GROUPS]; /* without copies, whose cost follows a block's size */
     hot_spots_t functions, lines;
-    strings_t never_ran; /* see coverage.h; empty unless the caller fills it in */
+    strings_t never_ran; /* see lines_never_run; empty unless the caller fills it in */
 } profile_t;
 
 /* Replays each trace that the run has passed. NULL if the allocator has no source to build from. */
@@ -49,3 +49,7 @@ static inline double accesses_per_op(cost_t cost) {
 
 /* Replays a valid trace once for a spectator, checking no more than is cheap. */
 failure_t replay_for_counting(const job_t *job, replay_mode_t mode, spectator_t spectator);
+
+/* coverage.c: the lines that none of the passed traces ran, where bugs can still hide. A function's
+ * entry is "place (mm.c): 88-91, 97", or "mm_calloc (mm.c:140): never called". */
+strings_t lines_never_run(const run_t *run, const settings_t *settings);

@@ -1,5 +1,7 @@
 #include "driver/trace/trace.h"
 
+#include "support/output.h"
+
 enum { HEADER_LINES = 4 };
 
 trace_t *trace_create(const char *path) {
@@ -95,12 +97,15 @@ void trace_write(const trace_t *trace, FILE *out) {
             trace->op_count, trace->peak);
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
         char line[TRACE_LINE_BYTES];
-        if (op->slot == NULL_SLOT)
-            fputs("f -1\n", out);
-        else
-            fwrite_unlocked(
-                line, 1,
-                (size_t)(trace_put_line(line, letters[op->kind], op->slot - 1, op->size) - line),
-                out);
+        char *end = op->slot == NULL_SLOT
+                        ? stpcpy(line, "f -1\n")
+                        : trace_put_line(line, letters[op->kind], op->slot - 1, op->size);
+        fwrite_unlocked(line, 1, (size_t)(end - line), out);
     }
+}
+
+void save_trace(const trace_t *trace, const char *path) {
+    output_t output = output_open(path);
+    trace_write(trace, output.stream);
+    output_close(&output);
 }

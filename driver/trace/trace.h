@@ -58,6 +58,7 @@ trace_t *trace_scaled(const trace_t *trace, size_t op_count,
 
 /* Writes the current lab's layout, with ids renumbered from 0. */
 void trace_write(const trace_t *trace, FILE *out);
+void save_trace(const trace_t *trace, const char *path); /* NULL for standard output */
 
 /* Formats one operation in at most TRACE_LINE_BYTES, and returns where it ends. */
 enum { TRACE_LINE_BYTES = 48 };

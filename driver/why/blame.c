@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/check/source_lines.h"
+#include "driver/check/symbols.h"
 #include "driver/load/c_text.h"
 #include "support/escape.h"
 #include "support/files.h"

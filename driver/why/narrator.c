@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "driver/check/failure_message.h"
-#include "driver/check/source_lines.h"
+#include "driver/check/symbols.h"
 #include "support/memory.h"
 #include "support/numbers.h"
 

@@ -2,7 +2,6 @@
 
 #include "driver/check/validate.h"
 #include "driver/why/reuse.h"
-#include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 
 static const char FUZZ_USAGE[] =
@@ -17,8 +16,7 @@ static trace_t *search(hunt_options_t *options, fuzz_tally_t *tally) {
                 tally);
 }
 
-/* As in mdriver, a classic allocator with no Makefile is let off if it works with 32-bit pointers.
- */
+/* As in mdriver, a classic allocator with no Makefile is let off if 32-bit pointers cure it. */
 static bool passes_narrow(hunt_options_t options, const trace_t *failing, fuzz_tally_t *tally) {
     hunt_t *hunt = &options.hunt;
     if (hunt->allocator->recipe.makefile.path != NULL)

@@ -1,11 +1,9 @@
-#include "tools/reptool/hunt_options.h"
+#include "tools/reptool/reptool.h"
 
 #include "driver/check/failure_message.h"
-#include "driver/check/next_command.h"
 #include "driver/check/validate.h"
 #include "driver/load/loader.h"
 #include "support/output.h"
-#include "tools/reptool/reptool.h"
 
 /* The user has seen an endless loop already, so the wait for it is short. */
 static const double FIRST_HANG_SECONDS = 1;

@@ -24,12 +24,6 @@ void read_options(int argc, char **argv, const char *letters, const option_t *kn
         end_with_usage(other, usage);
 }
 
-void save_trace(const trace_t *trace, const char *path) {
-    output_t output = output_open(path);
-    trace_write(trace, output.stream);
-    output_close(&output);
-}
-
 int main(int argc, char **argv) {
     static const struct {
         const char *name;

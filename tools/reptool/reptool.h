@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/trace/trace.h"
+#include "driver/why/fuzz.h"
 #include "support/arguments.h"
 
 int record_main(int argc, char **argv);
@@ -15,5 +16,25 @@ void read_options(int argc, char **argv, const char *letters, const option_t *kn
                   const char *usage);
 _Noreturn void end_with_usage(int option, const char *usage);
 
-/* Writes to `path`, or to standard output if that is NULL. */
-void save_trace(const trace_t *trace, const char *path);
+/* ---- hunt_options.c: the command line that shrink and fuzz share ---- */
+
+typedef struct {
+    hunt_t hunt;        /* with the allocator built */
+    const char *output; /* or NULL */
+    const char *trace;  /* the argument, for a command that takes one */
+    double budget;
+    uint64_t seed;
+} hunt_options_t;
+
+#define HUNT_USAGE                                                                                 \
+    "  --allocator NAME   a .c file, a folder or a built-in (default: the mm.c in this folder)\n"  \
+    "  -o FILE            write here (default: standard output)\n"                                 \
+    "  --seed N           for the random traces (default 1)\n"                                     \
+    "  --edition NAME, --bits 32|64, --config FILE, --heap-limit SIZE, --time-limit SECONDS,\n"    \
+    "  --emulate, -D      as in mdriver\n"
+
+hunt_options_t parse_hunt_options(int argc, char **argv, const char *usage, bool takes_trace,
+                                  double budget);
+
+/* Saves the trace, and shows on standard error how it fails. */
+void deliver(const hunt_options_t *options, const trace_t *trace);

@@ -2,7 +2,6 @@
 
 #include "driver/check/validate.h"
 #include "driver/measure/suite.h"
-#include "tools/reptool/hunt_options.h"
 #include "tools/reptool/reptool.h"
 
 static const char SHRINK_USAGE[] =
@@ -28,8 +27,7 @@ static bool find_failure(hunt_t *hunt, const trace_t *trace) {
     return hunt->wanted.kind != FAIL_NONE;
 }
 
-/* What is left of a long trace often cannot lose any one operation, though a far shorter one fails.
- */
+/* What is left of a long trace often needs each operation, though a far shorter one fails. */
 static void mention_shorter_failure(const hunt_options_t *options, size_t ops) {
     hunt_t hunt = options->hunt;
     hunt.likeness = ANY_FAILURE;

@@ -1,7 +1,6 @@
 /* The synthetic traces of traces/. Each one's seed is its place in the table. */
 #include <sys/stat.h>
 
-#include "tools/reptool/reptool.h"
 #include "tools/reptool/workload.h"
 
 #define ARRAYS "power:4:16K:4"

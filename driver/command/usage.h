@@ -1,6 +1,0 @@
-/* What mdriver -h prints. */
-#pragma once
-
-#include "support/common.h"
-
-extern const char USAGE[];
