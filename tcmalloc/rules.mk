@@ -12,7 +12,7 @@ tc_sources = $(patsubst %,tcmalloc/%.c,$(TC_MODULES) api/tc_malloc $1)
 TC_LIBRARY_SOURCES := $(call tc_sources,base/lock_futex os/os_linux os/source_pages os/source_mmap os/huge_pages)
 TC_DROP_IN_SOURCES := $(patsubst %,tcmalloc/api/%.c,libc libc_control libc_atfork cxx)
 TC_HANDIN_SOURCES := $(call tc_sources,base/lock_spin os/os_linux os/source_pages os/source_sbrk os/source_contiguous)
-TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base/base base/span os/os os/source os/source_pages \
+TC_HANDIN_HEADERS := $(patsubst %,tcmalloc/%.h,base/base base/span os/os os/source base/kernel \
     $(TC_MODULES) api/fast_path) support/fork_order.h
 TC_DRIVER_SOURCES := $(call tc_sources,base/lock_spin lab/source_memlib os/source_contiguous lab/reset lab/check)
 # The driver has one thread, and its small heaps are charged for the allocator's tables.
@@ -66,14 +66,15 @@ TC_TEST_HEADERS := $(TC_HEADERS) tests/tcmalloc/support.h tests/check.h support/
 TC_RPATH := -Wl,-rpath,'$$ORIGIN/../..:$$ORIGIN'
 TC_LINK_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 
-TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in memory fork misuse) \
+TESTS += $(addprefix $(TC_TEST)/, api threads os memlib drop_in memory hosts fork misuse) \
     tests/tcmalloc/programs.sh
 SANITIZER_TESTS += $(TC_TEST)/threads-tsan $(TC_TEST)/memlib-asan
 TEST_HELPERS += $(TC_TEST)/unload $(BUILD)/handin/tc_malloc.c $(BUILD)/handin/tc_malloc.h
 
+$(TC_TEST)/os: TC_WRAP := -Wl,--wrap=syscall
 $(addprefix $(TC_TEST)/, api threads os): $(TC_TEST)/%: tests/tcmalloc/%.c \
     $(BUILD)/pic/check.o $(BUILD)/libsegfit_tc.a $(TC_TEST_HEADERS)
-	$(TC_LINK_TEST)
+	$(TC_LINK_TEST) $(TC_WRAP)
 
 $(BUILD)/pic/tsan.o: $(TC_LIBRARY_SOURCES) tcmalloc/lab/check.c
 $(BUILD)/pic/tsan.o: OPTIMIZE += $(TSAN_FLAGS) -DWITH_THREAD_SANITIZER -DDEBUG
@@ -86,7 +87,7 @@ $(TC_TEST)/memlib-asan: $(BUILD)/dbg/tc.o $(BUILD)/dbg/memlib.o
 $(TC_TEST)/memlib $(TC_TEST)/memlib-asan: tests/tcmalloc/memlib.c $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) $(TC_DRIVER_FLAGS) $(TC_SANITIZE)
 
-$(addprefix $(TC_TEST)/, drop_in memory fork): $(TC_TEST)/%: tests/tcmalloc/%.c \
+$(addprefix $(TC_TEST)/, drop_in memory hosts fork): $(TC_TEST)/%: tests/tcmalloc/%.c \
     $(BUILD)/libsegfit.so $(TC_TEST_HEADERS)
 	$(TC_LINK_TEST) -fno-builtin -ldl $(TC_RPATH)
 

@@ -54,9 +54,15 @@ typedef void new_handler_t(void);
 #define GET_NEW_HANDLER "_ZSt15get_new_handlerv"
 #define THROW_BAD_ALLOC "_ZSt17__throw_bad_allocv"
 
-/* Weak references also reach a runtime that is linked into the program itself. */
+/* Weak references also reach a runtime that is linked into the program itself. Such a runtime has
+ * only the parts that the program uses, but any that can catch has those after the first two. */
 new_handler_t *get_new_handler(void) __asm__(GET_NEW_HANDLER) __attribute__((weak));
 void throw_bad_alloc(void) __asm__(THROW_BAD_ALLOC) __attribute__((weak));
+void *__cxa_allocate_exception(size_t size) __attribute__((weak));
+void __cxa_throw(void *object, const void *type, void (*destroy)(void *)) __attribute__((weak));
+extern const char exception_type[] __asm__("_ZTISt9exception") __attribute__((weak));
+extern const void *const subclass_vtable[] __asm__("_ZTVN10__cxxabiv120__si_class_type_infoE")
+    __attribute__((weak));
 #pragma GCC visibility pop
 
 /* A runtime that came with a plug-in is visible only through its own handle. */
@@ -75,18 +81,40 @@ static void *runtime_function(const char *name) {
 
 static new_handler_t *current_new_handler(void) {
     new_handler_t *(*get)(void) = get_new_handler;
-    if (get == NULL)
+    if (get == NULL && __cxa_throw == NULL)
         get = (new_handler_t * (*)(void)) runtime_function(GET_NEW_HANDLER);
     return get == NULL ? NULL : get();
 }
 
+static void destroy_nothing(void *object) {
+    (void)object;
+}
+
+static const char *describe_bad_alloc(void) {
+    return "std::bad_alloc";
+}
+
+/* For a runtime without std::bad_alloc: the class as the C++ ABI lays it out. An object points past
+ * the first two words of its vtable, and a catch compares types by name. */
+static void throw_own_bad_alloc(void) {
+    static const void *const type[] = {&subclass_vtable[2], "St9bad_alloc", exception_type};
+    static const void *const vtable[] = {NULL, type, destroy_nothing, destroy_nothing,
+                                         describe_bad_alloc};
+    const void **object = __cxa_allocate_exception(sizeof *object);
+    *object = &vtable[2];
+    __cxa_throw(object, type, destroy_nothing);
+}
+
 static _Noreturn void give_up(void) {
     void (*thrower)(void) = throw_bad_alloc;
+    if (thrower == NULL && __cxa_throw != NULL && __cxa_allocate_exception != NULL &&
+        exception_type != NULL && subclass_vtable != NULL)
+        thrower = throw_own_bad_alloc;
     if (thrower == NULL)
         thrower = (void (*)(void))runtime_function(THROW_BAD_ALLOC);
     if (thrower != NULL)
         thrower();
-    tc_abort_cannot_throw();
+    tc_abort("operator new is out of memory, and cannot throw std::bad_alloc", NULL);
 }
 
 /* ---- The four basic operators ---- */
@@ -108,12 +136,8 @@ static void *own_new(size_t size) {
     return try_allocate(size, FIT_ROOMY, &object) ? object : allocate_or_throw(size, 1);
 }
 
-static void *own_new_aligned(size_t size, size_t alignment) {
-    return allocate_or_throw(size, alignment);
-}
-
 void *new_object(size_t size) TC_ALIAS(own_new);
-void *new_object_aligned(size_t size, size_t alignment) TC_ALIAS(own_new_aligned);
+void *new_object_aligned(size_t size, size_t alignment) TC_ALIAS(allocate_or_throw);
 
 void delete_object(void *block) {
     deallocate(block);
@@ -150,58 +174,76 @@ void delete_array_aligned(void *block, size_t alignment) {
  * This has to catch what a new handler or a replaced operator throws, which C cannot. So unless the
  * block is simply to be had, the runtime's version does the work, and calls our throwing one. */
 
-static void *try_new(size_t size, const void *tag, bool is_replaced, const char *name,
-                     void *(*throwing)(size_t)) {
-    void *block = is_replaced ? NULL : allocate(size, FIT_ROOMY);
-    if (block != NULL)
-        return block;
-    void *(*catching)(size_t, const void *) =
-        (void *(*)(size_t, const void *))runtime_function(name);
-    if (catching != NULL)
-        return catching(size, tag);
-    return is_replaced ? throwing(size) : NULL;
-}
+typedef struct {
+    const char *name;
+    bool is_ours;   /* the throwing operators that it stands for are not replaced */
+    void *catching; /* the runtime's version, if they are */
+} nothrow_t;
 
-static void *try_new_aligned(size_t size, size_t alignment, const void *tag, bool is_replaced,
-                             const char *name, void *(*throwing)(size_t, size_t)) {
-    void *block = is_replaced ? NULL : allocate_aligned(alignment, size, FIT_ROOMY);
-    if (block != NULL)
-        return block;
-    void *(*catching)(size_t, size_t, const void *) =
-        (void *(*)(size_t, size_t, const void *))runtime_function(name);
-    if (catching != NULL)
-        return catching(size, alignment, tag);
-    return is_replaced ? throwing(size, alignment) : NULL;
-}
+static nothrow_t for_object = {.name = "_Znw" SIZE NOTHROW},
+                 for_array = {.name = "_Zna" SIZE NOTHROW},
+                 for_object_aligned = {.name = "_Znw" SIZE ALIGNED NOTHROW},
+                 for_array_aligned = {.name = "_Zna" SIZE ALIGNED NOTHROW};
 
 /* The compiler takes an alias and its target for the same function, but the loader may not. */
-static bool differ(void (*exported)(void), void (*own)(void)) {
-    void (*volatile resolved)(void) = exported;
-    return resolved != own;
+static bool prepare(nothrow_t *form, const void *volatile exported, const void *own,
+                    bool basis_is_ours) {
+    form->is_ours = basis_is_ours && exported == own;
+    if (!form->is_ours && (form->catching = dlsym(RTLD_NEXT, form->name)) == NULL)
+        dlerror(); /* the program must not find our error there */
+    return form->is_ours;
 }
 
-#define IS_REPLACED(exported, own) differ((void (*)(void))(exported), (void (*)(void))(own))
+/* Later, dlsym would wait for any thread that is loading a library, and would clear dlerror. */
+__attribute__((constructor)) static void prepare_nothrow_forms(void) {
+    prepare(&for_array, new_array, own_new_array, prepare(&for_object, new_object, own_new, true));
+    prepare(&for_array_aligned, new_array_aligned, own_new_array_aligned,
+            prepare(&for_object_aligned, new_object_aligned, allocate_or_throw, true));
+}
+
+/* Our own operators leave the runtime nothing to do unless there is a new handler to call. */
+static void *catching_version(const nothrow_t *form) {
+    if (!form->is_ours)
+        return form->catching;
+    return current_new_handler() == NULL ? NULL : runtime_function(form->name);
+}
+
+static void *try_new(const nothrow_t *form, void *(*throwing)(size_t), size_t size,
+                     const void *tag) {
+    void *block = form->is_ours ? allocate(size, FIT_ROOMY) : NULL;
+    if (block != NULL)
+        return block;
+    void *(*catching)(size_t, const void *) = catching_version(form);
+    if (catching != NULL)
+        return catching(size, tag);
+    return form->is_ours ? NULL : throwing(size);
+}
+
+static void *try_new_aligned(const nothrow_t *form, void *(*throwing)(size_t, size_t), size_t size,
+                             size_t alignment, const void *tag) {
+    void *block = form->is_ours ? allocate_aligned(alignment, size, FIT_ROOMY) : NULL;
+    if (block != NULL)
+        return block;
+    void *(*catching)(size_t, size_t, const void *) = catching_version(form);
+    if (catching != NULL)
+        return catching(size, alignment, tag);
+    return form->is_ours ? NULL : throwing(size, alignment);
+}
 
 void *try_new_object(size_t size, const void *tag) {
-    return try_new(size, tag, IS_REPLACED(new_object, own_new), "_Znw" SIZE NOTHROW, new_object);
+    return try_new(&for_object, new_object, size, tag);
 }
 
 void *try_new_array(size_t size, const void *tag) {
-    const bool is_replaced =
-        IS_REPLACED(new_object, own_new) || IS_REPLACED(new_array, own_new_array);
-    return try_new(size, tag, is_replaced, "_Zna" SIZE NOTHROW, new_array);
+    return try_new(&for_array, new_array, size, tag);
 }
 
 void *try_new_object_aligned(size_t size, size_t alignment, const void *tag) {
-    return try_new_aligned(size, alignment, tag, IS_REPLACED(new_object_aligned, own_new_aligned),
-                           "_Znw" SIZE ALIGNED NOTHROW, new_object_aligned);
+    return try_new_aligned(&for_object_aligned, new_object_aligned, size, alignment, tag);
 }
 
 void *try_new_array_aligned(size_t size, size_t alignment, const void *tag) {
-    const bool is_replaced = IS_REPLACED(new_object_aligned, own_new_aligned) ||
-                             IS_REPLACED(new_array_aligned, own_new_array_aligned);
-    return try_new_aligned(size, alignment, tag, is_replaced, "_Zna" SIZE ALIGNED NOTHROW,
-                           new_array_aligned);
+    return try_new_aligned(&for_array_aligned, new_array_aligned, size, alignment, tag);
 }
 
 /* ---- The forms of delete that are told more than they need ---- */

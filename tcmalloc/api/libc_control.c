@@ -24,7 +24,7 @@ struct mallinfo {
 /* glibc's "mmapped regions" are our huge blocks, and its "fast bins" our thread caches. */
 static struct mallinfo2 describe_heap(void) {
     const census_t census = tc_take_census();
-    const size_t cached_bytes = tc_registry_bytes() + tc_inbox_total_pages() * PAGE_BYTES;
+    const size_t cached_bytes = tc_registry_bytes() + tc_inbox_pages * PAGE_BYTES;
     const size_t cached_huge_bytes = census.huge.cached_pages * PAGE_BYTES;
     const size_t in_use =
         excess_over(census.heap_bytes,

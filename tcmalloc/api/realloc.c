@@ -4,6 +4,7 @@
 #include "tcmalloc/central/central.h"
 #include "tcmalloc/pages/huge.h"
 #include "tcmalloc/pages/page_heap.h"
+#include "tcmalloc/pages/retention.h"
 #include "tcmalloc/thread/registry.h"
 
 enum { MAX_UNEVEN_CLASS = 64 }; /* the classes up to here are not all aligned alike */
@@ -11,7 +12,7 @@ enum { MAX_UNEVEN_CLASS = 64 }; /* the classes up to here are not all aligned al
 TC_FAST size_t live_class_of(const void *block) {
     const size_t size_class = map_class(page_of(block));
     if (CHECKS_EVERY_CALL && size_class != NO_CLASS && !tc_central_is_out(size_class, block))
-        tc_abort_use_after_free(block);
+        tc_abort("use of a block that is already freed", block);
     return size_class;
 }
 
@@ -69,9 +70,11 @@ static bool resize_span(span_t *span, size_t size, fit_t fit) {
 
 static TC_SLOW void *reallocate_large(void *block, size_t size, fit_t fit) {
     span_t *span = tc_large_span_of(block);
-    if (resize_span(span, size, fit))
-        return span_start(span);
-    return move_block(block, extent_bytes(span->pages), size, fit);
+    if (!resize_span(span, size, fit))
+        return move_block(block, extent_bytes(span->pages), size, fit);
+    if (tc_fresh_pages > 0)
+        tc_upkeep();
+    return span_start(span);
 }
 
 void *tc_reallocate(void *block, size_t size, fit_t fit) {

@@ -7,6 +7,7 @@
 #include "tcmalloc/pages/huge.h"
 #include "tcmalloc/pages/page_heap.h"
 #include "tcmalloc/pages/page_map.h"
+#include "tcmalloc/pages/retention.h"
 #include "tcmalloc/thread/inbox.h"
 #include "tcmalloc/thread/registry.h"
 #include "tcmalloc/thread/upkeep.h"
@@ -14,12 +15,10 @@
 /* ---- Starting ---- */
 
 static void init_tiers(void) {
-    const int saved_errno = errno;
     tc_classes_init();
     tc_map_init();
     tc_os_init();
     tc_registry_init();
-    errno = saved_errno;
 }
 
 void tc_start(void) {
@@ -151,9 +150,7 @@ void *tc_allocate_large_zeroed(size_t size, fit_t fit) {
         return NULL;
     const extent_t wanted = {span->pages.first, span->pages.first + pages_for(size)};
     const extent_t dirty = cached != NULL ? wanted : extent_clip(span->dirty, wanted);
-    const int saved_errno = errno;
     tc_source_clear(page_address(dirty.first), extent_bytes(dirty));
-    errno = saved_errno;
     return span_start(span);
 }
 
@@ -162,19 +159,15 @@ void *tc_allocate_large_aligned(size_t size, size_t alignment) {
     return span == NULL ? NULL : span_start(span);
 }
 
-TC_FAST span_t *large_span_of(const void *block) {
+span_t *tc_large_span_of(const void *block) {
     span_t *span = map_span(page_of(block));
     if (TC_UNLIKELY(span == NULL || span->state != SPAN_LARGE))
         span = tc_huge_find(block);
     else if (TC_UNLIKELY(span_start(span) != block || span->is_cached))
         span = NULL;
     if (span == NULL)
-        tc_abort_invalid_pointer(block);
+        tc_abort(INVALID_POINTER, block);
     return span;
-}
-
-span_t *tc_large_span_of(const void *block) {
-    return large_span_of(block);
 }
 
 static TC_SLOW void free_span(span_t *span) {
@@ -186,7 +179,7 @@ static TC_SLOW void free_span(span_t *span) {
 }
 
 static TC_SLOW void free_large(void *block) {
-    span_t *span = large_span_of(block);
+    span_t *span = tc_large_span_of(block);
     thread_cache_t *cache = tc_thread.cache;
     if (span->run_class == NO_CLASS) {
         free_span(span);
@@ -200,7 +193,10 @@ static TC_SLOW void free_large(void *block) {
         run_cache_keep_budget(&cache->runs);
         cache_leave(cache);
     }
-    count_free();
+    if (TC_UNLIKELY(tc_claimed_pages > tc_cacheable_pages))
+        tc_upkeep();
+    else
+        count_free();
 }
 
 void tc_deallocate_slowly(void *block) {

@@ -51,7 +51,7 @@ static inline const void *this_thread(void) {
 
 static inline void assert_held(lock_t *lock) {
     if (CHECKS_LOCKING && lock->holder != this_thread())
-        tc_abort_unlocked(lock);
+        tc_abort("this lock should be held", lock);
 }
 
 static inline bool lock_try(lock_t *lock) {

@@ -1,18 +1,13 @@
 /* The libraries' lock: a waiter spins briefly and then sleeps. Yielding would not do, because it
  * never lets a holder of lower priority run. */
-#include <errno.h>
-#include <sys/syscall.h>
-#include <unistd.h>
-
+#include "tcmalloc/base/kernel.h"
 #include "tcmalloc/base/lock.h"
 
 /* From the kernel's interface, whose headers not every C library brings. */
 enum { FUTEX_SLEEP = 128, FUTEX_ROUSE = 129 };
 
-static void futex(lock_t *lock, int operation, unsigned value) {
-    const int saved_errno = errno;
-    syscall(SYS_futex, &lock->state, operation, value, NULL);
-    errno = saved_errno;
+static void futex(lock_t *lock, unsigned operation, unsigned value) {
+    kernel_call(SYS_futex, (arguments_t){(uintptr_t)&lock->state, operation, value});
 }
 
 void tc_lock_wait(lock_t *lock) {

@@ -116,7 +116,7 @@ size_t tc_central_fetch(size_t size_class, size_t lane, void **objects, size_t c
 TC_FAST span_t *home_of(const void *object, size_t size_class) {
     span_t *span = map_span(page_of(object));
     if (span == NULL || span->state != SPAN_SMALL || span->size_class != size_class)
-        tc_abort_invalid_pointer(object);
+        tc_abort(INVALID_POINTER, object);
     return span;
 }
 
@@ -135,7 +135,7 @@ TC_FAST size_t index_in(layout_t span, const void *object) {
     const size_t offset = (uintptr_t)object - span.start;
     const size_t index = divide_exactly(offset, span.reciprocal);
     if (index >= span.capacity || index * span.size != offset)
-        tc_abort_invalid_pointer(object);
+        tc_abort(INVALID_POINTER, object);
     return index;
 }
 
@@ -148,7 +148,7 @@ TC_FAST size_t mark_free(span_t *span, size_t size, void *const *objects, size_t
     do {
         const size_t index = index_in(layout, objects[marked]);
         if (span_object_is_free(span, index))
-            tc_abort_double_free(objects[marked]);
+            tc_abort(DOUBLE_FREE, objects[marked]);
         span->free_objects[index / WORD_BITS] |= bit_of(index);
     } while (++marked < count && (uintptr_t)objects[marked] - layout.start < bytes);
     return marked;

@@ -1,7 +1,5 @@
 #include "tcmalloc/central/span_trim.h"
 
-#include <errno.h>
-
 #include "tcmalloc/central/central.h"
 #include "tcmalloc/os/source.h"
 #include "tcmalloc/pages/retention.h"
@@ -29,7 +27,6 @@ static size_t trim_span(span_t *span) {
 }
 
 static size_t trim_class_locked(size_t size_class) {
-    const int saved_errno = errno;
     central_list_t *list = &tc_central[size_class];
     size_t released = 0;
     for (size_t lane = 0; lane < TC_LANES && tc_source_can_release; lane++)
@@ -37,7 +34,6 @@ static size_t trim_class_locked(size_t size_class) {
             if (!span->is_trimmed && span->free_count * class_bytes(size_class) >= PAGE_BYTES)
                 released += trim_span(span);
     list->free_when_cut = central_free_bytes_locked(size_class);
-    errno = saved_errno;
     return released;
 }
 

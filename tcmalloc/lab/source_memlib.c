@@ -19,8 +19,8 @@ region_t tc_source_metadata_locked(size_t bytes) {
     return (region_t){.start = start == (void *)-1 ? NULL : start + padding, .bytes = bytes};
 }
 
-region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
-    (void)purpose;
+region_t tc_source_grow_locked(size_t bytes, bool for_small) {
+    (void)for_small;
     return tc_source_metadata_locked(bytes);
 }
 
@@ -46,15 +46,11 @@ bool tc_os_fence_all_threads(void) {
     return false;
 }
 
-void tc_lifeline_hold(lifeline_t *lifeline) {
-    (void)lifeline;
+owner_t tc_os_caller(void) {
+    return (owner_t){0};
 }
 
-void tc_lifeline_drop(lifeline_t *lifeline) {
-    (void)lifeline;
-}
-
-bool tc_lifeline_is_cut(lifeline_t *lifeline) {
-    (void)lifeline;
+bool tc_os_has_ended(owner_t owner) {
+    (void)owner;
     return false;
 }

@@ -1,63 +1,76 @@
 #include "tcmalloc/os/huge_pages.h"
 
-#include <sys/mman.h>
+#include <sys/resource.h>
 
+#include "tcmalloc/base/kernel.h"
 #include "tcmalloc/base/lock.h"
-#include "tcmalloc/os/source_pages.h"
 
-/* The most that is wasted if the program stops touching what it gets. Large blocks are often left
- * untouched; small objects seldom are. */
-static const size_t CREDIT[PURPOSE_COUNT] = {
-    [FOR_SMALL_OBJECTS] = 16 * MIB, [FOR_LARGE_BLOCKS] = 8 * MIB};
+/* The credit is the huge pages that follow a dense sample, and so the most that is wasted if the
+ * program stops touching what it gets. A long dense streak earns a fifth of its length. */
+enum {
+    MIN_CREDIT = 8 * MIB, /* twice this for small objects, which are seldom left untouched */
+    MAX_CREDIT = 32 * MIB,
+    FULL_SAMPLE = 6 * MIB, /* a shorter one that looks sparse may just be filling still */
+};
 
 /* A young heap starts with full credit, since a short run would be over before any verdict. */
-typedef struct {
-    char *samples[2]; /* the latest regions with small pages; the newer may still be filling */
-    bool is_dense;    /* by the latest verdict */
-    size_t spent;     /* of the credit that the last dense sample earned */
-} evidence_t;
+static struct {
+    size_t sample;  /* the bytes with small pages that await a verdict */
+    size_t faulted; /* what faulted_bytes was when the sample began */
+    size_t streak;  /* the growth that dense samples vouch for; a sparse one cuts it */
+    size_t spent;   /* of the credit */
+} evidence;
 
-static evidence_t evidence_for[PURPOSE_COUNT];
+/* The first touch of a small page is a fault, and the kernel counts those for the whole process. */
+static size_t faulted_bytes(void) {
+    struct rusage usage = {0};
+    kernel_call(SYS_getrusage, (arguments_t){RUSAGE_SELF, (uintptr_t)&usage});
+    return (size_t)usage.ru_minflt * (size_t)getpagesize();
+}
 
-static bool has_dense_sample(const evidence_t *evidence) {
-    for (size_t i = 0; i < 2; i++)
-        if (evidence->samples[i] != NULL && tc_chunk_is_dense(evidence->samples[i]))
-            return true;
-    return false;
+/* A sample is dense if three quarters of it were touched. Far more faults than it has pages must
+ * have come from elsewhere, and prove nothing. */
+static void judge_sample(void) {
+    const size_t touched = faulted_bytes() - evidence.faulted;
+    if (touched > 2 * evidence.sample) {
+        evidence.sample = 0;
+    } else if (touched >= evidence.sample / 4 * 3) {
+        evidence.streak += evidence.spent + evidence.sample;
+        evidence.sample = evidence.spent = 0;
+    } else if (evidence.sample >= FULL_SAMPLE) {
+        evidence.sample = 0;
+        evidence.streak /= 4;
+    }
 }
 
 /* The advice lasts only while the pages are faulted in. If it stayed, the kernel would in time
  * refill every chunk of which we had released a part. */
 static void fault_in_huge_pages(const region_t *region) {
-    if (madvise(region->start, region->bytes, MADV_HUGEPAGE) != 0)
+    if (!kernel_advise(region->start, region->bytes, MADV_HUGEPAGE))
         return;
     for (size_t offset = 0; offset < region->bytes; offset += CHUNK_BYTES)
         ((volatile char *)region->start)[offset] = 0;
-    madvise(region->start, region->bytes, MADV_NOHUGEPAGE);
+    kernel_advise(region->start, region->bytes, MADV_NOHUGEPAGE);
 }
 
-void tc_choose_page_size_locked(region_t *region, purpose_t purpose) {
+void tc_choose_page_size_locked(region_t *region, bool for_small) {
     assert_held(&tc_source_lock);
-    evidence_t *evidence = &evidence_for[purpose];
     /* This also merges the region into the heap's mapping, which keeps the mappings few. */
-    madvise(region->start, region->bytes, MADV_NOHUGEPAGE);
+    kernel_advise(region->start, region->bytes, MADV_NOHUGEPAGE);
     if (region->bytes < CHUNK_BYTES)
         return;
-    if (has_dense_sample(evidence)) {
-        evidence->spent = 0;
-        evidence->samples[0] = evidence->samples[1] = NULL;
-        evidence->is_dense = true;
-    } else if (evidence->samples[1] != NULL) {
-        evidence->is_dense = false;
-    }
-    region->follows_dense = evidence->is_dense;
-    const size_t most = evidence->is_dense ? CREDIT[purpose] : CHUNK_BYTES;
-    if (region->bytes <= min_size(most, CREDIT[purpose] - evidence->spent)) {
-        evidence->spent += region->bytes;
+    if (evidence.sample > 0)
+        judge_sample();
+    region->follows_dense = evidence.streak >= CHUNK_BYTES;
+    const size_t credit =
+        clamp_size(evidence.streak / 5, for_small ? 2 * MIN_CREDIT : MIN_CREDIT, MAX_CREDIT);
+    const size_t most = region->follows_dense ? MIN_CREDIT : CHUNK_BYTES;
+    if (evidence.sample == 0 && region->bytes <= most && evidence.spent + region->bytes <= credit) {
+        evidence.spent += region->bytes;
         fault_in_huge_pages(region);
-    } else {
-        evidence->spent = CREDIT[purpose];
-        evidence->samples[1] = evidence->samples[0];
-        evidence->samples[0] = region->start;
+        return;
     }
+    if (evidence.sample == 0)
+        evidence.faulted = faulted_bytes();
+    evidence.sample += region->bytes;
 }

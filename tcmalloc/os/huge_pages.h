@@ -8,6 +8,6 @@
 #include "tcmalloc/os/source.h"
 
 /* Chooses the pages of a region that was just mapped, and sets its follows_dense. */
-void tc_choose_page_size_locked(region_t *region, purpose_t purpose);
+void tc_choose_page_size_locked(region_t *region, bool for_small);
 
 #endif

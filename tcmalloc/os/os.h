@@ -2,8 +2,6 @@
 #ifndef SEGFIT_TC_OS_H
 #define SEGFIT_TC_OS_H
 
-#include <pthread.h>
-
 #include "tcmalloc/base/base.h"
 
 void tc_os_init(void);
@@ -15,13 +13,14 @@ uint64_t tc_os_milliseconds(void);
  * own. False if the OS cannot. */
 bool tc_os_fence_all_threads(void);
 
-/* A thread holds a lifeline, and the OS cuts it if the thread ends without dropping it. */
-typedef pthread_mutex_t lifeline_t;
+/* The numbers by which the OS knows a thread. */
+typedef struct {
+    uintptr_t process, thread;
+} owner_t;
 
-void tc_lifeline_hold(lifeline_t *lifeline);
-void tc_lifeline_drop(lifeline_t *lifeline);
+owner_t tc_os_caller(void);
 
-/* True only once: after that the lifeline is as if dropped. */
-bool tc_lifeline_is_cut(lifeline_t *lifeline);
+/* False if there is any doubt, as for a thread that had these numbers before a fork. */
+bool tc_os_has_ended(owner_t owner);
 
 #endif

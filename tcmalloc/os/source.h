@@ -4,7 +4,7 @@
  *   source_sbrk.c, source_pages.c and source_contiguous.c   the hand-in
  *   source_memlib.c and source_contiguous.c                 the driver
  *
- * A function whose name ends in _locked needs tc_source_lock. Any of them may change errno. */
+ * A function whose name ends in _locked needs tc_source_lock. Only moving a break changes errno. */
 #ifndef SEGFIT_TC_SOURCE_H
 #define SEGFIT_TC_SOURCE_H
 
@@ -21,10 +21,8 @@ typedef struct {
     char *start;
     size_t bytes;
     bool zeroed;
-    bool follows_dense; /* the program has touched most of what it last got for this purpose */
+    bool follows_dense; /* the program has touched most of what it last got */
 } region_t;
-
-typedef enum { FOR_SMALL_OBJECTS, FOR_LARGE_BLOCKS, PURPOSE_COUNT } purpose_t;
 
 /* ---- The heap ---- */
 
@@ -32,7 +30,7 @@ typedef enum { FOR_SMALL_OBJECTS, FOR_LARGE_BLOCKS, PURPOSE_COUNT } purpose_t;
 char *tc_source_origin(void);
 
 /* At least `bytes`, a multiple of PAGE_BYTES; if possible, right after other pages of the heap. */
-region_t tc_source_grow_locked(size_t bytes, purpose_t purpose);
+region_t tc_source_grow_locked(size_t bytes, bool for_small);
 
 /* The same for the allocator's own records; if possible, out of the way of the heap. */
 region_t tc_source_metadata_locked(size_t bytes);
@@ -63,6 +61,9 @@ char *tc_source_map(size_t bytes, size_t alignment);
 
 /* Resizes without copying, and returns the new address. NULL leaves the mapping as it was. */
 char *tc_source_remap(char *start, size_t bytes, size_t new_bytes);
+
+/* Takes off what the program has asked fork and core dumps to do with a mapping. */
+void tc_source_clear_marks(char *start, size_t bytes);
 
 void tc_source_unmap(char *start, size_t bytes);
 

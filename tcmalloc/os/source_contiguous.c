@@ -18,6 +18,10 @@ char *tc_source_remap(char *start, size_t bytes, size_t new_bytes) {
     return NULL;
 }
 
+void tc_source_clear_marks(char *start, size_t bytes) {
+    (void)start, (void)bytes;
+}
+
 void tc_source_unmap(char *start, size_t bytes) {
     (void)start, (void)bytes;
 }

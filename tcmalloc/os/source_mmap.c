@@ -1,7 +1,6 @@
 /* Pages from mmap. Nothing is reserved ahead. The heap has a stretch of addresses in mind, and asks
  * for the lowest chunks of it that are vacant; a region that lands elsewhere serves as well. */
-#include <sys/mman.h>
-
+#include "tcmalloc/base/kernel.h"
 #include "tcmalloc/base/lock.h"
 #include "tcmalloc/os/huge_pages.h"
 #include "tcmalloc/os/source.h"
@@ -18,10 +17,25 @@ static struct {
     uint64_t taken[STRETCH_CHUNKS / WORD_BITS]; /* by the heap, or found to be someone else's */
 } stretch;
 
+#ifdef SYS_mmap2
+enum { MAP_CALL = SYS_mmap2 };
+#else
+enum { MAP_CALL = SYS_mmap };
+#endif
+
+/* A mapping starts on a page, and no error number does. */
+static char *as_mapping(long result) {
+    return result % PAGE_BYTES == 0 ? (char *)result : NULL;
+}
+
 static char *map_near(uintptr_t hint, size_t bytes) {
-    void *start =
-        mmap((void *)hint, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return start == MAP_FAILED ? NULL : start;
+    return as_mapping(
+        kernel_call(MAP_CALL, (arguments_t){hint, bytes, PROT_READ | PROT_WRITE,
+                                            MAP_PRIVATE | MAP_ANONYMOUS, UINTPTR_MAX}));
+}
+
+static bool unmap(char *start, size_t bytes) {
+    return kernel_call(SYS_munmap, (arguments_t){(uintptr_t)start, bytes}) == 0;
 }
 
 /* ---- The heap ---- */
@@ -32,7 +46,7 @@ char *tc_source_origin(void) {
     char *probe = map_near(0, PAGE_BYTES);
     if (probe == NULL)
         return NULL;
-    munmap(probe, PAGE_BYTES);
+    unmap(probe, PAGE_BYTES);
     const uint64_t top = (uintptr_t)probe, length = (uint64_t)STRETCH_CHUNKS * CHUNK_BYTES;
     stretch.start = round_up((uintptr_t)(top > 2 * length ? top - length : top / 2), CHUNK_BYTES);
     return (char *)stretch.start;
@@ -62,7 +76,7 @@ static void mark_chunks(uintptr_t start, size_t bytes, bool taken) {
     }
 }
 
-region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
+region_t tc_source_grow_locked(size_t bytes, bool for_small) {
     assert_held(&tc_source_lock);
     const size_t room = round_up(bytes, CHUNK_BYTES);
     const uintptr_t vacancy = find_vacancy(room / CHUNK_BYTES);
@@ -72,14 +86,14 @@ region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
         .start = map_near(vacancy + room - bytes, bytes), .bytes = bytes, .zeroed = true};
     if (region.start != NULL) {
         mark_chunks(vacancy, room, true);
-        tc_choose_page_size_locked(&region, purpose);
+        tc_choose_page_size_locked(&region, for_small);
     }
     return region;
 }
 
 bool tc_source_shrink_locked(char *start, size_t bytes) {
     assert_held(&tc_source_lock);
-    if (munmap(start, bytes) != 0)
+    if (!unmap(start, bytes))
         return false;
     mark_chunks((uintptr_t)start, bytes, false);
     return true;
@@ -99,18 +113,24 @@ char *tc_source_map(size_t bytes, size_t alignment) {
         return mapping;
     const size_t head = round_up((uintptr_t)mapping, alignment) - (uintptr_t)mapping;
     if (head > 0)
-        munmap(mapping, head);
-    munmap(mapping + head + bytes, slack - head);
+        unmap(mapping, head);
+    unmap(mapping + head + bytes, slack - head);
     return mapping + head;
 }
 
 char *tc_source_remap(char *start, size_t bytes, size_t new_bytes) {
-    void *moved = mremap(start, bytes, new_bytes, MREMAP_MAYMOVE);
-    return moved == MAP_FAILED ? NULL : moved;
+    return as_mapping(
+        kernel_call(SYS_mremap, (arguments_t){(uintptr_t)start, bytes, new_bytes, MREMAP_MAYMOVE}));
+}
+
+void tc_source_clear_marks(char *start, size_t bytes) {
+    kernel_advise(start, bytes, MADV_DOFORK);
+    kernel_advise(start, bytes, MADV_KEEPONFORK);
+    kernel_advise(start, bytes, MADV_DODUMP);
 }
 
 /* munmap fails if it would split a mapping in a process that has too many. */
 void tc_source_unmap(char *start, size_t bytes) {
-    if (munmap(start, bytes) != 0)
+    if (!unmap(start, bytes))
         tc_source_release(start, bytes);
 }

@@ -1,117 +1,88 @@
 /* The half of a page source that mmap and sbrk share: pages that are already mapped. */
-#include "tcmalloc/os/source_pages.h"
-
-#include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
-#include <unistd.h>
+
+#include "tcmalloc/base/kernel.h"
+#include "tcmalloc/os/source.h"
 
 enum {
-    MIN_ASKED_BYTES = 512 * KIB, /* fewer are cleared sooner than the OS can be asked about them */
-    MIN_STREAK = 16 * MIB,       /* huge pages alone can make so much look dense */
-    MAX_STREAK = 48 * MIB,
+    PIECES = 16,                  /* in which a refused release is tried again */
+    MIN_SPARED_BYTES = 512 * KIB, /* fewer are cleared sooner than the OS can take them */
+    BLANK_STREAK = 8,             /* so many pages of zeros in a row were hardly in use */
 };
 
 const bool tc_source_can_release = true;
 
-/* Reads first, because writing to a page that was never touched would make it resident. */
+/* Reads first, because writing to a page that was never touched would make it resident.
+ * False if the page was blank already. */
+static bool wipe_page(char *page) {
+    const bool was_written = page[0] != 0 || memcmp(page, page + 1, PAGE_BYTES - 1) != 0;
+    if (was_written)
+        memset(page, 0, PAGE_BYTES);
+    return was_written;
+}
+
 static void zero_in_place(char *start, size_t bytes) {
     for (char *page = start; page < start + bytes; page += PAGE_BYTES)
-        if (page[0] != 0 || memcmp(page, page + 1, PAGE_BYTES - 1) != 0)
-            memset(page, 0, PAGE_BYTES);
+        wipe_page(page);
 }
 
-/* The kernel stops at a page that the program has locked. Halving finds the pages around it. */
-static void release_os_pages(char *start, size_t count, size_t os_page) {
-    if (count == 0 || madvise(start, count * os_page, MADV_DONTNEED) == 0)
+/* Once every piece of a release has been refused, the whole heap is likely to be locked. The kernel
+ * is then asked ever less often, until it agrees again. */
+static bool try_release(char *start, size_t bytes) {
+    static _Atomic size_t refusals; /* in a row, counting the times that it was not asked */
+    const size_t before = refusals++;
+    if ((before > PIECES && !is_power_of_two(before)) ||
+        !kernel_advise(start, bytes, MADV_DONTNEED))
+        return false;
+    refusals = 0;
+    return true;
+}
+
+/* The kernel stops at a page that the program has locked, but the pieces around that can go. */
+static void release_os_pages(char *start, size_t bytes, size_t os_page) {
+    if (bytes == 0 || try_release(start, bytes))
         return;
-    if (count == 1 || errno != EINVAL) {
-        zero_in_place(start, count * os_page);
-        return;
+    for (size_t done = 0, piece = round_up(bytes / PIECES, os_page); done < bytes; done += piece) {
+        piece = min_size(piece, bytes - done);
+        if (!try_release(start + done, piece))
+            zero_in_place(start + done, piece);
     }
-    release_os_pages(start, count / 2, os_page);
-    release_os_pages(start + count / 2 * os_page, count - count / 2, os_page);
-}
-
-/* The bytes before the first multiple of `unit`. */
-static size_t head_of(const char *start, size_t bytes, size_t unit) {
-    return min_size(round_up((uintptr_t)start, unit) - (uintptr_t)start, bytes);
 }
 
 void tc_source_release(char *start, size_t bytes) {
     /* An OS page may hold several of ours. One that the range covers in part has to stay. */
     const size_t os_page = (size_t)getpagesize();
-    const size_t head = head_of(start, bytes, os_page);
+    const size_t head = min_size(round_up((uintptr_t)start, os_page) - (uintptr_t)start, bytes);
     const size_t body = round_down(bytes - head, os_page);
     zero_in_place(start, head);
-    release_os_pages(start + head, body / os_page, os_page);
+    release_os_pages(start + head, body, os_page);
     zero_in_place(start + head + body, bytes - head - body);
 }
 
-/* What is resident of up to a chunk of OS pages. If the OS will not say, nothing seems to be. */
-typedef struct {
-    bool is_dense;     /* three quarters are */
-    size_t head, tail; /* so many bytes at each end are, without a gap */
-} residency_t;
-
-static residency_t residency_of(char *start, size_t bytes) {
-    unsigned char resident[CHUNK_PAGES];
-    if (mincore(start, bytes, resident) != 0)
-        return (residency_t){0};
-    const size_t os_page = (size_t)getpagesize(), os_pages = bytes / os_page;
-    size_t touched = 0, head = 0, tail = 0;
-    for (size_t i = 0; i < os_pages; i++) {
-        const size_t bit = resident[i] & 1U;
-        touched += bit;
-        head += head == i ? bit : 0;
-        tail = bit ? tail + 1 : 0;
-    }
-    return (residency_t){4 * touched >= 3 * os_pages, head * os_page, tail * os_page};
-}
-
-bool tc_chunk_is_dense(char *start) {
-    return residency_of(start, CHUNK_BYTES).is_dense;
-}
-
-/* Writing zeros is cheaper than faulting a page in again, but only if the page is wanted. Asking
- * costs a system call, so a thread that keeps finding its pages dense asks ever less often. */
-static void clear_os_pages(char *start, size_t bytes) {
-    static TC_THREAD_LOCAL size_t streak, trusted; /* bytes */
-    if (trusted < bytes) {
-        const residency_t found = residency_of(start, bytes);
-        if (!found.is_dense) {
-            streak = trusted = 0;
-            memset(start, 0, found.head);
-            tc_source_release(start + found.head, bytes - found.head - found.tail);
-            memset(start + bytes - found.tail, 0, found.tail);
-            return;
-        }
-        trusted = bytes + excess_over(streak, MIN_STREAK);
-    }
-    trusted -= bytes;
-    streak = min_size(streak + bytes, MAX_STREAK);
-    memset(start, 0, bytes);
-}
-
+/* Writing zeros is cheaper than faulting a page in again, but only if the page is wanted. So this
+ * writes for as long as the last owner did, and releases the rest. */
 void tc_source_clear(char *start, size_t bytes) {
-    const size_t os_page = (size_t)getpagesize();
-    size_t done = head_of(start, bytes, os_page);
-    memset(start, 0, done);
-    while (bytes - done >= MIN_ASKED_BYTES) {
-        const size_t piece = round_down(min_size(bytes - done, CHUNK_BYTES), os_page);
-        clear_os_pages(start + done, piece);
-        done += piece;
+    if (bytes < MIN_SPARED_BYTES) {
+        memset(start, 0, bytes);
+        return;
     }
-    memset(start + done, 0, bytes - done);
+    size_t done = 0;
+    for (size_t blanks = 0; done < bytes && blanks < BLANK_STREAK; done += PAGE_BYTES)
+        blanks = wipe_page(start + done) ? 0 : blanks + 1;
+    tc_source_release(start + done, bytes - done);
+}
+
+static size_t limit_on(unsigned resource) {
+    uint64_t soft_and_hard[2] = {UINT64_MAX, UINT64_MAX};
+    kernel_call(SYS_prlimit64, (arguments_t){0, resource, 0, (uintptr_t)soft_and_hard});
+    return soft_and_hard[0] < SIZE_MAX ? (size_t)soft_and_hard[0] : SIZE_MAX;
 }
 
 size_t tc_source_capacity(void) {
-    struct sysinfo machine;
-    struct rlimit addresses = {RLIM_INFINITY, RLIM_INFINITY}, data = addresses;
-    getrlimit(RLIMIT_AS, &addresses);
-    getrlimit(RLIMIT_DATA, &data);
-    const size_t memory = sysinfo(&machine) == 0 ? machine.totalram * machine.mem_unit : SIZE_MAX;
-    return min_size(memory, min_size((size_t)addresses.rlim_cur, (size_t)data.rlim_cur));
+    struct sysinfo machine = {.totalram = SIZE_MAX, .mem_unit = 1};
+    kernel_call(SYS_sysinfo, (arguments_t){(uintptr_t)&machine});
+    return min_size(machine.totalram * machine.mem_unit,
+                    min_size(limit_on(RLIMIT_AS), limit_on(RLIMIT_DATA)));
 }

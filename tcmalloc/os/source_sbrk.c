@@ -7,7 +7,7 @@
 
 enum { MIN_GROWTH = 256 * KIB };
 
-static region_t move_break_locked(size_t bytes) {
+region_t tc_source_metadata_locked(size_t bytes) {
     assert_held(&tc_source_lock);
     const size_t os_page = (size_t)getpagesize();
     bytes = round_up(bytes, os_page);
@@ -27,11 +27,7 @@ char *tc_source_origin(void) {
     return sbrk(0);
 }
 
-region_t tc_source_grow_locked(size_t bytes, purpose_t purpose) {
-    (void)purpose;
-    return move_break_locked(max_size(bytes, MIN_GROWTH));
-}
-
-region_t tc_source_metadata_locked(size_t bytes) {
-    return move_break_locked(bytes);
+region_t tc_source_grow_locked(size_t bytes, bool for_small) {
+    (void)for_small;
+    return tc_source_metadata_locked(max_size(bytes, MIN_GROWTH));
 }

@@ -3,8 +3,6 @@
  * while the block is on no list. */
 #include "tcmalloc/pages/huge.h"
 
-#include <errno.h>
-
 #include "tcmalloc/base/lock.h"
 #include "tcmalloc/pages/page_heap.h"
 #include "tcmalloc/pages/retention.h"
@@ -57,6 +55,7 @@ span_t *tc_huge_find(const void *block) {
 static void place(span_t *span, char *start, size_t bytes, size_t dirty_bytes) {
     span->pages = (extent_t){page_of(start), page_of(start + bytes)};
     span->dirty = (extent_t){page_of(start), page_of(start + dirty_bytes)};
+    tc_fresh_pages += (bytes - dirty_bytes) / PAGE_BYTES;
 }
 
 static span_t *map_block(size_t bytes, size_t alignment) {
@@ -115,33 +114,44 @@ static span_t *take_cached(size_t length) {
     return best;
 }
 
-/* Unmaps the oldest blocks until at least `wanted` pages have gone, and returns how many did. */
-static size_t evict(size_t wanted) {
+/* A block that has `wanted` pages to spare is only shortened, so that a heap which grows a little
+ * does not cost the program a whole buffer. */
+size_t tc_huge_evict(size_t wanted) {
     size_t evicted = 0;
     while (evicted < wanted) {
         lock_acquire(&tc_huge_lock);
         span_t *oldest = huge.cached;
         while (oldest != NULL && oldest->next != NULL)
             oldest = oldest->next;
-        if (oldest != NULL)
-            evicted += extent_length(uncache_locked(oldest)->pages);
+        extent_t gone = oldest == NULL ? (extent_t){0} : oldest->pages;
+        const size_t cut = round_up(wanted - evicted, MAX_OS_PAGE / PAGE_BYTES);
+        if (cut < extent_length(gone)) {
+            oldest->pages.end = gone.first = gone.end - cut;
+            huge.totals.cached_pages -= extent_length(gone);
+        } else if (oldest != NULL) {
+            tc_heap_take_back_descriptor(uncache_locked(oldest));
+        }
         retention_note_dirty(&huge.retention, huge.totals.cached_pages);
         lock_release(&tc_huge_lock);
         if (oldest == NULL)
             break;
-        unmap_block(oldest);
+        tc_source_unmap(page_address(gone.first), extent_bytes(gone));
+        evicted += extent_length(gone);
     }
     return evicted;
 }
 
-static size_t excess_locked(bool period_is_over) {
-    return tc_retention_excess(&huge.retention, huge.totals.cached_pages, 0, period_is_over);
+void tc_huge_shed(bool period_is_over) {
+    lock_acquire(&tc_huge_lock);
+    const size_t excess =
+        tc_retention_excess(&huge.retention, huge.totals.cached_pages, 0, period_is_over);
+    lock_release(&tc_huge_lock);
+    tc_huge_evict(excess);
 }
 
 /* ---- The interface ---- */
 
 span_t *tc_huge_allocate(size_t size, size_t alignment) {
-    const int saved_errno = errno;
     const size_t bytes = round_up(size, MAX_OS_PAGE);
     span_t *span = alignment <= PAGE_BYTES ? take_cached(bytes / PAGE_BYTES) : NULL;
     if (span != NULL && !remap_block(span, bytes)) {
@@ -152,52 +162,31 @@ span_t *tc_huge_allocate(size_t size, size_t alignment) {
         span = map_block(bytes, alignment);
     if (span != NULL)
         add_live(span);
-    errno = saved_errno;
     return span;
 }
 
 bool tc_huge_resize(span_t *span, size_t size) {
-    const int saved_errno = errno;
     remove_live(span);
     const bool resized = remap_block(span, round_up(size, MAX_OS_PAGE));
     add_live(span);
-    errno = saved_errno;
     return resized;
 }
 
 void tc_huge_free(span_t *span) {
-    const int saved_errno = errno;
     const size_t length = extent_length(span->pages);
     const size_t ceiling = min_size(retention_ceiling_for(tc_source_capacity()), MAX_CACHED_PAGES);
     remove_live(span);
     if (length > ceiling || length < MIN_HUGE / 2 / PAGE_BYTES) {
         unmap_block(span);
     } else {
+        tc_source_clear_marks(span_start(span), extent_bytes(span->pages));
         lock_acquire(&tc_huge_lock);
         span_push(&huge.cached, span);
         huge.totals.cached_pages += length;
         huge.retention.ceiling = ceiling;
-        const size_t excess = excess_locked(false);
         lock_release(&tc_huge_lock);
-        evict(excess);
+        tc_huge_shed(false);
     }
-    errno = saved_errno;
-}
-
-void tc_huge_decay(void) {
-    const int saved_errno = errno;
-    lock_acquire(&tc_huge_lock);
-    const size_t excess = excess_locked(true);
-    lock_release(&tc_huge_lock);
-    evict(excess);
-    errno = saved_errno;
-}
-
-size_t tc_huge_release_all(void) {
-    const int saved_errno = errno;
-    const size_t released = evict(tc_huge_totals().cached_pages);
-    errno = saved_errno;
-    return released;
 }
 
 huge_totals_t tc_huge_totals(void) {

@@ -30,11 +30,11 @@ bool tc_huge_resize(span_t *span, size_t size);
 
 void tc_huge_free(span_t *span);
 
-/* Unmaps the cached blocks that were not needed in the period that has just ended. */
-void tc_huge_decay(void);
+/* Unmaps the cached pages that the policy of retention.h does not keep. */
+void tc_huge_shed(bool period_is_over);
 
-/* Unmaps all cached blocks, and returns their pages. */
-size_t tc_huge_release_all(void);
+/* Unmaps cached pages, oldest first, until at least `wanted` have gone. Returns how many did. */
+size_t tc_huge_evict(size_t wanted);
 
 huge_totals_t tc_huge_totals(void);
 

@@ -10,9 +10,7 @@
 #include "tcmalloc/pages/runs.h"
 #include "tcmalloc/pages/scavenger.h"
 
-enum { DENSE_CACHEABLE = 8 * MIB_PAGES, SPARSE_CACHEABLE = 64 * MIB_PAGES };
-
-_Alignas(CACHE_LINE) atomic_size_t tc_cacheable_pages;
+enum { DENSE_CACHEABLE = 8 * MIB_PAGES, SPARSE_CACHEABLE = 32 * MIB_PAGES };
 
 typedef struct {
     size_t length, alignment, size_class;
@@ -29,12 +27,12 @@ static size_t run_length_at_locked(page_t page) {
     return run == NULL ? 0 : extent_length(run->pages);
 }
 
-/* A run that is barely touched costs little to keep, so such runs may match the blocks in use; they
- * count as used themselves. Rounding keeps the figure's cache line from changing often. */
+/* A run that is barely touched costs little to keep, so such runs may outweigh the blocks in use.
+ * Rounding keeps the figure's cache line from changing often. */
 static void advise_caches_locked(void) {
     const size_t used = used_pages_locked();
     const size_t share =
-        tc_heap.is_dense ? DENSE_CACHEABLE + used / 16 : SPARSE_CACHEABLE + used / 2;
+        tc_heap.is_dense ? DENSE_CACHEABLE + used / 16 : SPARSE_CACHEABLE + 2 * used;
     const size_t pages = round_down(min_size(share, tc_heap.retention.ceiling / 2), MIB_PAGES);
     if (pages != atomic_load_explicit(&tc_cacheable_pages, memory_order_relaxed))
         atomic_store_explicit(&tc_cacheable_pages, pages, memory_order_relaxed);
@@ -48,12 +46,12 @@ static void unlock_and_scavenge(void) {
     advise_caches_locked();
     lock_release(&tc_heap_lock);
     if (is_glutted)
-        tc_scavenge_excess(false);
+        tc_scavenge_excess(false, 0);
 }
 
 /* ---- Growing, under the source's lock ---- */
 
-static bool add_region_locked(region_t region, purpose_t purpose, size_t capacity) {
+static bool add_region_locked(region_t region, size_t capacity) {
     const extent_t pages = {page_of(region.start), page_of(region.start + region.bytes)};
     if (!tc_map_reserve_locked(pages.first) || !tc_map_reserve_locked(pages.end - 1))
         return false;
@@ -63,23 +61,22 @@ static bool add_region_locked(region_t region, purpose_t purpose, size_t capacit
     tc_heap.total_pages += extent_length(pages);
     tc_heap.end = pages.end;
     tc_heap.retention.ceiling = retention_ceiling_for(capacity);
-    if (purpose == FOR_LARGE_BLOCKS)
-        tc_heap.is_dense = region.follows_dense;
+    tc_heap.is_dense = region.follows_dense;
+    tc_fresh_pages += extent_length(pages);
     tc_run_merge_locked(span);
     return true;
 }
 
 static bool grow_heap(request_t *request) {
-    const purpose_t purpose =
-        request->size_class == NO_CLASS ? FOR_LARGE_BLOCKS : FOR_SMALL_OBJECTS;
-    const region_t region = tc_source_grow_locked(request->lacking * PAGE_BYTES, purpose);
+    const region_t region =
+        tc_source_grow_locked(request->lacking * PAGE_BYTES, request->size_class != NO_CLASS);
     if (region.start == NULL)
         return false;
     request->has_grown = true;
     const size_t capacity = tc_source_capacity();
     do {
         lock_acquire(&tc_heap_lock);
-        const bool added = add_region_locked(region, purpose, capacity);
+        const bool added = add_region_locked(region, capacity);
         lock_release(&tc_heap_lock);
         if (added)
             return true;

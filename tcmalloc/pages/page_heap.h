@@ -3,12 +3,7 @@
 #ifndef SEGFIT_TC_PAGE_HEAP_H
 #define SEGFIT_TC_PAGE_HEAP_H
 
-#include <stdatomic.h>
-
 #include "tcmalloc/base/span.h"
-
-/* How many pages the threads may keep in their caches of runs, all together. */
-extern TC_INTERNAL atomic_size_t tc_cacheable_pages;
 
 /* A span that starts at a multiple of `alignment` pages, or NULL. With NO_CLASS it is a large
  * block; with any other it must be no longer than a leaf of the page map. */

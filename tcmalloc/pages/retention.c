@@ -1,7 +1,8 @@
 #include "tcmalloc/pages/retention.h"
 
-atomic_size_t tc_retention_minimum;
+atomic_size_t tc_retention_minimum, tc_fresh_pages;
 atomic_int tc_retention_heavy_tiers;
+_Alignas(CACHE_LINE) atomic_size_t tc_cacheable_pages, tc_claimed_pages;
 
 /* FEW_PAGES or fewer go only when they have lain idle for a term of several periods. */
 enum { TERM_PERIODS = 4 };

@@ -30,6 +30,13 @@ extern TC_INTERNAL atomic_size_t tc_retention_minimum;
 /* How many tiers are heavy. While any is, the threads watch the clock closely. */
 extern TC_INTERNAL atomic_int tc_retention_heavy_tiers;
 
+/* How many pages all caches of runs and all inboxes may keep together, and how many they have
+ * claimed: a cache its budget, and an inbox what is in it. */
+extern TC_INTERNAL atomic_size_t tc_cacheable_pages, tc_claimed_pages;
+
+/* Newly mapped, by either tier. Upkeep gives back as many kept pages, before these are touched. */
+extern TC_INTERNAL atomic_size_t tc_fresh_pages;
+
 /* How many of `dirty` pages to release now, when `used` are allocated. */
 size_t tc_retention_excess(retention_t *retention, size_t dirty, size_t used, bool period_is_over);
 
@@ -42,6 +49,12 @@ static inline size_t retention_limit(const retention_t *retention, size_t used) 
     const size_t limit =
         min_size(RETENTION_FLOOR + used + retention->allowance, retention->ceiling + used / 4);
     return max_size(limit, atomic_load_explicit(&tc_retention_minimum, memory_order_relaxed));
+}
+
+/* How many dirty pages give way to `fresh` ones. The holes that best fit commonly leaves stay. */
+static inline size_t retention_room(size_t dirty, size_t used, size_t fresh) {
+    const size_t holes = max_size(FEW_PAGES / 2 + used / 4, tc_retention_minimum);
+    return min_size(fresh, excess_over(dirty, holes));
 }
 
 /* Notes any change in the number of dirty pages. */

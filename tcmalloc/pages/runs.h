@@ -12,7 +12,7 @@ typedef struct {
     size_t total_pages;
     page_t end;     /* of the latest region, where the next is likely to start */
     span_t *spares; /* descriptors to use again */
-    bool is_dense;  /* the program touches most pages of its large blocks */
+    bool is_dense;  /* the program touches most of what it allocates */
     retention_t retention;
     run_index_t free;
 } page_heap_t;
@@ -37,9 +37,10 @@ span_t *tc_run_merge_locked(span_t *span);
 /* Takes `wanted` out of a free run, as a span in the given state. */
 span_t *tc_run_carve_locked(span_t *run, extent_t wanted, span_state_t state);
 
+/* What the threads keep for later is not in use. */
 static inline size_t used_pages_locked(void) {
     assert_held(&tc_heap_lock);
-    return tc_heap.total_pages - tc_heap.free.pages;
+    return excess_over(tc_heap.total_pages - tc_heap.free.pages, tc_claimed_pages);
 }
 
 #endif

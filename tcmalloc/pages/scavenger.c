@@ -3,8 +3,6 @@
  * misses it and wants to grow the heap waits for the source's lock, and then looks again. */
 #include "tcmalloc/pages/scavenger.h"
 
-#include <errno.h>
-
 #include "tcmalloc/os/source.h"
 #include "tcmalloc/pages/metadata.h"
 #include "tcmalloc/pages/runs.h"
@@ -47,47 +45,34 @@ static void unmap_clean_chunks_locked(span_t *run) {
     }
 }
 
-static size_t release_pages_locked(size_t wanted) {
-    assert_held(&tc_source_lock);
+size_t tc_scavenge_down_to(size_t keep) {
+    if (!tc_source_can_release)
+        return 0;
+    lock_acquire(&tc_source_lock);
+    if (tc_source_can_map)
+        tc_metadata_restock(); /* for cutting out whole chunks */
+    lock_acquire(&tc_heap_lock);
+    const size_t wanted = excess_over(tc_heap.free.dirty_pages, keep);
     size_t released = 0;
     for (span_t *run; released < wanted && (run = tc_index_find_dirty(&tc_heap.free)) != NULL;) {
         const size_t count = min_size(extent_length(run->dirty), wanted - released);
         unmap_clean_chunks_locked(release_from_locked(run, count));
         released += count;
     }
-    return released;
-}
-
-/* Takes both locks, and returns the errno that stop_scavenging is to restore. */
-static int start_scavenging(void) {
-    const int saved_errno = errno;
-    lock_acquire(&tc_source_lock);
-    tc_metadata_restock();
-    lock_acquire(&tc_heap_lock);
-    return saved_errno;
-}
-
-static void stop_scavenging(int saved_errno) {
+    retention_note_dirty(&tc_heap.retention, tc_heap.free.dirty_pages);
     lock_release(&tc_heap_lock);
     lock_release(&tc_source_lock);
-    errno = saved_errno;
-}
-
-void tc_scavenge_excess(bool period_is_over) {
-    if (!tc_source_can_release)
-        return;
-    const int saved_errno = start_scavenging();
-    release_pages_locked(tc_retention_excess(&tc_heap.retention, tc_heap.free.dirty_pages,
-                                             used_pages_locked(), period_is_over));
-    stop_scavenging(saved_errno);
-}
-
-size_t tc_scavenge_down_to(size_t keep) {
-    if (!tc_source_can_release)
-        return 0;
-    const int saved_errno = start_scavenging();
-    const size_t released = release_pages_locked(excess_over(tc_heap.free.dirty_pages, keep));
-    retention_note_dirty(&tc_heap.retention, tc_heap.free.dirty_pages);
-    stop_scavenging(saved_errno);
     return released;
+}
+
+/* Other threads may decide the same at the same time, so the goal is a level and not an amount. */
+void tc_scavenge_excess(bool period_is_over, size_t fresh) {
+    lock_acquire(&tc_heap_lock);
+    const size_t dirty = tc_heap.free.dirty_pages, used = used_pages_locked();
+    const size_t excess =
+        max_size(tc_retention_excess(&tc_heap.retention, dirty, used, period_is_over),
+                 retention_room(dirty, used, fresh));
+    lock_release(&tc_heap_lock);
+    if (excess > 0)
+        tc_scavenge_down_to(dirty - excess);
 }

@@ -5,8 +5,9 @@
 
 #include "tcmalloc/base/base.h"
 
-/* Releases what the policy of retention.h does not keep. */
-void tc_scavenge_excess(bool period_is_over);
+/* Releases what the policy of retention.h does not keep, now that `fresh` pages are newly mapped.
+ */
+void tc_scavenge_excess(bool period_is_over, size_t fresh);
 
 /* Releases all but `keep` dirty pages, and returns how many went. */
 size_t tc_scavenge_down_to(size_t keep);

@@ -10,10 +10,12 @@
 enum {
     /* A batch is half of a bin. Even the first fills whole cache lines, so threads share few. */
     FIRST_BIN_BYTES = 2 * KIB,
-    FIRST_BIN_OBJECTS = 32,
+    FIRST_BIN_OBJECTS = 31,
     MAX_BIN_BYTES = 256 * KIB,
     MAX_BIN_OBJECTS = MAX_SMALL / SLOT - 1, /* so that the array is a small object */
     MIN_BIN_OBJECTS = 1,
+    LONG_BIN = 255,          /* objects */
+    MISSES_PER_DOUBLING = 7, /* of long bins; a prime, so that bins which take turns all get one */
     DENIALS_PER_COLLECTION = 1024,
 };
 
@@ -64,10 +66,12 @@ static void resize_bin(bins_t *bins, size_t size_class, size_t capacity) {
 
 /* ---- Growth and garbage collection ---- */
 
+/* With its NULL, the array of a busy bin is a power of two in size, and fills a span of few pages.
+ * One slot more would take a class that needs a long span in order to waste little. */
 static size_t next_capacity(size_t capacity, size_t size) {
     if (capacity == 0)
         return clamp_size(FIRST_BIN_BYTES / size, MIN_BIN_OBJECTS, FIRST_BIN_OBJECTS);
-    return min_size(2 * capacity, min_size(MAX_BIN_BYTES / size, MAX_BIN_OBJECTS));
+    return min_size(2 * capacity + 1, min_size(MAX_BIN_BYTES / size, MAX_BIN_OBJECTS));
 }
 
 /* Halves every bin. The busy ones soon win their room back, and the idle ones dwindle away. */
@@ -86,6 +90,10 @@ static void adapt_to_miss(bins_t *bins, size_t size_class, size_t budget) {
 
     const size_t size = class_bytes(size_class);
     const size_t capacity = bin_capacity(&bins->by_class[size_class]);
+    /* A long bin's array and its last, unused batch would be much of a small heap. So it has to
+     * show first that many more objects than it holds pass through. */
+    if (capacity >= LONG_BIN && ++bins->long_misses % MISSES_PER_DOUBLING != 0)
+        return;
     const size_t wanted = next_capacity(capacity, size);
     if (bins->capacity_bytes + (wanted - capacity) * size > budget)
         bins->denials++;
@@ -120,7 +128,7 @@ static bool was_just_freed(const bin_t *bin, size_t size_class, const void *obje
 void tc_bins_make_room_and_push(bins_t *bins, size_t size_class, void *object, size_t budget) {
     bin_t *bin = &bins->by_class[size_class];
     if (was_just_freed(bin, size_class, object))
-        tc_abort_double_free(object);
+        tc_abort(DOUBLE_FREE, object);
     adapt_to_miss(bins, size_class, budget);
     if (bin_push(bin, object))
         return;

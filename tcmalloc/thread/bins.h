@@ -37,6 +37,7 @@ typedef struct {
     bin_t by_class[CLASS_COUNT];
     size_t capacity_bytes; /* what the bins would hold if all were full */
     size_t denials;        /* of a bin's wish to grow, since the last collection */
+    size_t long_misses;    /* of the bins that are long already */
     size_t lane;           /* of the central lists */
 } bins_t;
 

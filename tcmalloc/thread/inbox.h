@@ -8,7 +8,10 @@
 
 #include "tcmalloc/base/span.h"
 
-/* Sends a span to its lane, or to the page heap if that lane has too much waiting. */
+/* In all inboxes. It rises before a push and falls after a pop. */
+extern TC_INTERNAL _Atomic size_t tc_inbox_pages;
+
+/* Sends a span to its lane, or to the page heap if too much is waiting. */
 void tc_inbox_post(span_t *span);
 
 /* Empties an inbox, and returns its spans as a chain. */
@@ -16,7 +19,5 @@ span_t *tc_inbox_collect(size_t lane);
 
 /* Gives the page heap whatever nobody has collected. */
 void tc_inbox_flush_all(void);
-
-size_t tc_inbox_total_pages(void);
 
 #endif

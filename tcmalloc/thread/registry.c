@@ -76,7 +76,6 @@ static void on_thread_exit(void *unused) {
     lock_acquire(&tc_registry_lock);
     strike_off_locked(cache);
     lock_release(&tc_registry_lock);
-    tc_lifeline_drop(&cache->lifeline);
     dissolve(cache);
 }
 
@@ -84,7 +83,7 @@ static void on_thread_exit(void *unused) {
  * run. One that fork caught in the middle of a change has to be abandoned. */
 static void reap_if_orphaned_locked(thread_cache_t *cache) {
     if (cache == tc_thread.cache ||
-        (cache->generation == registry.generation && !tc_lifeline_is_cut(&cache->lifeline)))
+        (cache->generation == registry.generation && !tc_os_has_ended(cache->owner)))
         return;
     strike_off_locked(cache);
     if (!atomic_load_explicit(&cache->busy, memory_order_acquire))
@@ -111,7 +110,7 @@ thread_cache_t *tc_registry_join(void) {
     if (cache == NULL)
         return NULL;
     memset(cache, 0, sizeof *cache);
-    tc_lifeline_hold(&cache->lifeline);
+    cache->owner = tc_os_caller();
     lock_acquire(&tc_registry_lock);
     reap_locked(CHECKS_PER_JOIN);
     enrol_locked(cache);
@@ -153,24 +152,15 @@ static void rob_locked(thread_cache_t *cache) {
     atomic_store_explicit(&cache->claimed, false, memory_order_release);
 }
 
-static void sweep(bool spares_workers, unsigned period) {
+void tc_registry_sweep(unsigned spared_period) {
     lock_acquire(&tc_registry_lock);
     reap_locked(registry.count);
     for (thread_cache_t *cache = registry.first; cache != NULL; cache = cache->next) {
-        const bool is_spared =
-            cache == tc_thread.cache || (spares_workers && cache->period == period);
-        if (!is_spared && cache_bytes(cache) > 0)
+        const bool is_spared = cache == tc_thread.cache || cache->period == spared_period;
+        if (!is_spared && (cache_bytes(cache) > 0 || cache->runs.budget > 0))
             rob_locked(cache);
     }
     lock_release(&tc_registry_lock);
-}
-
-void tc_registry_sweep_idle(unsigned period) {
-    sweep(true, period);
-}
-
-void tc_registry_sweep_all(void) {
-    sweep(false, 0);
 }
 
 size_t tc_registry_bin_budget(void) {

@@ -16,6 +16,7 @@ enum {
     CACHE_MAX_BYTES = 4 * MIB,   /* the budget for the bins of a thread that has few companions */
     CACHE_MIN_BYTES = 256 * KIB, /* and of one that has many */
     ALL_CACHES_BYTES = 32 * MIB, /* between those, the threads share this equally */
+    NO_PERIOD = INT32_MAX,       /* it would come after a century */
 };
 
 /* Prepares for threads to exit. Called once, before any cache is made. */
@@ -27,8 +28,7 @@ thread_cache_t *tc_registry_join(void);
 size_t tc_registry_bin_budget(void);
 
 /* Takes back what other threads hold, unless they have been at work in the given period. */
-void tc_registry_sweep_idle(unsigned period);
-void tc_registry_sweep_all(void);
+void tc_registry_sweep(unsigned spared_period);
 
 /* How many caches have a living owner, and the bytes that all caches hold. */
 size_t tc_registry_count(void);

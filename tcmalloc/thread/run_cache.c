@@ -1,31 +1,19 @@
 #include "tcmalloc/thread/run_cache.h"
 
-#include "tcmalloc/os/os.h"
 #include "tcmalloc/pages/page_heap.h"
-
-/* A size that is asked for less often than this gains nothing from a cache that anyone would
- * notice. */
-enum { REGRET_MS = 10 };
-
-/* The sum of all threads' budgets, which is kept near tc_cacheable_pages. */
-static atomic_size_t all_budgets;
+#include "tcmalloc/pages/retention.h"
 
 static void set_budget(run_cache_t *cache, size_t budget) {
     if (budget != cache->budget)
-        atomic_fetch_add_explicit(&all_budgets, budget - cache->budget, memory_order_relaxed);
-    cache->budget = budget;
-}
-
-static bool evicted_lately(const run_stack_t *stack, uint32_t now) {
-    return stack->evicted > 0 && now - stack->evicted_at <= REGRET_MS;
+        tc_claimed_pages += budget - atomic_exchange(&cache->budget, budget);
 }
 
 void tc_run_cache_note_miss(run_cache_t *cache, const span_t *span) {
     run_stack_t *stack = &cache->stacks[span->run_class];
-    if (!evicted_lately(stack, (uint32_t)tc_os_milliseconds()))
+    if (stack->evicted == 0)
         return;
     stack->evicted--;
-    const size_t unclaimed = excess_over(tc_cacheable_pages, all_budgets);
+    const size_t unclaimed = excess_over(tc_cacheable_pages, tc_claimed_pages);
     set_budget(cache, cache->budget + min_size(2 * extent_length(span->pages), unclaimed));
 }
 
@@ -39,15 +27,11 @@ static size_t give_up_run(run_cache_t *cache, size_t run_class, span_t **chain) 
 }
 
 void tc_run_cache_evict(run_cache_t *cache) {
-    const uint32_t now = (uint32_t)tc_os_milliseconds();
     span_t *chain = NULL;
     while (run_cache_pages(cache) > cache->budget) {
         cache->next_victim = cache->next_victim + 1 < RUN_CLASS_COUNT ? cache->next_victim + 1 : 1;
-        run_stack_t *stack = &cache->stacks[cache->next_victim];
-        if (give_up_run(cache, cache->next_victim, &chain) > 0) {
-            stack->evicted = evicted_lately(stack, now) ? stack->evicted + 1 : 1;
-            stack->evicted_at = now;
-        }
+        if (give_up_run(cache, cache->next_victim, &chain) > 0)
+            cache->stacks[cache->next_victim].evicted++;
     }
     tc_heap_free_chain(chain);
 }
@@ -64,7 +48,8 @@ span_t *tc_run_cache_restock_and_pop(run_cache_t *cache, span_t *chain, size_t r
 }
 
 void tc_run_cache_heed_heap(run_cache_t *cache) {
-    set_budget(cache, excess_over(cache->budget, excess_over(all_budgets, tc_cacheable_pages)));
+    set_budget(cache,
+               excess_over(cache->budget, excess_over(tc_claimed_pages, tc_cacheable_pages)));
     run_cache_keep_budget(cache);
 }
 
@@ -76,6 +61,7 @@ void tc_run_cache_decay(run_cache_t *cache) {
         for (size_t count = stack->low_water; count > 0; count--)
             idle += give_up_run(cache, run_class, &chain);
         stack->low_water = stack->count;
+        stack->evicted = 0;
     }
     /* Budget that lies unused goes back too, for other threads to claim. */
     const size_t unused = cache->budget - idle - run_cache_pages(cache);

@@ -15,15 +15,13 @@
 typedef struct {
     span_t *newest;
     uint32_t count;
-    uint32_t low_water;  /* the fewest in this period: so many were never needed */
-    uint32_t evicted;    /* and not asked for again so far */
-    uint32_t evicted_at; /* the time of the latest, in milliseconds */
+    uint32_t low_water; /* the fewest in this period: so many were never needed */
+    uint32_t evicted;   /* in this period, and not asked for again so far */
 } run_stack_t;
 
 typedef struct {
-    atomic_size_t pages; /* one writer at a time; atomic so that any thread may add up statistics */
-    size_t budget;
-    size_t next_victim; /* the classes take turns to give up a run */
+    atomic_size_t pages, budget; /* one writer at a time; atomic so that any thread may look */
+    size_t next_victim;          /* the classes take turns to give up a run */
     run_stack_t stacks[RUN_CLASS_COUNT];
 } run_cache_t;
 

@@ -23,7 +23,7 @@ typedef struct thread_cache {
     /* Under the registry's lock. */
     struct thread_cache *next, *previous;
     unsigned generation; /* of the process that its owner is in */
-    lifeline_t lifeline;
+    owner_t owner;
 } thread_cache_t;
 
 _Static_assert(sizeof(thread_cache_t) <= MAX_SMALL, "a cache is a small object");

@@ -51,19 +51,41 @@ static bool claim_end_of_period(uint64_t now) {
     return atomic_compare_exchange_strong(&period_start, &start, now) && start != 0;
 }
 
+/* Threads that are awake give up their share as the program's use falls. The margin gives them the
+ * time to; what is still claimed beyond it is with threads that sleep. */
+static bool claims_are_far_too_high(void) {
+    return tc_claimed_pages > tc_cacheable_pages + tc_cacheable_pages / 4;
+}
+
+static void bound_caches(uint64_t now) {
+    static _Atomic uint64_t next_try; /* a sweep is dear, and without a fence it gains nothing */
+    if (!claims_are_far_too_high() || now < next_try)
+        return;
+    tc_inbox_flush_all();
+    if (claims_are_far_too_high())
+        tc_registry_sweep(NO_PERIOD);
+    if (claims_are_far_too_high())
+        next_try = now + SLOW_INTERVAL_MS;
+}
+
 void tc_upkeep(void) {
     const uint64_t now = tc_os_milliseconds();
     const bool period_is_over = claim_end_of_period(now);
     if (period_is_over)
-        tc_registry_sweep_idle(current_period++);
+        tc_registry_sweep(current_period++);
     restart_countdown(now);
     if (tc_thread.cache != &tc_no_cache)
         tidy_own_cache(tc_thread.cache);
+    bound_caches(now);
+    /* Memory that one tier keeps must not add to the peak while another grows. */
+    const size_t fresh = tc_fresh_pages == 0 ? 0 : atomic_exchange(&tc_fresh_pages, 0);
+    if (fresh > 0)
+        tc_scavenge_excess(false, excess_over(fresh, tc_huge_evict(fresh)));
     if (period_is_over) {
         tc_inbox_flush_all();
         tc_trim_idle_spans();
-        tc_scavenge_excess(true);
-        tc_huge_decay();
+        tc_scavenge_excess(true, 0);
+        tc_huge_shed(true);
     }
 }
 
@@ -73,7 +95,8 @@ size_t tc_release_all_but(size_t keep) {
         tc_cache_empty(tc_thread.cache);
         cache_leave(tc_thread.cache);
     }
-    tc_registry_sweep_all();
+    tc_registry_sweep(NO_PERIOD);
     tc_inbox_flush_all();
-    return tc_trim_all_spans() + tc_huge_release_all() + tc_scavenge_down_to(keep);
+    return tc_trim_all_spans() + tc_huge_evict(tc_huge_totals().cached_pages) +
+           tc_scavenge_down_to(keep);
 }

@@ -66,7 +66,7 @@ static void batches_start_small_and_grow(void) {
     CHECK(tc_malloc(64) != NULL);
     CHECK(tc_stats().cached_bytes < KIB);
     size_t most = 0;
-    for (int i = 0; i < 2000; i++) {
+    for (int i = 0; i < 8000; i++) {
         CHECK(tc_malloc(64) != NULL);
         most = max_size(most, tc_stats().cached_bytes);
     }

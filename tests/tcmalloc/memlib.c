@@ -54,6 +54,13 @@ static void giant_blocks_cost_little_metadata(void) {
     check_heap_is_empty();
 }
 
+static void bins_take_little_of_a_small_heap(void) {
+    start_on_heap_of(16 * MIB);
+    const size_t before = mem_heapsize(), size = 32;
+    for (size_t total = size; total <= 256 * KIB; total += size)
+        CHECK(tc_malloc(size) != NULL && mem_heapsize() <= before + 96 * KIB + total + total / 8);
+}
+
 /* Flips one bit of `field` and expects a complaint; flips it back and expects none. */
 static void check_damage_is_seen(void *field) {
     *(unsigned char *)field ^= 1;
@@ -106,6 +113,7 @@ int main(void) {
     RUN(reset_starts_afresh_over_stale_bytes);
     RUN(a_full_heap_fails_cleanly);
     RUN(giant_blocks_cost_little_metadata);
+    RUN(bins_take_little_of_a_small_heap);
     RUN(the_checker_sees_damage);
     return check_status();
 }

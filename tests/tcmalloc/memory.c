@@ -8,12 +8,6 @@
 /* These tests leak on purpose, and each has a process of its own. */
 /* NOLINTBEGIN(clang-analyzer-unix.Malloc) */
 
-static size_t peak_bytes(void) {
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
-    return (size_t)usage.ru_maxrss * KIB;
-}
-
 static void skip_if_huge_pages_come_unasked(void) {
     char *mapping = mmap(NULL, 8 * MIB, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     const size_t before = resident_bytes();
@@ -201,6 +195,17 @@ static void sparse_buffers_cost_little_after_dense_use(void) {
     }
 }
 
+static void faults_elsewhere_earn_the_heap_no_huge_pages(void) {
+    skip_if_huge_pages_come_unasked();
+    const size_t before = resident_bytes(), size = 4 * MIB;
+    for (int i = 0; i < 60; i++) {
+        *(char *)malloc(MIB) = 1;
+        void *other = mmap(NULL, size, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        CHECK(other != MAP_FAILED && munmap(memset(other, 1, size), size) == 0);
+    }
+    CHECK(resident_bytes() < before + 12 * MIB);
+}
+
 /* ---- malloc_trim ---- */
 
 enum { SCATTERED = 100000 };
@@ -262,6 +267,7 @@ int main(void) {
     RUN(a_tiny_heap_is_too_short_for_a_huge_page);
     RUN(barely_touched_blocks_soon_get_no_huge_pages);
     RUN(sparse_buffers_cost_little_after_dense_use);
+    RUN(faults_elsewhere_earn_the_heap_no_huge_pages);
     RUN(trim_takes_back_what_a_sleeping_thread_pins);
     RUN(trim_releases_the_pages_between_survivors);
     return check_status();

@@ -95,8 +95,10 @@ int main() {
     assert(dladdr(dlsym(RTLD_DEFAULT, "_ZdaPv"), &where) && strstr(where.dli_fname, "libsegfit"));
 #ifdef REPLACE
     own_news = own_deletes = 0;
+    // A call of dlsym would clear the error, and could wait for a thread that is loading a library.
+    assert(dlerror() == nullptr && dlsym(RTLD_DEFAULT, "no such name") == nullptr);
     use_every_form();
-    assert(own_news == 12 && own_deletes == 12);
+    assert(own_news == 12 && own_deletes == 12 && dlerror() != nullptr);
 #endif
     use_every_form();
     check_failure(true, [] { return operator new(too_much); });

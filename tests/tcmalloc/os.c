@@ -1,13 +1,16 @@
-/* The allocator on a pretended OS: this file's system calls stand in for libc's, so that pages can
- * be larger, calls can fail and time can jump. Each checks that the page heap's lock is free. */
-#include <sys/syscall.h>
+/* The allocator on a pretended OS: this file's system calls stand in for the kernel's, so that
+ * pages can be larger, calls can fail and time can jump. Each checks that the page heap's lock is
+ * free. */
+#include <stdarg.h>
 #include <time.h>
 
+#include "tcmalloc/base/kernel.h"
 #include "tcmalloc/os/source.h"
 #include "tcmalloc/pages/retention.h"
 #include "tests/tcmalloc/support.h"
 
-enum { ADVICE_DONTNEED = 4, ADVICE_HUGEPAGE = 14, ADVICE_NOHUGEPAGE = 15 };
+/* The linker sends calls of syscall to __wrap_syscall, and gives libc's this name. */
+long __real_syscall(long number, ...);
 
 static struct {
     size_t page_bytes;
@@ -28,44 +31,63 @@ int getpagesize(void) {
     return (int)max_size(os.page_bytes, (size_t)sysconf(_SC_PAGESIZE));
 }
 
-void *mmap(void *hint, size_t bytes, int protection, int flags, int file, off_t offset) {
+static long pretend_mmap(void *hint, size_t bytes, uintptr_t protection, uintptr_t flags) {
     enter_kernel();
     if (os.mapping_left == 0) {
         errno = ENOMEM;
-        return (void *)-1;
+        return -1;
     }
     os.mapping_left--;
     const size_t page = (size_t)getpagesize();
     const size_t slack = hint == NULL || os.scatters ? page : 0;
-    const long start = syscall(SYS_mmap, os.scatters ? NULL : hint, round_up(bytes, page) + slack,
-                               protection, flags, file, offset);
+    const long start = __real_syscall(SYS_mmap, os.scatters ? NULL : hint,
+                                      round_up(bytes, page) + slack, protection, flags, -1L, 0L);
     CHECK(start != -1);
-    return (void *)round_up((size_t)start, page);
+    return (long)round_up((size_t)start, page);
 }
 
-int munmap(void *start, size_t bytes) {
+static long pretend_munmap(void *start, size_t bytes) {
     enter_kernel();
     CHECK(is_aligned(start, (size_t)getpagesize()));
     os.unmappings += bytes >= MIB;
-    return (int)syscall(SYS_munmap, start, round_up(bytes, (size_t)getpagesize()));
+    return __real_syscall(SYS_munmap, start, round_up(bytes, (size_t)getpagesize()));
 }
 
 /* Like the kernel's, this rounds the length up: a careless caller loses live data. */
-int madvise(void *start, size_t bytes, int advice) {
+static long pretend_madvise(void *start, size_t bytes, uintptr_t advice) {
     enter_kernel();
     CHECK(is_aligned(start, (size_t)getpagesize()));
-    os.releases += advice == ADVICE_DONTNEED;
-    os.huge_requests += advice == ADVICE_HUGEPAGE;
-    if (advice == ADVICE_HUGEPAGE)
+    os.releases += advice == MADV_DONTNEED;
+    os.huge_requests += advice == MADV_HUGEPAGE;
+    if (advice == MADV_HUGEPAGE)
         os.huge_bytes += bytes;
-    else if (advice == ADVICE_NOHUGEPAGE)
+    else if (advice == MADV_NOHUGEPAGE)
         os.huge_bytes = excess_over(os.huge_bytes, bytes);
     const bool is_locked = (uintptr_t)os.locked_page - (uintptr_t)start < bytes;
-    if (advice == ADVICE_DONTNEED && (is_locked || os.release_error != 0)) {
+    if (advice == MADV_DONTNEED && (is_locked || os.release_error != 0)) {
         errno = is_locked ? EINVAL : os.release_error;
         return -1;
     }
-    return (int)syscall(SYS_madvise, start, round_up(bytes, (size_t)getpagesize()), advice);
+    return __real_syscall(SYS_madvise, start, round_up(bytes, (size_t)getpagesize()), advice);
+}
+
+long __wrap_syscall(long number, ...) {
+    arguments_t with;
+    va_list list;
+    va_start(list, number);
+    for (size_t i = 0; i < sizeof with / sizeof *with; i++)
+        with[i] = va_arg(list, uintptr_t);
+    va_end(list);
+    switch (number) {
+    case SYS_mmap:
+        return pretend_mmap((void *)with[0], with[1], with[2], with[3]);
+    case SYS_munmap:
+        return pretend_munmap((void *)with[0], with[1]);
+    case SYS_madvise:
+        return pretend_madvise((void *)with[0], with[1], with[2]);
+    default:
+        return __real_syscall(number, with[0], with[1], with[2], with[3], with[4], with[5]);
+    }
 }
 
 /* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's are reserved */
@@ -167,8 +189,9 @@ static void idle_pages_go_back_from_every_tier(void) {
 
 static void pages_in_steady_use_stay(void) {
     for (os.seconds = 0; os.seconds < 100; os.seconds++) {
+        void *huge = tc_malloc(40 * MIB);
         swing(16 * MIB, 4 * MIB, FIT_TIGHT);
-        swing(40 * MIB, 40 * MIB, FIT_TIGHT);
+        tc_free(huge);
     }
     CHECK(os.releases == 0 && os.unmappings == 0);
 }
@@ -302,8 +325,31 @@ static void a_refused_release_is_harmless_and_not_repeated(void) {
     char *block = fenced_block_of_ones(MIB);
     tc_free(block);
     tc_release_memory();
+    const size_t releases = os.releases;
     tc_release_memory();
-    CHECK(os.releases == 1 && tc_calloc(MIB, 1) == block && is_filled(block, MIB, 0));
+    CHECK(os.releases == releases && tc_calloc(MIB, 1) == block && is_filled(block, MIB, 0));
+}
+
+/* As between mlockall and munlockall. */
+static void a_kernel_that_refuses_all_is_seldom_asked_until_it_relents(void) {
+    os.release_error = EINVAL;
+    for (int i = 0; i < 100; i++) {
+        tc_free(fenced_block_of_ones(MIB));
+        tc_release_memory();
+    }
+    CHECK(os.releases < 30);
+    os.release_error = 0;
+    for (int i = 0; i < 100; i++) {
+        tc_free(fenced_block_of_ones(MIB));
+        tc_release_memory();
+    }
+    CHECK(os.releases > 90);
+}
+
+static void a_little_growth_takes_only_a_little_of_a_cached_huge_block(void) {
+    swing(40 * MIB, 40 * MIB, FIT_TIGHT);
+    CHECK(tc_malloc(3 * MIB) != NULL);
+    CHECK(bytes_kept() >= 35 * MIB && bytes_kept() <= 37 * MIB);
 }
 
 /* While the advice stands, the kernel refills released pages behind the program's back. */
@@ -335,6 +381,8 @@ int main(void) {
     RUN(an_inbox_that_nobody_collects_goes_back);
     RUN(a_locked_page_does_not_stop_the_others);
     RUN(a_refused_release_is_harmless_and_not_repeated);
+    RUN(a_kernel_that_refuses_all_is_seldom_asked_until_it_relents);
+    RUN(a_little_growth_takes_only_a_little_of_a_cached_huge_block);
     RUN(advice_for_huge_pages_never_stands);
     return check_status();
 }

@@ -89,6 +89,15 @@ operators_that_a_program_replaces_serve_the_other_forms() {
     exits 0 env LD_PRELOAD="$LIBRARY" "$WORK/operators"
 }
 
+new_throws_with_a_static_cxx_runtime() {
+    needs g++
+    for type in std::bad_alloc std::exception; do
+        g++ -static-libstdc++ -DCAUGHT=$type tests/tcmalloc/static_runtime.cpp "$LIBRARY" \
+            -Wl,-rpath,"${LIBRARY%/*}" -o "$WORK/static"
+        exits 0 "$WORK/static"
+    done
+}
+
 a_c_program_needs_no_cxx_runtime_but_its_plug_in_finds_one() {
     exits 0 env LD_PRELOAD="$LIBRARY" cat /proc/self/maps
     never_says 'libstdc|libc\+\+|libgcc_s'
@@ -137,7 +146,7 @@ the_hand_in_builds_and_survives_a_moving_break() {
 run preloading_takes_effect starts_under_an_address_space_limit sort_is_unchanged \
     gcc_is_unchanged python_is_unchanged perl_is_unchanged git_is_unchanged sqlite_is_unchanged \
     cxx_is_unchanged a_cxx_program_keeps_the_library_and_its_operators_behave \
-    operators_that_a_program_replaces_serve_the_other_forms \
+    operators_that_a_program_replaces_serve_the_other_forms new_throws_with_a_static_cxx_runtime \
     a_c_program_needs_no_cxx_runtime_but_its_plug_in_finds_one \
     the_debug_library_passes_correct_programs \
     survives_dlclose the_archive_serves_the_api_and_leaves_malloc_alone \

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <pthread.h>
+#include <sys/resource.h>
 
 #include "support/random.h"
 #include "tcmalloc/api/fast_path.h"
@@ -147,6 +148,12 @@ static inline footprint_t footprint(void) {
 
 static inline size_t resident_bytes(void) {
     return footprint().resident;
+}
+
+static inline size_t peak_bytes(void) {
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    return (size_t)usage.ru_maxrss * KIB;
 }
 
 #endif

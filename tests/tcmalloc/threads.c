@@ -137,14 +137,14 @@ static void a_thief_never_takes_what_the_owner_takes(void) {
     while (tc_stats().thread_caches == 0)
         sched_yield();
     for (int i = 0; i < 20000; i++)
-        tc_registry_sweep_all();
+        tc_registry_sweep(NO_PERIOD);
     robbery_is_over = true;
     pthread_join(thread, NULL);
     check_heap_is_empty();
 }
 
 static void *rob(void *unused) {
-    tc_registry_sweep_all();
+    tc_registry_sweep(NO_PERIOD);
     return unused;
 }
 
@@ -326,7 +326,11 @@ static void a_first_malloc_in_the_last_round_leaks_nothing(void) {
     CHECK(pthread_key_create(&late_key, allocate_in_the_last_round) == 0);
     for (int i = 0; i < 1000; i++)
         run_threads(1, exit_without_allocating);
-    CHECK(tc_heap.total_pages <= 4 * MIB_PAGES && tc_stats().thread_caches == 0);
+    CHECK(tc_heap.total_pages <= 4 * MIB_PAGES);
+    /* A thread can be joined a moment before the kernel forgets it. */
+    for (int i = 0; i < 5000 && tc_stats().thread_caches > 0; i++)
+        usleep(1000);
+    CHECK(tc_stats().thread_caches == 0);
     check_heap_is_empty();
 }
 
@@ -403,6 +407,18 @@ static void the_child_gets_back_what_other_threads_had_cached(void) {
     pthread_join(thread, NULL);
 }
 
+static void check_that_two_caches_live(void) {
+    const thread_cache_t *own = tc_thread.cache;
+    pthread_barrier_init(&step, NULL, 2);
+    start_thread(cache_objects_until_told, NULL);
+    pthread_barrier_wait(&step);
+    CHECK(tc_stats().thread_caches == 2 && own->previous != NULL);
+}
+
+static void the_thread_that_forked_is_not_taken_for_dead(void) {
+    CHECK(tc_thread_init() != NULL && succeeds_in_child(check_that_two_caches_live));
+}
+
 /* ---- Locks ---- */
 
 static void *wait_for_the_heap(void *unused) {
@@ -458,6 +474,7 @@ int main(void) {
     RUN(double_free_aborts_in_a_thread_that_only_frees);
     RUN(fork_waits_for_the_holder_of_each_lock);
     RUN(the_child_gets_back_what_other_threads_had_cached);
+    RUN(the_thread_that_forked_is_not_taken_for_dead);
     RUN(a_waiter_goes_to_sleep);
     if (CHECKS_LOCKING)
         RUN(a_debug_build_notices_a_missing_lock);
