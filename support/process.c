@@ -38,7 +38,8 @@ int shell_status(int wait_status) {
     return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
 }
 
-static void lower_limit(int resource, uint64_t most) {
+/* A resource is an int in musl and an unsigned enum in glibc. A byte converts to both. */
+static void lower_limit(uint8_t resource, uint64_t most) {
     struct rlimit limit;
     if (most != 0 && getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
         setrlimit(resource, &(struct rlimit){most, most});

@@ -29,56 +29,57 @@ typedef struct {
     uint32_t call, argument, mask, value;
 } permit_t;
 
+static const uint32_t HARMLESS[] = {
+    SYS_read,
+    SYS_pread64,
+    SYS_readv,
+    SYS_write,
+    SYS_writev,
+    SYS_lseek,
+    SYS_close,
+    SYS_dup,
+    SYS_dup3,
+    SYS_fstat,
+    SYS_newfstatat,
+    SYS_getcwd,
+    SYS_readlinkat,
+    SYS_mmap,
+    SYS_munmap,
+    SYS_mremap,
+    SYS_mprotect,
+    SYS_madvise,
+    SYS_brk,
+    SYS_futex,
+    SYS_set_robust_list,
+    SYS_rseq,
+    SYS_sched_yield,
+    SYS_sched_getaffinity,
+    SYS_rt_sigaction,
+    SYS_rt_sigprocmask,
+    SYS_rt_sigreturn,
+    SYS_sigaltstack,
+    SYS_restart_syscall,
+    SYS_clock_gettime,
+    SYS_gettimeofday,
+    SYS_nanosleep,
+    SYS_clock_nanosleep,
+    SYS_getrusage,
+    SYS_times,
+    SYS_getpid,
+    SYS_gettid,
+    SYS_getrandom,
+    SYS_sysinfo,
+    SYS_exit,
+    SYS_exit_group,
+#ifdef SYS_dup2
+    SYS_dup2,
+    SYS_stat,
+    SYS_readlink,
+#endif
+};
+
 bool confine(void) {
     const uint32_t self = (uint32_t)getpid();
-    static const uint32_t harmless[] = {
-        SYS_read,
-        SYS_pread64,
-        SYS_readv,
-        SYS_write,
-        SYS_writev,
-        SYS_lseek,
-        SYS_close,
-        SYS_dup,
-        SYS_dup3,
-        SYS_fstat,
-        SYS_newfstatat,
-        SYS_getcwd,
-        SYS_readlinkat,
-        SYS_mmap,
-        SYS_munmap,
-        SYS_mremap,
-        SYS_mprotect,
-        SYS_madvise,
-        SYS_brk,
-        SYS_futex,
-        SYS_set_robust_list,
-        SYS_rseq,
-        SYS_sched_yield,
-        SYS_sched_getaffinity,
-        SYS_rt_sigaction,
-        SYS_rt_sigprocmask,
-        SYS_rt_sigreturn,
-        SYS_sigaltstack,
-        SYS_restart_syscall,
-        SYS_clock_gettime,
-        SYS_gettimeofday,
-        SYS_nanosleep,
-        SYS_clock_nanosleep,
-        SYS_getrusage,
-        SYS_times,
-        SYS_getpid,
-        SYS_gettid,
-        SYS_getrandom,
-        SYS_sysinfo,
-        SYS_exit,
-        SYS_exit_group,
-#ifdef SYS_dup2
-        SYS_dup2,
-        SYS_stat,
-        SYS_readlink,
-#endif
-    };
     const permit_t permits[] = {
         {SYS_openat, 2, WRITING, 0},       {SYS_clone, 0, CLONE_THREAD, CLONE_THREAD},
         {SYS_kill, 0, UINT32_MAX, self},   {SYS_tkill, 0, UINT32_MAX, self},
@@ -94,8 +95,8 @@ bool confine(void) {
         {IF_EQUAL, 0, 1, CLONE3},          {RETURN, 0, 0, FAIL_WITH | ENOSYS},
     };
     instruction_t *next = program + 6;
-    for (size_t i = 0; i < COUNT_OF(harmless); i++) {
-        *next++ = (instruction_t){IF_EQUAL, 0, 1, harmless[i]};
+    for (size_t i = 0; i < COUNT_OF(HARMLESS); i++) {
+        *next++ = (instruction_t){IF_EQUAL, 0, 1, HARMLESS[i]};
         *next++ = (instruction_t){RETURN, 0, 0, ALLOW};
     }
     for (const permit_t *permit = permits; permit < permits + COUNT_OF(permits); permit++) {

@@ -101,9 +101,9 @@ static void run_with(job_t job, sequence_t sequence, course_verdict_t *verdicts)
 
 void course_run(job_t job, trace_t *const *traces, size_t count, course_verdict_t *verdicts) {
     sequence_t sequence = {traces, .count = count};
-    SCOPED global_t *globals = sequence.globals =
-        list_globals(job.allocator, &sequence.global_count);
+    sequence.globals = list_globals(job.allocator, &sequence.global_count);
     run_with(job, sequence, verdicts);
+    free(sequence.globals);
 }
 
 static bool same_outcome(const failure_t *a, const failure_t *b) {

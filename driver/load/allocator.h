@@ -15,6 +15,7 @@ typedef struct {
     const edition_t *edition;
     backing_t backing;
     bool lacks_realloc, has_calloc, has_checker;
+    bool antique; /* it builds only if the compiler is as tolerant as a very old gcc */
 
     /* A built-in is part of this program. */
     entry_points_t calls;
@@ -25,8 +26,7 @@ typedef struct {
     recipe_t recipe;     /* its source is NULL for a built-in that is not made from mm.c */
     object_t *objects;   /* the user's own files, compiled */
     size_t object_count;
-    compiler_t compiler; /* that took them */
-    bool antique;
+    compiler_t compiler;  /* that took them */
     const char *warnings; /* of a variant */
 } allocator_t;
 

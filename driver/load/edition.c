@@ -68,18 +68,19 @@ static const family_t FAMILY_PSU = {
     .heap_address = HIGH_HEAP, .compiler_flags = "-O3 -DDRIVER"
 #define LAB_CURRENT                                                                                \
     LAB_2016, .traces = SHORT_TRACES LONG_TRACES SCALED_TRACES, .speed_mean = MEAN_HARMONIC,       \
-              .checks_twice = true, .scoring = {UTIL_WEIGHT,     MIN_SPACE,       MAX_SPACE,       \
-                                                MIN_SPEED_RATIO, MAX_SPEED_RATIO, true},           \
+              .checks_twice = true,                                                                \
+              .scoring = {UTIL_WEIGHT,     MIN_SPACE,       MAX_SPACE,                             \
+                          MIN_SPEED_RATIO, MAX_SPEED_RATIO, .relative = true},                     \
               .checkpoint = {UTIL_WEIGHT_CHECKPOINT,     MIN_SPACE_CHECKPOINT,                     \
                              MAX_SPACE_CHECKPOINT,       MIN_SPEED_RATIO_CHECKPOINT,               \
-                             MAX_SPEED_RATIO_CHECKPOINT, true}
+                             MAX_SPEED_RATIO_CHECKPOINT, .relative = true}
 #define LAB_2002 .heap_address = LOW_HEAP, .traces = CLASSIC_TRACES
 #define LAB_CLASSIC LAB_2002, .family = &FAMILY_CLASSIC, .alignment = 8
 #define LAB_PSU                                                                                    \
     .family = &FAMILY_PSU, .checks_twice = true, .alignment = 16, .heap_limit = (uint64_t)1 << 40, \
     .heap_address = (uintptr_t)1 << 45, .compiler_flags = "-O3 -DDRIVER",                          \
     .traces = SHORT_TRACES "syn-largemem-short " LONG_TRACES,                                      \
-    .checkpoint = {.60, .40, .64, 0, .05, true}
+    .checkpoint = {.60, .40, .64, 0, .05, .relative = true}
 
 static const edition_t editions[] = {
     {.name = "2016", .alias = "E16c", .title = "15-213, 2016 and later", LAB_CURRENT},
@@ -89,16 +90,16 @@ static const edition_t editions[] = {
      .title = "15-213, with fixed speed targets",
      LAB_2016,
      .traces = SHORT_TRACES LONG_TRACES,
-     .scoring = {.60, .55, .74, 5000, 15000, false},
-     .checkpoint = {.20, .55, .58, 2000, 12000, false}},
+     .scoring = {.60, .55, .74, 5000, 15000, .relative = false},
+     .checkpoint = {.20, .55, .58, 2000, 12000, .relative = false}},
     {.name = "2016b",
      .alias = "E16b",
      .title = "15-213, with a geometric mean",
      LAB_2016,
      .traces = SHORT_TRACES LONG_TRACES,
      .speed_mean = MEAN_GEOMETRIC,
-     .scoring = {.60, .55, .74, .50, .90, true},
-     .checkpoint = {.20, .55, .58, .20, .90, true}},
+     .scoring = {.60, .55, .74, .50, .90, .relative = true},
+     .checkpoint = {.20, .55, .58, .20, .90, .relative = true}},
     {.name = "2012",
      .alias = "E12",
      .title = "15-213, 2012 to 2015",
@@ -108,21 +109,21 @@ static const edition_t editions[] = {
      .heap_address = HIGH_HEAP,
      .compiler_flags = "-O2 -DDRIVER",
      .traces = TRACES_2012,
-     .scoring = {.61, .60, .92, 3000, 13000, false}},
+     .scoring = {.61, .60, .92, 3000, 13000, .relative = false}},
     {.name = "classic",
      .alias = "C02",
      .title = "the 2002 lab of CS:APP",
      LAB_CLASSIC,
      .heap_limit = 20 << 20,
      .compiler_flags = "-O2",
-     .scoring = {.60, 0, 1, 0, 600, false}},
+     .scoring = {.60, 0, 1, 0, 600, .relative = false}},
     {.name = "seoul",
      .alias = "snu",
      .title = "Seoul National University",
      LAB_CLASSIC,
      .heap_limit = 64 << 20,
      .compiler_flags = "-O2",
-     .scoring = {.70, 0, 1, 0, 8000, false},
+     .scoring = {.70, 0, 1, 0, 8000, .relative = false},
      .ranges = true},
     {.name = "ucla",
      .alias = "cs33",
@@ -138,12 +139,12 @@ static const edition_t editions[] = {
      .alias = "cmpsc473",
      .title = "Penn State CMPSC 473",
      LAB_PSU,
-     .scoring = {.60, .50, .74, .30, .90, true}},
+     .scoring = {.60, .50, .74, .30, .90, .relative = true}},
     {.name = "psu-mem",
      .alias = "cmpsc473-mem",
      .title = "Penn State, the form without mm_sbrk",
      LAB_PSU,
-     .scoring = {.60, .40, .63, .30, .35, true}},
+     .scoring = {.60, .40, .63, .30, .35, .relative = true}},
     {.name = "vt",
      .alias = "cs3214",
      .title = "Virginia Tech CS 3214",
@@ -152,7 +153,7 @@ static const edition_t editions[] = {
      .heap_limit = 1 << 30,
      LAB_2002,
      .compiler_flags = "-O3 -DNDEBUG",
-     .scoring = {.60, 0, 1, 0, 29000, false}},
+     .scoring = {.60, 0, 1, 0, 29000, .relative = false}},
 };
 
 const edition_t *edition_default(void) {

@@ -70,7 +70,6 @@ typedef struct {
     const char *alias;
     const char *title;
     const family_t *family;
-    mean_t speed_mean;
     size_t alignment;
     uint64_t heap_limit;
     uintptr_t heap_address;
@@ -78,6 +77,7 @@ typedef struct {
     const char *traces; /* the default list: names without ".rep", between blanks */
     scoring_t scoring;
     scoring_t checkpoint;
+    mean_t speed_mean;
     bool cold;           /* its driver protects the pages past the break, and times page faults */
     bool ranges;         /* mm_init takes a list of the live blocks, and mm_exit frees them */
     bool checks_twice;   /* each trace, before it measures utilization */
