@@ -1,11 +1,5 @@
 #include "driver/class/archive.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/process.h"
 
 bool is_archive(const char *name) {
@@ -14,8 +8,7 @@ bool is_archive(const char *name) {
 
 static process_t run_tool(const char *words, const char *path, const char *folder,
                           archive_limits_t limits) {
-    SCOPED_LIST strings_t command = {0};
-    strings_add_words(&command, "env -u TAR_OPTIONS -u UNZIP -u ZIPINFO LC_ALL=C");
+    SCOPED_LIST strings_t command = split_words("env -u TAR_OPTIONS -u UNZIP -u ZIPINFO LC_ALL=C");
     strings_add_words(&command, words);
     strings_add(&command, path);
     return process_run(&command, &(process_options_t){.folder = folder,
@@ -33,7 +26,7 @@ static char *objection_to(char *listing, int fields_before_size, archive_limits_
         if (strspn(line, "-dlhpcb?rwxsStTa") < 7)
             continue;
         if (*line == 'l' &&
-            strstr(line, " -> ") != NULL) /* no link is ever followed out of its folder */
+            strstr(line, " -> ") != NULL) /* no link out of the folder is followed */
             *strstr(line, " -> ") = '\0';
         if (strstr(line, " /") != NULL || strstr(line, " ../") != NULL ||
             strstr(line, "/../") != NULL)

@@ -1,9 +1,7 @@
 /* Opens a .zip or a tar file with the system's own tools. */
-#ifndef SEGFIT_ARCHIVE_H
-#define SEGFIT_ARCHIVE_H
+#pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "support/common.h"
 
 typedef struct {
     uint64_t files, bytes;
@@ -15,5 +13,3 @@ bool is_archive(const char *name);
 /* Unpacks it into a new folder. `name` says what kind it is. Returns NULL, or why that was not
  * done. */
 char *unpack(const char *path, const char *name, const char *folder, archive_limits_t limits);
-
-#endif

@@ -1,13 +1,8 @@
 #include "driver/class/download.h"
 
-#include <errno.h>
 #include <regex.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/class/archive.h"
-#include "support/files.h"
-#include "support/memory.h"
 #include "support/temporary.h"
 
 enum { MOST_GROUPS = 8, MOST_WRAPPERS = 3 };
@@ -19,8 +14,7 @@ static const archive_limits_t DOWNLOAD_LIMITS = {500000, (uint64_t)16 << 30, 600
 typedef struct {
     const char *service, *pattern;
     int name, student, late, attempt, file;
-    bool attempts_add_up; /* each file has a number of its own, so an earlier one is not an earlier
-                             attempt */
+    bool attempts_add_up; /* each file has its own number, so a lower one is no earlier attempt */
 } layout_t;
 
 static const layout_t LAYOUTS[] = {
@@ -47,19 +41,21 @@ static bool parse_name(const layout_t *layout, const char *path, upload_t *uploa
     regcomp(&pattern, layout->pattern, REG_EXTENDED);
     const bool matches = regexec(&pattern, text, MOST_GROUPS, groups, 0) == 0;
     regfree(&pattern);
+    if (!matches)
+        return false;
     char *parts[MOST_GROUPS] = {""};
-    for (size_t i = 1; matches && i < MOST_GROUPS; i++)
-        parts[i] = groups[i].rm_so < 0 ? ""
-                                       : format("%.*s", (int)(groups[i].rm_eo - groups[i].rm_so),
-                                                text + groups[i].rm_so);
-    if (matches)
-        *upload = (upload_t){path,
-                             layout->name != 0 ? parts[layout->name] : (char *)text,
-                             parts[layout->student],
-                             parts[layout->attempt],
-                             parts[layout->file],
-                             *parts[layout->late] != '\0'};
-    return matches;
+    for (size_t i = 1; i < MOST_GROUPS; i++) {
+        const regoff_t start = groups[i].rm_so;
+        parts[i] = start < 0 ? "" : format("%.*s", (int)(groups[i].rm_eo - start), text + start);
+    }
+    char *name = layout->name != 0 ? parts[layout->name] : (char *)text;
+    *upload = (upload_t){path,
+                         name,
+                         parts[layout->student],
+                         parts[layout->attempt],
+                         parts[layout->file],
+                         .late = *parts[layout->late] != '\0'};
+    return true;
 }
 
 /* The one that fits at least half of the names, or NULL. */
@@ -75,10 +71,8 @@ static const layout_t *layout_of(const strings_t *entries) {
 }
 
 static submission_t *new_submission(download_t *download, const char *name, const char *student) {
-    download->submissions =
-        resize(download->submissions, download->count + 1, sizeof(submission_t));
-    submission_t *submission = &download->submissions[download->count++];
-    *submission = (submission_t){format("%s", name), .late = ""};
+    APPEND(download->submissions, download->count, (submission_t){format("%s", name), .late = ""});
+    submission_t *submission = &download->submissions[download->count - 1];
     strings_add(&submission->students, student);
     return submission;
 }
@@ -99,10 +93,9 @@ static void read_submitters(submission_t *submission, const char *metadata) {
         at++;
     at = at != NULL ? strstr(at, "\n  :submitters:") : NULL;
     strings_t ids = {0};
-    for (at = at != NULL ? strchr(at + 1, '\n') : NULL;
-         at != NULL && strncmp(at, "\n  - ", 5) == 0;) {
+    for (at = at != NULL ? strchr(at + 1, '\n') : NULL; at != NULL && has_start(at, "\n  - ");) {
         const char *start = at;
-        while ((at = strchr(at + 1, '\n')) != NULL && strncmp(at, "\n    ", 5) == 0)
+        while ((at = strchr(at + 1, '\n')) != NULL && has_start(at, "\n    "))
             continue;
         SCOPED char *lines =
             format("%.*s", at != NULL ? (int)(at - start) : (int)strlen(start), start);
@@ -119,9 +112,8 @@ static void read_submitters(submission_t *submission, const char *metadata) {
 /* Blackboard's receipt has the whole user name, which may hold an underscore. */
 static void read_receipt(submission_t *submission, const char *path) {
     SCOPED char *text = peek_file(path, NULL);
-    const char *open = text != NULL && strncmp(text, "Name:", 5) == 0
-                           ? memrchr(text, '(', strcspn(text, "\n"))
-                           : NULL;
+    const char *open =
+        text != NULL && has_start(text, "Name:") ? memrchr(text, '(', strcspn(text, "\n")) : NULL;
     if (open != NULL)
         submission->students.items[0] = format("%.*s", (int)strcspn(open + 1, ")\n"), open + 1);
 }
@@ -131,13 +123,10 @@ static void read_receipt(submission_t *submission, const char *path) {
 static int by_student_then_attempt(const void *a, const void *b) {
     const upload_t *first = a;
     const upload_t *second = b;
-    const int order = strcmp(first->name, second->name) != 0
-                          ? strcmp(first->name, second->name)
-                          : strcmp(first->student, second->student);
-    return order != 0 ? order
-           : strverscmp(first->attempt, second->attempt) != 0
-               ? strverscmp(first->attempt, second->attempt)
-               : strcmp(first->path, second->path);
+    int order = strcmp(first->name, second->name);
+    order = order != 0 ? order : strcmp(first->student, second->student);
+    order = order != 0 ? order : strverscmp(first->attempt, second->attempt);
+    return order != 0 ? order : strcmp(first->path, second->path);
 }
 
 static bool is_work(const upload_t *upload) {
@@ -212,8 +201,7 @@ static void drop_common_prefix(download_t *download) {
 
 /* ---- The whole ---- */
 
-/* An archive, and Gradescope's export, put everything in one more folder. A class of one does too.
- */
+/* An archive, Gradescope's export and a class of one all put everything in one more folder. */
 static const char *find_top(const char *folder, bool unpacked, int wrappers) {
     strings_t inside = {0};
     list_matches(&inside, folder, "[!_]*");

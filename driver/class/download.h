@@ -1,6 +1,5 @@
 /* Sorts a course service's bulk download into submissions. */
-#ifndef SEGFIT_DOWNLOAD_H
-#define SEGFIT_DOWNLOAD_H
+#pragma once
 
 #include "driver/class/submission.h"
 
@@ -11,8 +10,5 @@ typedef struct {
     strings_t left_out; /* what is nobody's work */
 } download_t;
 
-/* Of a folder or an archive. All the work has been copied when this returns. Dies if there is none.
- */
+/* Of a folder or an archive. All the work is copied before this returns. Dies if there is none. */
 download_t download_read(const char *path, const recipe_t *rules);
-
-#endif

@@ -1,12 +1,7 @@
 #include "driver/class/grade.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "driver/load/course_rules.h"
 #include "support/escape.h"
-#include "support/numbers.h"
 
 const char *grade_status_name(grade_status_t status) {
     static const char *const names[] = {[GRADE_PENDING] = "pending",

@@ -1,7 +1,6 @@
 /* What one submission earned. It is plain data of one size, so that it can leave the process that
  * worked it out. */
-#ifndef SEGFIT_GRADE_H
-#define SEGFIT_GRADE_H
+#pragma once
 
 #include "driver/class/submission.h"
 #include "driver/output/outcome.h"
@@ -39,4 +38,9 @@ grade_t grade_of_unbuilt(const submission_t *submission);
 
 grade_t grade_of_run(const entry_t *entry);
 
-#endif
+/* gradescope.c writes results.json. Each trace is a test, whose output is its figures or its
+ * diagnosis. */
+void write_gradescope(const char *path, const submission_t *submission, const entry_t *entry);
+
+/* A score of 0, with the reason. */
+void write_gradescope_unbuilt(const char *path, const submission_t *submission);

@@ -1,14 +1,8 @@
 #include "driver/class/gradebook.h"
 
-#include <math.h>
-#include <string.h>
-
 #include "config.h"
 #include "driver/output/json.h"
 #include "support/escape.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 /* Those of the download, and then those of the run. The caller frees them. */
 static char *notes_of(const class_t *class, size_t index) {

@@ -1,8 +1,5 @@
 /* A class's grades as text, CSV or JSON. Submissions that are still pending are left out. */
-#ifndef SEGFIT_GRADEBOOK_H
-#define SEGFIT_GRADEBOOK_H
-
-#include <stdio.h>
+#pragma once
 
 #include "driver/class/marking.h"
 #include "support/json_writer.h"
@@ -13,5 +10,3 @@ void print_class_summary(const class_t *class);
 
 void write_grades_csv(FILE *out, const class_t *class);
 void write_grades_json(json_t *json, const void *graded); /* a class_t; the page takes this too */
-
-#endif

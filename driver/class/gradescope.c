@@ -1,13 +1,7 @@
-#include "driver/class/gradescope.h"
-
-#include <math.h>
-#include <string.h>
+#include "driver/class/grade.h"
 
 #include "support/escape.h"
-#include "support/files.h"
 #include "support/json_writer.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/output.h"
 
 enum { MOST_LOG_BYTES = 8000 };
@@ -92,11 +86,11 @@ static char *output_of(const trace_t *trace, const result_t *result) {
         return format("Skipped: %s.", result->message);
     if (result->status == FAILED)
         return format("%s", result->message);
-    SCOPED char *speed =
-        result->seconds > 0 ? format(", at %.0f Kops/s", kops_of(trace, result)) : format("%s", "");
-    return format("Correct. Utilization is %.1f%%%s.%s%s", 100 * result->utilization, speed,
-                  result->message != NULL ? "\nThis costs no points:\nWarning" : "",
-                  result->message != NULL ? result->message + strlen("ERROR") : "");
+    char *text = format("Correct. Utilization is %.1f%%", 100 * result->utilization);
+    add_text(&text, result->seconds > 0 ? ", at %.0f Kops/s." : ".", kops_of(trace, result));
+    if (result->message != NULL)
+        add_text(&text, "\nThis costs no points:\nWarning%s", result->message + strlen("ERROR"));
+    return text;
 }
 
 static void put_ranking(json_t *json, const char *name, int decimals, double value) {

@@ -5,9 +5,6 @@
 #include "driver/measure/checking.h"
 #include "driver/measure/reference.h"
 #include "driver/measure/rounds.h"
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/temporary.h"
 
 /* Every grade depends on the reference, so it gets this many rounds at least. */

@@ -1,6 +1,5 @@
 /* The one way in which a submission is graded, for --class, --gradescope and -A alike. */
-#ifndef SEGFIT_GRADING_H
-#define SEGFIT_GRADING_H
+#pragma once
 
 #include "driver/class/grade.h"
 
@@ -21,5 +20,3 @@ grading_t grading_prepare(recipe_t rules, suite_t suite, plan_t plan, double sec
  * listener may be NULL. */
 entry_t grading_run(const grading_t *grading, const allocator_t *allocator, listener_t *listener,
                     void (*pause)(entry_t *entry, const plan_t *plan));
-
-#endif

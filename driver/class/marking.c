@@ -1,21 +1,11 @@
 #include "driver/class/marking.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
-#include <unistd.h>
-
-#include "support/clock.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 
 /* Timing has to wait for the slowest check, so several submissions a core are checked first. */
 enum { BATCH_PER_CORE = 4 };

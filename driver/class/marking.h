@@ -1,7 +1,6 @@
 /* Grades a class, each submission in a process of its own. Several are checked at once, but one is
  * timed only while nothing else runs. */
-#ifndef SEGFIT_MARKING_H
-#define SEGFIT_MARKING_H
+#pragma once
 
 #include "driver/class/download.h"
 #include "driver/class/grading.h"
@@ -17,5 +16,3 @@ struct class {
 
 /* Returns 0 once every submission has its grade, or else the signal that interrupted the work. */
 int mark_class(class_t *class);
-
-#endif

@@ -1,19 +1,12 @@
 #include "driver/class/submission.h"
 
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "driver/class/archive.h"
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
 #include "driver/load/choice.h"
 #include "driver/load/recognize.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 #include "support/temporary.h"
 
 enum { DEEPEST = 8, MOST_FILES = 5000, LARGEST_SOURCE = 4 << 20, UNUSED_NAMED = 6 };
@@ -90,8 +83,7 @@ static void add_tree(submission_t *submission, const char *top, const char *path
         if (objection != NULL)
             strings_take(&submission->notes,
                          format("%s was not opened, because %s", origin, objection));
-        else /* what is in it counts as deeper than any file beside it, and only one more archive is
-                opened */
+        else /* its files count as deeper than those beside it, which also bounds the nesting */
             add_tree(submission, scratch, scratch, depth > 0 && is_archive(as) ? as : beside,
                      origin, depth + DEEPEST / 4);
         temporary_remove(scratch);
@@ -139,16 +131,18 @@ submission_t submission_at(const char *path) {
 
 /* ---- Choosing ---- */
 
+static char *in_handout(const char *name, const recipe_t *rules) {
+    return join_path(rules->handout != NULL ? rules->handout : "/dev/null", name);
+}
+
 bool is_the_handouts(const char *name, const recipe_t *rules) {
-    SCOPED char *path = join_path(rules->handout != NULL ? rules->handout : "/dev/null", name);
-    const token_t token = {.text = (char *)name};
+    SCOPED char *path = in_handout(name, rules);
     return strcmp(name, "mm.c") != 0 &&
-           (is_file(path) || token_is(&token, "mm.h memlib.h memlib.c config.h mdriver.c"));
+           (is_file(path) || is_among(name, "mm.h memlib.h memlib.c config.h mdriver.c"));
 }
 
 static bool is_unchanged_starter(const char *path, const recipe_t *rules) {
-    SCOPED char *original =
-        join_path(rules->handout != NULL ? rules->handout : "/dev/null", base_name(path));
+    SCOPED char *original = in_handout(base_name(path), rules);
     SCOPED char *theirs = peek_file(path, NULL);
     SCOPED char *ours = peek_file(original, NULL);
     return is_starter(path) || (ours != NULL && theirs != NULL && strcmp(ours, theirs) == 0);

@@ -1,9 +1,7 @@
 /* Our own copy of one student's work, built by the teacher's rules and nobody else's. */
-#ifndef SEGFIT_SUBMISSION_H
-#define SEGFIT_SUBMISSION_H
+#pragma once
 
 #include "driver/check/job.h"
-#include "support/string_list.h"
 
 typedef struct {
     char *name;
@@ -18,8 +16,7 @@ typedef struct {
     char *problem;             /* why there is no source, or why that does not build */
 } submission_t;
 
-/* Copies a file, a folder or an archive in, under the name `as`. A later one replaces an earlier.
- */
+/* Copies a file, folder or archive in, under the name `as`. A later one replaces an earlier. */
 void submission_add(submission_t *submission, const char *path, const char *as, const char *origin);
 
 /* Picks the file to grade, and notes what was passed over. */
@@ -33,5 +30,3 @@ const allocator_t *submission_build(submission_t *submission, recipe_t rules);
 
 /* Whether the course supplies a file of this name, so that a student's copy is not used. */
 bool is_the_handouts(const char *name, const recipe_t *rules);
-
-#endif

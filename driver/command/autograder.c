@@ -1,6 +1,6 @@
 #include "driver/command/autograder.h"
 
-#include "driver/class/gradescope.h"
+#include "driver/class/grade.h"
 #include "driver/class/grading.h"
 #include "support/escape.h"
 #include "support/output.h"

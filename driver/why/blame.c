@@ -1,16 +1,8 @@
 /* The weights were chosen with `make bench-why`. 100 is evidence that is seldom wrong. */
 #include "driver/why/blame.h"
 
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "driver/check/symbols.h"
 #include "driver/load/c_text.h"
 #include "support/escape.h"
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 /* A warning that comes this often is a habit of the author's, and no slip. */
 enum { HABITUAL_WARNINGS = 4 };
@@ -23,8 +15,7 @@ static const double LEAST_SHARE = 0.15;
 static void add_clue(clues_t *clues, clue_kind_t kind, double weight, place_t place, char *reason) {
     place.function = format("%s", place.function);
     place.path = format("%s", place.path);
-    clues->items = resize(clues->items, clues->count + 1, sizeof(clue_t));
-    clues->items[clues->count++] = (clue_t){kind, weight, place, reason};
+    APPEND(clues->items, clues->count, (clue_t){kind, weight, place, reason});
 }
 
 void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack,
@@ -115,8 +106,7 @@ void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *tri
             continue;
         text += strlen(": warning: ");
         const site_t *site = site_warned_of(line, trials);
-        const bool unused =
-            flag != NULL && strstr(flag, "unused") != NULL; /* a line that used it may be missing */
+        const bool unused = flag != NULL && strstr(flag, "unused"); /* its use may be missing */
         if (site != NULL && trials->suspicion[site - trials->edits.sites] > 0)
             add_clue(clues, CLUE_WARNING, unused ? 45 : FULL_WARNING, site->place,
                      format("The failing trace runs this, and the compiler warns: %.*s",

@@ -1,6 +1,5 @@
 /* Where to look: the few source lines that the evidence points to. */
-#ifndef SEGFIT_BLAME_H
-#define SEGFIT_BLAME_H
+#pragma once
 
 #include "driver/why/explanation.h"
 #include "driver/why/trials.h"
@@ -44,5 +43,3 @@ void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *tri
 
 /* Takes the best line of each of the likeliest functions. */
 void settle_blame(explanation_t *explanation, const clues_t *clues);
-
-#endif

@@ -2,10 +2,6 @@
  * one that went wrong first: later ones are its consequences. */
 #include "driver/why/cause.h"
 #include "driver/why/fuzz.h"
-#include "support/memory.h"
-#include "support/numbers.h"
-
-#include <stdlib.h>
 
 enum {
     MOST_EVENTS_TO_SURVEY = 60000, /* the survey's time grows with the square of this */

@@ -1,6 +1,5 @@
 /* Picks the word that misled the allocator, and tests the choice by experiment. */
-#ifndef SEGFIT_CAUSE_H
-#define SEGFIT_CAUSE_H
+#pragma once
 
 #include "driver/why/textbook.h"
 
@@ -13,5 +12,3 @@ typedef struct {
 } cause_t;
 
 cause_t find_cause(const recording_t *recording);
-
-#endif

@@ -1,47 +1,53 @@
-#include "driver/why/conclusion.h"
-
-#include <inttypes.h>
-
-#include "driver/why/fault_words.h"
-#include "support/numbers.h"
+#include "driver/why/narrator.h"
 
 enum { MOST_LOOP_WORDS = 8, NEIGHBOURHOOD = 16 };
 
-static void tell_writer(writer_t *writer, const char *label, uintptr_t word, size_t write,
+static void tell_writer(narrator_t *narrator, const char *label, uintptr_t word, size_t write,
                         double weight, const char *role) {
-    const recording_t *recording = writer->recording;
+    const recording_t *recording = narrator->recording;
     if (write == NO_EVENT) {
-        add_fact(writer, label,
+        add_fact(narrator, label,
                  format(is_global(recording, word) ? "by nobody: it has its initial value"
                                                    : "by nobody, since mem_sbrk handed it out"));
     } else if (recording->events[write].kind == EVENT_PAYLOAD) {
         const size_t op = step_of(recording, write)->op;
-        add_fact(writer, label,
+        add_fact(narrator, label,
                  format("by the program, as the payload of id %" PRIu64 " (trace line %u)",
                         recording->trace->ids[recording->trace->ops[op].slot],
                         (unsigned)recording->trace->lines[op]));
     } else {
-        add_fact(writer, label, format("by %s", code_and_step_words(writer, write)));
-        blame_event(writer, write, CLUE_WRITER, weight,
+        add_fact(narrator, label, format("by %s", say_code_and_step(narrator, write)));
+        blame_event(narrator, write, CLUE_WRITER, weight,
                     format("wrote %s to %s, %s",
-                           value_words(writer, recording->events[write].value),
-                           address_words(writer, word), role));
+                           say_value(narrator, recording->events[write].value),
+                           say_address(narrator, word), role));
     }
 }
 
+/* The read whose value led to the suspect's address, and who wrote that value. */
+static void tell_source(narrator_t *narrator, size_t source, double weight, const char *role) {
+    const event_t *read = &narrator->recording->events[source];
+    add_fact(narrator, "Reached from",
+             format("the word at %s, which holds %s", say_address(narrator, read->address),
+                    say_value(narrator, read->value)));
+    tell_writer(narrator, "That was written", read->address,
+                word_before(narrator->recording, read->address, read->length, source).writer,
+                weight, role);
+}
+
 /* A footer that is missing may have been written in the wrong place. */
-static void tell_near_miss(writer_t *writer, const suspect_t *suspect) {
-    const step_t *step = &writer->recording->steps[suspect->step];
+static void tell_near_miss(narrator_t *narrator, const suspect_t *suspect) {
+    const step_t *step = &narrator->recording->steps[suspect->step];
     for (size_t i = step->end_event; i-- > step->first_event;) {
-        const event_t *event = &writer->recording->events[i];
-        if (event->kind == EVENT_WRITE && event->value == other_word(writer, suspect).value &&
+        const event_t *event = &narrator->recording->events[i];
+        if (event->kind == EVENT_WRITE && event->value == other_word(narrator, suspect).value &&
             event->address != suspect->other && event->address != suspect->address) {
-            blame_event(writer, i, CLUE_WRITER, 70,
-                        format("wrote the footer's value to another place than the footer"));
-            add_fact(writer, "Misplaced",
+            blame_event(narrator, i, CLUE_WRITER, 70,
+                        "wrote the footer's value to another place than the footer");
+            add_fact(narrator, "Misplaced",
                      format("it also wrote %s to %s, which is not the footer, in %s",
-                            value_words(writer, event->value),
-                            address_words(writer, event->address), code_words(writer, i)));
+                            say_value(narrator, event->value),
+                            say_address(narrator, event->address), say_code(narrator, i)));
             return;
         }
     }
@@ -57,8 +63,8 @@ static size_t last_link_read(const recording_t *recording, size_t step, uintptr_
 }
 
 /* A call that forgot a word usually wrote that word's partner, right beside the missing line. */
-static void tell_omission(writer_t *writer, const suspect_t *suspect) {
-    const recording_t *recording = writer->recording;
+static void tell_omission(narrator_t *narrator, const suspect_t *suspect) {
+    const recording_t *recording = narrator->recording;
     if (suspect->fault == FAULT_UNLISTED)
         return;
     const bool wrote_it = suspect->write != NO_EVENT &&
@@ -69,47 +75,47 @@ static void tell_omission(writer_t *writer, const suspect_t *suspect) {
                             : NO_EVENT;
     if (!wrote_it)
         add_fact(
-            writer, "Went wrong",
-            format("during %s, which did not write this word", step_words(writer, suspect->step)));
+            narrator, "Went wrong",
+            format("during %s, which did not write this word", say_step(narrator, suspect->step)));
     blame_event(
-        writer, partner,
+        narrator, partner,
         suspect->fault == FAULT_FOOTER || suspect->fault >= FAULT_NO_LINK_BACK ? CLUE_WRITER
                                                                                : CLUE_CALLER,
         wrote_it ? 40 : 60,
         format("changed %s, but nothing brought %s up to date: a missing line would belong here",
-               address_words(writer, suspect->other), address_words(writer, suspect->address)));
+               say_address(narrator, suspect->other), say_address(narrator, suspect->address)));
     if (partner != NO_EVENT)
-        add_fact(writer, "What it changed",
+        add_fact(narrator, "What it changed",
                  format("it wrote %s to %s in %s",
-                        value_words(writer, recording->events[partner].value),
-                        address_words(writer, suspect->other), code_words(writer, partner)));
+                        say_value(narrator, recording->events[partner].value),
+                        say_address(narrator, suspect->other), say_code(narrator, partner)));
     if (suspect->fault == FAULT_FOOTER && !wrote_it)
-        tell_near_miss(writer, suspect);
+        tell_near_miss(narrator, suspect);
     if (suspect->fault != FAULT_LINK_TO_USED && suspect->fault != FAULT_LINK_TO_INSIDE)
         return;
     /* Taking a block out of a list means reading its links, and writing its neighbours'. */
-    const uint64_t held = value_read(writer, suspect);
+    const uint64_t held = value_read(narrator, suspect);
     const uintptr_t target =
         is_in_heap(recording, held) ? held : recording->failure.heap_start + held;
     const uintptr_t links = round_up(target, recording->hunt.allocator->edition->alignment);
     const size_t read = last_link_read(recording, suspect->step, links, suspect->length);
     if (read != NO_EVENT && recording->events[read].length <= WIDEST_WORD) {
-        blame_event(writer, read, CLUE_WRITER, 70,
+        blame_event(narrator, read, CLUE_WRITER, 70,
                     format("read the links of the block at %s, but did not get it out of its list",
-                           address_words(writer, target)));
-        add_fact(writer, "The list",
+                           say_address(narrator, target)));
+        add_fact(narrator, "The list",
                  format("it last read the links of the block at %s in %s",
-                        address_words(writer, target), code_words(writer, read)));
-    } else if (suspect->block != 0 || writer->cause->layout.has_links) {
-        add_fact(writer, "The list",
+                        say_address(narrator, target), say_code(narrator, read)));
+    } else if (suspect->block != 0 || narrator->cause->layout.has_links) {
+        add_fact(narrator, "The list",
                  format("it never read a link of the block at %s, as taking it out of a list would",
-                        address_words(writer, target)));
+                        say_address(narrator, target)));
     }
 }
 
 /* The same for a word that was never set: the call that set the words around it. */
-static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
-    const recording_t *recording = writer->recording;
+static void tell_neighbours(narrator_t *narrator, const suspect_t *suspect) {
+    const recording_t *recording = narrator->recording;
     const size_t source = source_of_address(recording, suspect->address, suspect->read);
     for (size_t i = suspect->read; i-- > 0 && i + 1 > suspect->write + 1 &&
                                    step_of(recording, i)->pass == recording->failure.pass;) {
@@ -117,82 +123,67 @@ static void tell_neighbours(writer_t *writer, const suspect_t *suspect) {
         if (event->kind == EVENT_WRITE &&
             event->address - suspect->address + NEIGHBOURHOOD <= 2 * NEIGHBOURHOOD) {
             blame_event(
-                writer, i, CLUE_WRITER, suspect->fault == FAULT_UNWRITTEN ? 55 : 25,
+                narrator, i, CLUE_WRITER, suspect->fault == FAULT_UNWRITTEN ? 55 : 25,
                 format("set the word beside %s, but not that one: a missing line would belong here",
-                       address_words(writer, suspect->address)));
-            add_fact(writer, "Beside it",
-                     format("%s was written by %s", address_words(writer, event->address),
-                            code_and_step_words(writer, i)));
+                       say_address(narrator, suspect->address)));
+            add_fact(narrator, "Beside it",
+                     format("%s was written by %s", say_address(narrator, event->address),
+                            say_code_and_step(narrator, i)));
             break;
         }
     }
-    if (source == NO_EVENT)
-        return;
-    const event_t *read = &recording->events[source];
-    add_fact(writer, "Reached from",
-             format("the word at %s, which holds %s", address_words(writer, read->address),
-                    value_words(writer, read->value)));
-    tell_writer(writer, "That was written", read->address,
-                word_before(recording, read->address, read->length, source).writer, 45,
-                "which led to a word that is not the allocator's");
+    if (source != NO_EVENT)
+        tell_source(narrator, source, 45, "which led to a word that is not the allocator's");
 }
 
-static void tell_suspect(writer_t *writer, const suspect_t *suspect) {
-    const recording_t *recording = writer->recording;
+static void tell_suspect(narrator_t *narrator, const suspect_t *suspect) {
+    const recording_t *recording = narrator->recording;
     const size_t seen_in =
         suspect->read != NO_EVENT ? recording->events[suspect->read].step : suspect->step;
     const char *position =
         suspect->block != 0 && suspect->block != suspect->address
-            ? kept(writer,
-                   format("a %s, %" PRIuPTR " bytes into the block at %s", suspect->role,
-                          suspect->address - suspect->block, address_words(writer, suspect->block)))
-            : position_words(writer, suspect, seen_in);
-    add_fact(writer, "The word",
-             format("%s: %s", address_words(writer, suspect->address), position));
+            ? format("a %s, %" PRIuPTR " bytes into the block at %s", suspect->role,
+                     suspect->address - suspect->block, say_address(narrator, suspect->block))
+            : say_place_of(narrator, suspect, seen_in);
+    add_fact(narrator, "The word",
+             format("%s: %s", say_address(narrator, suspect->address), position));
     tell_writer(
-        writer, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written", suspect->address,
-        suspect->write,
+        narrator, suspect->fault == FAULT_OVERWRITTEN ? "Written" : "Last written",
+        suspect->address, suspect->write,
         suspect->write != NO_EVENT && recording->events[suspect->write].step == suspect->step ? 60
                                                                                               : 30,
         "the word that went wrong");
-    blame_event(writer, suspect->fault != FAULT_OVERWRITTEN ? suspect->read : NO_EVENT, CLUE_READER,
-                suspect->decisive                   ? 65
-                : suspect->fault >= FAULT_UNWRITTEN ? 45
-                                                    : 15,
-                format(suspect->decisive
-                           ? "branched on the word at %s, which the allocator had not set"
-                           : "read %s, and went by it",
-                       address_words(writer, suspect->address)));
+    blame_event(
+        narrator, suspect->fault != FAULT_OVERWRITTEN ? suspect->read : NO_EVENT, CLUE_READER,
+        suspect->decisive                   ? 65
+        : suspect->fault >= FAULT_UNWRITTEN ? 45
+                                            : 15,
+        format(suspect->decisive ? "branched on the word at %s, which the allocator had not set"
+                                 : "read %s, and went by it",
+               say_address(narrator, suspect->address)));
     if (suspect->fault < FAULT_UNWRITTEN)
-        tell_omission(writer, suspect);
-    if (suspect->fault == FAULT_OVERWRITTEN && suspect->read != NO_EVENT) {
-        const event_t *read = &recording->events[suspect->read];
-        add_fact(writer, "Reached from",
-                 format("the word at %s, which holds %s", address_words(writer, read->address),
-                        value_words(writer, read->value)));
-        tell_writer(writer, "That was written", read->address,
-                    word_before(recording, read->address, read->length, suspect->read).writer, 35,
-                    "which the stray write's address came from");
-    } else if (suspect->read != NO_EVENT && suspect->fault != FAULT_UNLISTED) {
-        add_fact(writer, "Read", format("by %s", code_and_step_words(writer, suspect->read)));
-    }
+        tell_omission(narrator, suspect);
+    if (suspect->fault == FAULT_OVERWRITTEN && suspect->read != NO_EVENT)
+        tell_source(narrator, suspect->read, 35, "which the stray write's address came from");
+    else if (suspect->read != NO_EVENT && suspect->fault != FAULT_UNLISTED)
+        add_fact(narrator, "Read", format("by %s", say_code_and_step(narrator, suspect->read)));
     if (suspect->fault == FAULT_NULL_FOLLOWED)
-        add_fact(writer, "Followed",
-                 format("by %s", code_words(writer, recording->event_count - 1)));
+        add_fact(narrator, "Followed",
+                 format("by %s", say_code(narrator, recording->event_count - 1)));
     if (suspect->fault == FAULT_UNWRITTEN || suspect->fault == FAULT_PAYLOAD)
-        tell_neighbours(writer, suspect);
+        tell_neighbours(narrator, suspect);
     if (suspect->confirmed)
-        add_fact(writer, "The test",
+        add_fact(narrator, "The test",
                  format("with %s in that word, and nothing else changed, the same trace passes",
-                        value_words(writer, suspect->cures[0])));
+                        say_value(narrator, suspect->cures[0])));
 }
 
-static void tell_loop(writer_t *writer) {
-    const recording_t *recording = writer->recording;
+static void tell_loop(narrator_t *narrator) {
+    const recording_t *recording = narrator->recording;
     const size_t length = loop_length(recording);
     if (length == 0)
         return;
-    const char *words = "";
+    char *words = format("%s", "");
     size_t shown = 0;
     const size_t first = recording->event_count - length;
     for (size_t i = first; i < recording->event_count && shown <= MOST_LOOP_WORDS; i++) {
@@ -200,27 +191,28 @@ static void tell_loop(writer_t *writer) {
         if (event->kind != EVENT_READ ||
             next_read(recording, event->address, event->length, first) != i)
             continue;
-        words = kept(writer, shown++ == MOST_LOOP_WORDS
-                                 ? format("%s; ...", words)
-                                 : format("%s%s%s holds %s", words, *words != '\0' ? "; " : "",
-                                          address_words(writer, event->address),
-                                          value_words(writer, event->value)));
+        if (shown++ == MOST_LOOP_WORDS)
+            add_text(&words, "; ...");
+        else
+            add_text(&words, "%s%s holds %s", *words != '\0' ? "; " : "",
+                     say_address(narrator, event->address), say_value(narrator, event->value));
     }
-    add_fact(writer, "The cycle",
+    add_fact(narrator, "The cycle",
              format("%s reads these words for ever: %s",
-                    code_words(writer, recording->event_count - 1), words));
+                    say_code(narrator, recording->event_count - 1), words));
 }
 
 /* What realloc did about copying, when no write of its own spoiled the data. */
-static char *say_missing_copy(writer_t *writer) {
-    const recording_t *recording = writer->recording;
+static char *say_missing_copy(narrator_t *narrator) {
+    const recording_t *recording = narrator->recording;
     const failure_t *failure = &recording->failure;
     for (size_t i = recording->steps[recording->step_count - 1].first_event;
          i < recording->event_count; i++) {
         const event_t *copy = &recording->events[i];
         if (copy->kind == EVENT_WRITE && copy->in_bulk && copy->address == failure->block.address) {
-            blame_event(writer, i, CLUE_WRITER, 80, format("copied too little"));
-            add_fact(writer, "The copy", format("was made by %s", code_and_step_words(writer, i)));
+            blame_event(narrator, i, CLUE_WRITER, 80, "copied too little");
+            add_fact(narrator, "The copy",
+                     format("was made by %s", say_code_and_step(narrator, i)));
             return format("realloc had to keep %" PRIu64
                           " bytes of the block's data, but its copy ended after %" PRIu64,
                           min_u64(block_resized_in(recording, recording->step_count - 1).size,
@@ -232,12 +224,12 @@ static char *say_missing_copy(writer_t *writer) {
 }
 
 /* For the failures that a call's own arithmetic brings on, with no bad word to mislead it. */
-static char *say_without_suspect(writer_t *writer) {
-    const recording_t *recording = writer->recording;
+static char *say_without_suspect(narrator_t *narrator) {
+    const recording_t *recording = narrator->recording;
     const failure_t *failure = &recording->failure;
     switch (recording->overflowed || recording->step_count == 0 ? FAIL_NONE : failure->kind) {
     case FAIL_NOT_PRESERVED:
-        return say_missing_copy(writer);
+        return say_missing_copy(narrator);
     case FAIL_MISALIGNED:
         return format(failure->op == 0
                           ? "the very first block is misaligned, so what lies before its payload "
@@ -254,23 +246,21 @@ static char *say_without_suspect(writer_t *writer) {
     }
 }
 
-static void tell_second_suspect(writer_t *writer, const suspect_t *second) {
+static void tell_second_suspect(narrator_t *narrator, const suspect_t *second) {
     const bool lost = is_wasteful(second->fault);
-    add_fact(writer, lost ? "Also" : "It led to this",
-             format("after %s, %s", step_words(writer, second->step),
-                    kept(writer, say_fault(writer, second))));
-    tell_writer(writer, "That was written", second->address, second->write, 35,
+    add_fact(narrator, lost ? "Also" : "It led to this",
+             format("after %s, %s", say_step(narrator, second->step), say_fault(narrator, second)));
+    tell_writer(narrator, "That was written", second->address, second->write, 35,
                 "which went wrong too");
 }
 
-/* Weak evidence, for when there is no other. For a leak, the call that gave the space back matters.
- */
-static void blame_last_call(writer_t *writer) {
+/* Weak evidence, for when there is no other. For a leak, the call that freed the space matters. */
+static void blame_last_call(narrator_t *narrator) {
     static const char *const functions[] = {[OP_MALLOC] = "mm_malloc",
                                             [OP_FREE] = "mm_free",
                                             [OP_REALLOC] = "mm_realloc",
                                             [OP_REALLOC_NULL] = "mm_realloc"};
-    const recording_t *recording = writer->recording;
+    const recording_t *recording = narrator->recording;
     const failure_t *failure = &recording->failure;
     const bool leak = failure->kind == FAIL_NONE;
     size_t op = failure->op;
@@ -279,35 +269,35 @@ static void blame_last_call(writer_t *writer) {
     const char *function = failure->pass == PASS_CALLOC ? "mm_calloc"
                            : op == NO_OP                ? "mm_init"
                                                         : functions[recording->trace->ops[op].kind];
-    add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, function,
-                      leak ? 50 : 20,
+    const char *source = recording->hunt.allocator->recipe.source;
+    add_function_clue(narrator->clues, source, function, leak ? 50 : 20,
                       leak ? "The space that this function gives up is not used again"
                            : "The failure comes in a call to this function");
     if (!leak && recording->event_count > 0 &&
         !step_of(recording, recording->event_count - 1)->returned)
-        blame_event(writer, recording->event_count - 1, CLUE_READER, 30,
-                    format("made the last access before the failure"));
-    if (writer->cause->count > 0 && writer->cause->chain->fault == FAULT_LEFT_OVER)
-        add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, "mm_init", 150,
+        blame_event(narrator, recording->event_count - 1, CLUE_READER, 30,
+                    "made the last access before the failure");
+    if (narrator->suspect != NULL && narrator->suspect->fault == FAULT_LEFT_OVER)
+        add_function_clue(narrator->clues, source, "mm_init", 150,
                           "A line that resets the global belongs in this function");
     else if (failure->kind == FAIL_MISALIGNED && failure->op == 0)
-        add_function_clue(writer->clues, recording->hunt.allocator->recipe.source, "mm_init", 50,
+        add_function_clue(narrator->clues, source, "mm_init", 50,
                           "This function decides where the first block starts");
 }
 
-void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *cause,
-              clues_t *clues) {
-    writer_t writer = {explanation, narrator, narrator->recording, cause, clues, .trust = 1};
+void conclude(narrator_t *narrator) {
+    explanation_t *explanation = narrator->explanation;
     const recording_t *recording = narrator->recording;
-    const suspect_t *main = cause->count > 0 ? &cause->chain[0] : NULL;
+    const cause_t *cause = narrator->cause;
+    const suspect_t *main = narrator->suspect;
     explanation->certainty =
         main == NULL || main->fault < FAULT_LED_TO_ADDRESS ? SURE_LIKELY : SURE_UNCLEAR;
     if (main != NULL) {
         explanation->certainty = main->confirmed ? SURE_CONFIRMED : explanation->certainty;
-        writer.trust = main->confirmed ? 1.2 : explanation->certainty == SURE_LIKELY ? 1 : 0.6;
-        explanation->conclusion = say_fault(&writer, main);
-        tell_suspect(&writer, main);
-    } else if ((explanation->conclusion = say_without_suspect(&writer)) == NULL) {
+        narrator->trust = main->confirmed ? 1.2 : explanation->certainty == SURE_LIKELY ? 1 : 0.6;
+        explanation->conclusion = say_fault(narrator, main);
+        tell_suspect(narrator, main);
+    } else if ((explanation->conclusion = say_without_suspect(narrator)) == NULL) {
         explanation->certainty = SURE_UNCLEAR;
         explanation->conclusion =
             format(recording->overflowed
@@ -315,16 +305,15 @@ void conclude(explanation_t *explanation, narrator_t *narrator, const cause_t *c
                        : "no word of the heap led to this failure, so look at the failing call's "
                          "own arithmetic");
     }
-    blame_last_call(&writer);
+    blame_last_call(narrator);
     if (recording->failure.kind == FAIL_HANG)
-        tell_loop(&writer);
+        tell_loop(narrator);
     if (cause->count > 1 &&
         (cause->chain[1].fault != main->fault || cause->chain[1].address != main->address))
-        tell_second_suspect(&writer, &cause->chain[1]);
+        tell_second_suspect(narrator, &cause->chain[1]);
     if (cause->layout.understood && cause->count < 2 && recording->failure.kind != FAIL_NONE &&
         (main != NULL ? main->fault > FAULT_LEFT_OVER : explanation->certainty == SURE_UNCLEAR))
-        add_fact(&writer, "Before that",
+        add_fact(narrator, "Before that",
                  format("the tags and links agreed with each other, so look for a wrong size or a "
                         "wrong choice of block in the story below"));
-    strings_free(&writer.scraps);
 }

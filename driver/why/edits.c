@@ -1,15 +1,8 @@
-/* The source is only split into tokens, never understood: the compiler says which edits are no C.
- */
+/* The source is split into tokens, never understood: the compiler says which edits are no C. */
 #include "driver/why/edits.h"
-
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/load/build.h"
 #include "driver/load/c_text.h"
-#include "support/files.h"
-#include "support/memory.h"
 #include "support/temporary.h"
 
 enum { MOST_EDITS = 6000, LONGEST_SITE = 80, MOST_COMPILES = 4 };
@@ -41,21 +34,17 @@ static void add_edit(finder_t *finder, const token_t *at, char *text, char *desc
     const uint32_t site = (uint32_t)edits->site_count - 1;
     const edit_t *last = edits->edit_count > 0 ? &edits->edits[edits->edit_count - 1] : NULL;
     const int choice = last != NULL && last->site == site ? last->choice + 1 : 1;
-    edits->edits = resize(edits->edits, edits->edit_count + 1, sizeof(edit_t));
-    edits->edits[edits->edit_count++] =
-        (edit_t){site, choice, at->line, text, description, is_drastic, false};
+    APPEND(edits->edits, edits->edit_count,
+           (edit_t){site, choice, at->line, text, description, is_drastic, false});
 }
 
 /* The tokens on one line, with `changed` (which may be NULL) replaced. */
 static char *spell(const finder_t *finder, const token_t *first, const token_t *end,
                    const token_t *changed, const char *replacement) {
     char *text = NULL;
-    FILE *out = open_text(&text);
     for (const token_t *token = first; token < end; token++)
-        fprintf(out, "%.*s ",
-                token == changed ? (int)strlen(replacement) : (int)strlen(token->text),
-                token == changed ? replacement : finder->edits->source + token->offset);
-    fclose(out);
+        add_text(&text, "%.*s ", (int)strlen(token == changed ? replacement : token->text),
+                 token == changed ? replacement : finder->edits->source + token->offset);
     return text;
 }
 
@@ -116,16 +105,13 @@ static strings_t others_for(const finder_t *finder, const token_t *first, const 
 static void add_site(finder_t *finder, const token_t *first, const token_t *end, site_kind_t kind) {
     edits_t *edits = finder->edits;
     if (end <= first || end - first > LONGEST_SITE || edits->edit_count > MOST_EDITS ||
-        token_is(first, "{ \" assert") || strncmp(first->text, "dbg_", 4) == 0 ||
+        token_is(first, "{ \" assert") || has_start(first->text, "dbg_") ||
         memchr(finder->code + first->offset, '#', end->offset - first->offset) != NULL)
         return;
-    edits->sites = resize(edits->sites, edits->site_count + 1, sizeof(site_t));
-    edits->sites[edits->site_count++] =
-        (site_t){{finder->function->text, (char *)finder->path, first->line},
-                 first->offset,
-                 end[-1].offset + strlen(end[-1].text),
-                 kind == SITE_STATEMENT,
-                 false};
+    const place_t place = {finder->function->text, (char *)finder->path, first->line};
+    const size_t past = end[-1].offset + strlen(end[-1].text);
+    APPEND(edits->sites, edits->site_count,
+           (site_t){place, first->offset, past, kind == SITE_STATEMENT, false});
     for (const token_t *token = first; token < end; token++) {
         SCOPED_LIST strings_t others = others_for(finder, first, token);
         for (char **other = others.items; other != NULL && *other != NULL; other++)
@@ -143,8 +129,7 @@ static void add_site(finder_t *finder, const token_t *first, const token_t *end,
 
 /* ---- Finding the sites ---- */
 
-/* The first of these tokens that is outside brackets, or the bracket that closes them, or the end.
- */
+/* The first of these tokens outside brackets, or the bracket that closes them, or the end. */
 static const token_t *skip_to(const token_t *token, const char *stops) {
     for (int depth = 0; *token->text != '\0' && (depth > 0 || !token_is(token, stops)); token++)
         if ((depth += token_is(token, "( [ {") - token_is(token, ") ] }")) < 0)
@@ -216,7 +201,7 @@ enum { FIRST_EDIT_LINE = 1000000, FIRST_SITE_LINE = 2000000 };
 static void write_edited(const edits_t *edits, const char *path) {
     SCOPED char *text = NULL;
     FILE *out = open_text(&text);
-    size_t done = strncmp(edits->source, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+    size_t done = has_start(edits->source, "\xef\xbb\xbf") ? 3 : 0;
     fputs("int segfit_site(int); static int segfit_pick;\n", out);
     const edit_t *edit = edits->edits;
     for (uint32_t i = 0; i < edits->site_count; i++) {

@@ -4,8 +4,7 @@
  *     (segfit_pick = segfit_site(7), segfit_pick == 1 ? a <= b : segfit_pick == 2 ? a > b : a < b)
  *
  * so that the driver sees which sites run, and chooses an edit without compiling again. */
-#ifndef SEGFIT_EDITS_H
-#define SEGFIT_EDITS_H
+#pragma once
 
 #include "driver/check/symbols.h"
 
@@ -35,5 +34,3 @@ typedef struct {
 } edits_t;
 
 edits_t edits_prepare(const allocator_t *allocator, bool in_checkers_too);
-
-#endif

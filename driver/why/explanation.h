@@ -1,10 +1,8 @@
 /* What --why found, as data for the printers. */
-#ifndef SEGFIT_EXPLANATION_H
-#define SEGFIT_EXPLANATION_H
+#pragma once
 
 #include "driver/check/symbols.h"
 #include "driver/trace/trace.h"
-#include "support/string_list.h"
 
 typedef enum {
     SURE_CONFIRMED, /* putting the word or the line right makes several traces pass */
@@ -36,8 +34,7 @@ typedef struct {
     uint64_t heap_size;
     story_row_t *rows;
     size_t row_count;
-    live_block_t
-        *blocks; /* that are live afterwards, with offsets for addresses and ids for slots */
+    live_block_t *blocks; /* live afterwards, with offsets for addresses and ids for slots */
     size_t block_count;
     bool continues; /* no write is left out between the step before and this one */
 } story_step_t;
@@ -64,5 +61,3 @@ typedef struct {
     story_step_t *steps;
     size_t step_count;
 } explanation_t;
-
-#endif

@@ -2,9 +2,6 @@
  * made again from its number, tried in a fresh process, and reduced. */
 #include "driver/why/fuzz.h"
 
-#include "support/clock.h"
-#include "support/messages.h"
-#include "support/numbers.h"
 #include "support/random.h"
 
 enum {
@@ -133,8 +130,7 @@ static trace_t *repeat_and_reduce(campaign_t *campaign, const failure_t *first, 
         if (wanted)
             return reduced;
     }
-    campaign->tally.unrepeatable +=
-        first->kind != FAIL_HANG; /* which may have been a slow moment */
+    campaign->tally.unrepeatable += first->kind != FAIL_HANG; /* that may be a slow moment */
     return NULL;
 }
 

@@ -1,7 +1,6 @@
 /* Looks for a short failing trace among random ones. They are far easier to find than to cut out of
  * a long trace. */
-#ifndef SEGFIT_FUZZ_H
-#define SEGFIT_FUZZ_H
+#pragma once
 
 #include "driver/why/reduce.h"
 
@@ -17,5 +16,3 @@ trace_t *random_trace(uint64_t seed, uint64_t number, const allocator_t *allocat
 
 /* The shortest failing trace that was found, reduced and with this path; or NULL. */
 trace_t *fuzz(const hunt_t *hunt, uint64_t seed, const char *path, fuzz_tally_t *tally);
-
-#endif

@@ -1,8 +1,5 @@
 #include "driver/why/hindsight.h"
 
-#include "support/memory.h"
-#include "support/numbers.h"
-
 /* A pointer leads to its block's fields, and a size to the next block's: this far at most. */
 enum { FIELDS = 40, SMALLEST_BLOCK = 16, LONGEST_LOOP = 2000 };
 

@@ -1,6 +1,5 @@
 /* Questions about the past of a recording: who wrote a word, who read it, and what was live. */
-#ifndef SEGFIT_HINDSIGHT_H
-#define SEGFIT_HINDSIGHT_H
+#pragma once
 
 #include "driver/why/recording.h"
 
@@ -17,8 +16,7 @@ typedef struct {
 word_state_t word_before(const recording_t *recording, uintptr_t address, uint64_t length,
                          size_t moment);
 
-/* The first read of the word from event `moment` on, unless it is overwritten first; or NO_EVENT.
- */
+/* The first read of the word from event `moment` on, before any write to it; or NO_EVENT. */
 size_t next_read(const recording_t *recording, uintptr_t address, uint64_t length, size_t moment);
 
 /* The step's last access of this kind to any byte of the range, or NO_EVENT. */
@@ -36,8 +34,7 @@ live_block_t block_resized_in(const recording_t *recording, size_t step);
 size_t step_that_freed(const recording_t *recording, uintptr_t address, size_t step,
                        live_block_t *block);
 
-/* The read in the same call whose value led to the address, as a pointer or as a size; or NO_EVENT.
- */
+/* The read in the same call whose value led to the address, as a pointer or a size; or NO_EVENT. */
 size_t source_of_address(const recording_t *recording, uintptr_t address, size_t moment);
 
 /* Whether a read was of a heap word that is unset, or holds the program's data. */
@@ -48,5 +45,3 @@ size_t origin_of_value(const recording_t *recording, size_t read);
 
 /* How many events one turn of an endless loop makes, or 0 if the last ones do not repeat. */
 size_t loop_length(const recording_t *recording);
-
-#endif

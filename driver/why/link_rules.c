@@ -1,6 +1,4 @@
-#include "driver/why/link_rules.h"
-
-#include "support/numbers.h"
+#include "driver/why/survey.h"
 
 /* A word that points into the heap, directly or as an offset from its start. */
 typedef struct {

@@ -1,17 +1,13 @@
 #include "driver/why/narrator.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
 #include "driver/check/failure_message.h"
-#include "driver/check/symbols.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum { CALLERS_SHOWN = 4 };
 
-narrator_t narrator_open(const recording_t *recording) {
-    narrator_t narrator = {.recording = recording};
+narrator_t narrator_open(const recording_t *recording, const cause_t *cause,
+                         explanation_t *explanation, clues_t *clues) {
+    const suspect_t *suspect = cause->count > 0 ? cause->chain : NULL;
+    narrator_t narrator = {recording, cause, suspect, explanation, clues, .trust = 1};
     SCOPED uintptr_t *offsets = NULL;
     for (const event_t *event = recording->events;
          event < recording->events + recording->event_count; event++) {
@@ -20,8 +16,7 @@ narrator_t narrator_open(const recording_t *recording) {
             uint32_t *position = idmap_at(&narrator.index, event->stack[i]);
             if (*position != 0)
                 continue;
-            offsets = resize(offsets, narrator.place_count + 1, sizeof *offsets);
-            offsets[narrator.place_count++] = event->stack[i];
+            APPEND(offsets, narrator.place_count, event->stack[i]);
             *position = (uint32_t)narrator.place_count;
         }
     }
@@ -34,25 +29,18 @@ void narrator_close(narrator_t *narrator) {
     idmap_free(&narrator->index);
 }
 
-places_t event_places(narrator_t *narrator, size_t event) {
+/* The places of an event's stack, innermost first. The caller frees the items. */
+static places_t event_places(narrator_t *narrator, size_t event) {
     const event_t *chosen = &narrator->recording->events[event];
     places_t all = {0};
     for (size_t i = 0; narrator->places != NULL && chosen->kind != EVENT_PAYLOAD &&
                        i < STACK_DEPTH && chosen->stack[i] != 0;
          i++) {
         const places_t *here = &narrator->places[*idmap_at(&narrator->index, chosen->stack[i]) - 1];
-        all.items = resize(all.items, all.count + here->count, sizeof(place_t));
         for (size_t j = 0; j < here->count; j++)
-            all.items[all.count++] = here->items[j];
+            APPEND(all.items, all.count, here->items[j]);
     }
     return all;
-}
-
-static char *joined(char *start, const char *between, char *end) {
-    char *whole = format("%s%s%s", start, between, end);
-    free(start);
-    free(end);
-    return whole;
 }
 
 char *say_code(narrator_t *narrator, size_t event) {
@@ -60,10 +48,10 @@ char *say_code(narrator_t *narrator, size_t event) {
     const place_t *first = past_accessors(&places);
     char *text = first != NULL ? place_name(first) : format("code that addr2line would name");
     if (first != NULL && first != places.items)
-        text = joined(text, " through ", place_name(places.items));
+        add_text(&text, " through %s", place_name(places.items));
     for (const place_t *caller = first;
          first != NULL && ++caller < places.items + places.count && caller < first + CALLERS_SHOWN;)
-        text = joined(text, caller == first + 1 ? ", called from " : ", from ", place_name(caller));
+        add_text(&text, ", %sfrom %s", caller == first + 1 ? "called " : "", place_name(caller));
     free(places.items);
     return text;
 }
@@ -74,7 +62,7 @@ char *say_code_briefly(narrator_t *narrator, size_t event) {
     char *text = first != NULL ? place_name(first) : format("?");
     for (const place_t *caller = first;
          first != NULL && ++caller < places.items + places.count && caller < first + 3;)
-        text = joined(text, " < ", format("%s:%u", caller->function, (unsigned)caller->line));
+        add_text(&text, " < %s:%u", caller->function, (unsigned)caller->line);
     free(places.items);
     return text;
 }
@@ -108,7 +96,7 @@ char *say_address(const narrator_t *narrator, uintptr_t address) {
 char *say_value(const narrator_t *narrator, uint64_t value) {
     const failure_t *failure = &narrator->recording->failure;
     if (is_global(narrator->recording, value))
-        return joined(format("&"), "", say_address(narrator, value));
+        return format("&%s", say_address(narrator, value));
     return value - failure->heap_start <= failure->high_water + 4096 ? say_address(narrator, value)
                                                                      : format("%#" PRIx64, value);
 }
@@ -131,7 +119,7 @@ char *say_step(const narrator_t *narrator, size_t index) {
                   run, call);
 }
 
-char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
+static char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
     const recording_t *recording = narrator->recording;
     const uint64_t *ids = recording->trace->ids;
     if (!is_in_heap(recording, address))
@@ -142,7 +130,8 @@ char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
     if (address > heap_end)
         return format("%" PRIuPTR " bytes past the break", address - heap_end);
     const size_t earlier = step - (step > 0 && recording->steps[step].op != NO_OP);
-    live_block_t *live = live_after(recording, recording->steps[step].op == 0 ? step : earlier);
+    SCOPED live_block_t *live =
+        live_after(recording, recording->steps[step].op == 0 ? step : earlier);
     live_block_t nearest = {0};
     uint64_t distance = UINT64_MAX;
     for (const live_block_t *block = live; block < live + recording->trace->slot_count; block++) {
@@ -155,7 +144,6 @@ char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
             distance = away;
         }
     }
-    free(live);
     live_block_t freed;
     if (distance == 0)
         return format("%" PRIuPTR " bytes into the payload of id %" PRIu64 ", which is live",
@@ -168,4 +156,56 @@ char *say_position(const narrator_t *narrator, uintptr_t address, size_t step) {
     return format("%" PRIu64 " bytes %s the payload of id %" PRIu64,
                   distance - (address > nearest.address),
                   address < nearest.address ? "before" : "past the end of", ids[nearest.slot]);
+}
+
+/* ---- Suspects and facts ---- */
+
+void blame_event(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
+                 const char *reason) {
+    const places_t places = event != NO_EVENT ? event_places(narrator, event) : (places_t){0};
+    add_stack_clues(narrator->clues, kind, weight * narrator->trust, &places, reason);
+    free(places.items);
+}
+
+const char *say_code_and_step(narrator_t *narrator, size_t event) {
+    return format("%s, during %s", say_code(narrator, event),
+                  say_step(narrator, narrator->recording->events[event].step));
+}
+
+const char *say_tag(uint64_t word) {
+    return format("%#" PRIx64 " (%" PRIu64 " bytes, %s)", word, word & ~(uint64_t)7,
+                  word & 1 ? "allocated" : "free");
+}
+
+void add_fact(narrator_t *narrator, const char *label, const char *fact) {
+    strings_add(&narrator->explanation->labels,
+                strings_contain(&narrator->explanation->labels, label) ? "" : label);
+    strings_add(&narrator->explanation->facts, fact);
+}
+
+uint64_t value_read(const narrator_t *narrator, const suspect_t *suspect) {
+    const recording_t *recording = narrator->recording;
+    const bool was_read = suspect->read != NO_EVENT;
+    const word_state_t word =
+        word_before(recording, suspect->address, suspect->length,
+                    was_read ? suspect->read : recording->steps[suspect->step].end_event);
+    return word.known || !was_read ? word.value : recording->events[suspect->read].value;
+}
+
+word_state_t other_word(const narrator_t *narrator, const suspect_t *suspect) {
+    const uint64_t length =
+        suspect->fault >= FAULT_LINK_TO_USED && suspect->fault <= FAULT_LINK_TO_INSIDE
+            ? 4
+            : suspect->length;
+    return word_before(narrator->recording, suspect->other, length,
+                       narrator->recording->steps[suspect->step].end_event);
+}
+
+const char *say_place_of(narrator_t *narrator, const suspect_t *suspect, size_t step) {
+    const recording_t *recording = narrator->recording;
+    const bool covered_since =
+        suspect->fault == FAULT_OVERWRITTEN && recording->events[suspect->write].past_break &&
+        suspect->address - recording->failure.heap_start < recording->steps[step].heap_size;
+    return covered_since ? "past the break at that moment"
+                         : say_position(narrator, suspect->address, step);
 }

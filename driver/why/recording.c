@@ -1,12 +1,6 @@
 #include "driver/why/recording.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "memlib.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum {
     MAX_EVENTS = 1 << 21,
@@ -165,10 +159,9 @@ static void on_start(void *context, const connection_t *allocator, failure_t *wh
 
 /* ---- In the driver's process ---- */
 
-static failure_t film(const hunt_t *hunt, const trace_t *trace, recording_t *log, repair_t repair) {
-    settings_t settings = hunt->settings;
-    settings.limits.hang_seconds = 0.25; /* for a loop that touches no memory */
-    settings.limits.in_process = false;
+static failure_t film(hunt_t hunt, const trace_t *trace, recording_t *log, repair_t repair) {
+    hunt.settings.limits.hang_seconds = 0.25; /* for a loop that touches no memory */
+    hunt.settings.limits.in_process = false;
     uint64_t *path = camera.path != NULL ? camera.path : shared_allocate(sizeof *path);
     memset(&camera, 0, sizeof camera);
     camera.path = path;
@@ -176,22 +169,17 @@ static failure_t film(const hunt_t *hunt, const trace_t *trace, recording_t *log
     camera.log = log;
     camera.repair = repair;
     camera.trace = trace;
-    return replay_run(&(replay_t){{hunt->allocator, trace, &settings},
-                                  hunt->mode,
-                                  .quiet = true,
-                                  .unguarded = hunt->unguarded,
-                                  .spectator = {on_start, on_return, NULL}});
+    return hunt_replay(&hunt, trace, (spectator_t){on_start, on_return, NULL});
 }
 
 const recording_t *record(const hunt_t *hunt, const trace_t *trace) {
-    const size_t most_steps =
-        4 * (trace->op_count + 3); /* two passes, with the checker after each call */
+    const size_t most_steps = 4 * (trace->op_count + 3); /* two passes, with the checker */
     recording_t *log = shared_allocate(sizeof *log);
     *log = (recording_t){.hunt = *hunt,
                          .trace = trace,
                          .events = shared_allocate(MAX_EVENTS * sizeof(event_t)),
                          .steps = shared_allocate(most_steps * sizeof(step_t))};
-    log->failure = film(hunt, trace, log, (repair_t){.event = NO_EVENT});
+    log->failure = film(*hunt, trace, log, (repair_t){.event = NO_EVENT});
     /* The replay stopped before the program could fill a block that failed a check. */
     if (log->event_count > 0 && log->events[log->event_count - 1].kind == EVENT_PAYLOAD &&
         log->failure.call == CALL_OPERATION) {
@@ -205,7 +193,7 @@ bool passes_if_repaired(const recording_t *recording, repair_t repair) {
     hunt_t hunt = recording->hunt;
     hunt.mode = recording->failure.pass == PASS_FIRST && hunt.mode == REPLAY_TWICE ? REPLAY_ONCE
                                                                                    : hunt.mode;
-    const failure_t failure = film(&hunt, recording->trace, NULL, repair);
+    const failure_t failure = film(hunt, recording->trace, NULL, repair);
     return failure.kind == FAIL_NONE && failure.heap_start == recording->failure.heap_start;
 }
 

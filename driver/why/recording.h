@@ -1,6 +1,5 @@
 /* Every access that an allocator made to its heap and its globals on one short trace. */
-#ifndef SEGFIT_RECORDING_H
-#define SEGFIT_RECORDING_H
+#pragma once
 
 #include "driver/why/reduce.h"
 
@@ -84,5 +83,3 @@ static inline bool is_global(const recording_t *recording, uintptr_t address) {
 static inline const step_t *step_of(const recording_t *recording, size_t event) {
     return &recording->steps[recording->events[event].step];
 }
-
-#endif

@@ -2,14 +2,6 @@
  * sizes. Each change is kept if the allocator still fails in the wanted way. */
 #include "driver/why/reduce.h"
 
-#include <math.h>
-#include <stdlib.h>
-
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/messages.h"
-#include "support/numbers.h"
-
 /* Sizes are tried one by one, which is worth it only in a trace short enough to read. */
 enum { MOST_OPS_TO_SIMPLIFY = 64 };
 
@@ -32,15 +24,17 @@ typedef struct {
     uint64_t old_size, new_size;
 } cut_t;
 
-static failure_t try_within(const hunt_t *hunt, const trace_t *trace, double seconds) {
-    settings_t settings = hunt->settings;
+failure_t hunt_replay(const hunt_t *hunt, const trace_t *trace, spectator_t spectator) {
+    const job_t job = {hunt->allocator, trace, &hunt->settings};
+    return replay_run(&(replay_t){job, hunt->mode, .quiet = true, .unguarded = hunt->unguarded,
+                                  .spectator = spectator});
+}
+
+static failure_t try_within(hunt_t hunt, const trace_t *trace, double seconds) {
     /* Copying and checking big blocks take time too. */
-    settings.limits.hang_seconds = seconds + HANG_SECONDS_PER_OP * (double)trace->op_count +
-                                   (double)min_u64(trace->peak, 1 << 30) * 2e-9;
-    return replay_run(&(replay_t){{hunt->allocator, trace, &settings},
-                                  hunt->mode,
-                                  .quiet = true,
-                                  .unguarded = hunt->unguarded});
+    hunt.settings.limits.hang_seconds = seconds + HANG_SECONDS_PER_OP * (double)trace->op_count +
+                                        (double)min_u64(trace->peak, 1 << 30) * 2e-9;
+    return hunt_replay(&hunt, trace, (spectator_t){0});
 }
 
 static void do_nothing(const job_t *job, const connection_t *allocator, void *argument,
@@ -53,18 +47,16 @@ double trial_seconds(const hunt_t *hunt) {
     static double seconds;
     if (seconds == 0) {
         const double start = seconds_now();
-        job_run(&(job_t){hunt->allocator, NULL,
-                         &(settings_t){.limits = {PATIENT_SECONDS,
-                                                  .confined = hunt->settings.limits.confined},
-                                       .quiet = true}},
-                do_nothing, NULL);
+        const limits_t limits = {PATIENT_SECONDS, .confined = hunt->settings.limits.confined};
+        const settings_t settings = {.limits = limits, .quiet = true};
+        job_run(&(job_t){hunt->allocator, NULL, &settings}, do_nothing, NULL);
         seconds = fmin(fmax(2 * (seconds_now() - start), LEAST_TRIAL_SECONDS), PATIENT_SECONDS);
     }
     return seconds;
 }
 
 failure_t hunt_try(const hunt_t *hunt, const trace_t *trace) {
-    return try_within(hunt, trace, trial_seconds(hunt));
+    return try_within(*hunt, trace, trial_seconds(hunt));
 }
 
 bool hunt_accepts(const hunt_t *hunt, const failure_t *failure) {
@@ -200,7 +192,7 @@ trace_t *reduce(const hunt_t *hunt, const trace_t *trace, const char *path) {
         gained = gained || simplify_sizes(&reducer);
     }
     progress_clear();
-    const failure_t failure = try_within(hunt, reducer.best, PATIENT_SECONDS);
+    const failure_t failure = try_within(*hunt, reducer.best, PATIENT_SECONDS);
     if (hunt_accepts(hunt, &failure))
         return reducer.best;
     trace_destroy(reducer.best);

@@ -1,6 +1,5 @@
 /* Cuts a failing trace down to a few simple operations. */
-#ifndef SEGFIT_REDUCE_H
-#define SEGFIT_REDUCE_H
+#pragma once
 
 #include "driver/check/replay.h"
 
@@ -22,7 +21,10 @@ typedef struct {
     double deadline; /* on seconds_now's clock */
 } hunt_t;
 
-/* Replays the trace quietly, with only a short wait for an endless loop. */
+/* Replays the trace quietly, in the hunt's way. */
+failure_t hunt_replay(const hunt_t *hunt, const trace_t *trace, spectator_t spectator);
+
+/* The same, with only a short wait for an endless loop. */
 failure_t hunt_try(const hunt_t *hunt, const trace_t *trace);
 
 bool hunt_accepts(const hunt_t *hunt, const failure_t *failure);
@@ -36,5 +38,3 @@ trace_t *trace_as_saved(const trace_t *trace, const char *path);
 
 /* How long a call may take in a trial of a short trace. */
 double trial_seconds(const hunt_t *hunt);
-
-#endif

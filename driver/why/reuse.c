@@ -1,7 +1,5 @@
 #include "driver/why/reuse.h"
 
-#include "support/memory.h"
-
 /* In a script, aN allocates N units under the next id, fN frees id N, and rN reallocates id N to
  * the size of six units. Blocks that are never freed keep the others apart. */
 static const struct {

@@ -1,7 +1,6 @@
 /* Asks whether an allocator uses freed space again. One that does not has no short failing trace:
  * it only runs out of heap, much later. */
-#ifndef SEGFIT_REUSE_H
-#define SEGFIT_REUSE_H
+#pragma once
 
 #include "driver/check/replay.h"
 
@@ -15,5 +14,3 @@ bool ends_by_growing(const trace_t *trace, const placement_t *placements);
 
 /* The job's own trace is not used. The caller destroys the trace, which has this path. */
 leak_t find_leak(const job_t *job, const char *path);
-
-#endif

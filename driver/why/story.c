@@ -1,26 +1,16 @@
-#include "driver/why/story.h"
-
-#include <inttypes.h>
-
-#include "support/memory.h"
+#include "driver/why/narrator.h"
 
 enum { MOST_STEPS = 40, MOST_ROWS = 200, LAST_EVENTS = 80 };
 
-typedef struct {
-    narrator_t *narrator;
-    const recording_t *recording;
-    const suspect_t *suspect; /* or NULL */
-} teller_t;
-
-static char *say_old_value(const teller_t *teller, size_t index) {
-    const event_t *event = &teller->recording->events[index];
+static char *say_old_value(narrator_t *narrator, size_t index) {
+    const event_t *event = &narrator->recording->events[index];
     const size_t writer =
-        word_before(teller->recording, event->address, event->length, index).writer;
-    if (writer == NO_EVENT && is_in_heap(teller->recording, event->address))
+        word_before(narrator->recording, event->address, event->length, index).writer;
+    if (writer == NO_EVENT && is_in_heap(narrator->recording, event->address))
         return format("(unset)");
-    if (writer != NO_EVENT && teller->recording->events[writer].kind == EVENT_PAYLOAD)
+    if (writer != NO_EVENT && narrator->recording->events[writer].kind == EVENT_PAYLOAD)
         return format("(payload)");
-    return say_value(teller->narrator, event->before);
+    return say_value(narrator, event->before);
 }
 
 static bool is_fatal(const recording_t *recording, size_t index) {
@@ -31,21 +21,21 @@ static bool is_fatal(const recording_t *recording, size_t index) {
                recording->failure.heap_size;
 }
 
-static story_row_t row_for(const teller_t *teller, size_t index) {
-    const recording_t *recording = teller->recording;
+static story_row_t row_for(narrator_t *narrator, size_t index) {
+    const recording_t *recording = narrator->recording;
     const event_t *event = &recording->events[index];
-    const suspect_t *suspect = teller->suspect;
+    const suspect_t *suspect = narrator->suspect;
     const bool write = event->kind == EVENT_WRITE;
     const bool is_word = event->length <= WIDEST_WORD;
     return (story_row_t){
-        .word = say_address(teller->narrator, event->address),
+        .word = say_address(narrator, event->address),
         .before = !write                                   ? NULL
-                  : is_word && !is_fatal(recording, index) ? say_old_value(teller, index)
+                  : is_word && !is_fatal(recording, index) ? say_old_value(narrator, index)
                                                            : format("%s", ""),
         .after = is_fatal(recording, index) ? format("(crash)")
-                 : is_word                  ? say_value(teller->narrator, event->value)
+                 : is_word                  ? say_value(narrator, event->value)
                                             : format("(%" PRIu64 " bytes)", event->length),
-        .code = say_code_briefly(teller->narrator, index),
+        .code = say_code_briefly(narrator, index),
         .in_heap = is_in_heap(recording, event->address),
         .is_suspect =
             suspect != NULL && (index == suspect->write ||
@@ -55,8 +45,8 @@ static story_row_t row_for(const teller_t *teller, size_t index) {
     };
 }
 
-static char *outcome_of(const teller_t *teller, const step_t *step) {
-    const recording_t *recording = teller->recording;
+static char *outcome_of(narrator_t *narrator, const step_t *step) {
+    const recording_t *recording = narrator->recording;
     const failure_kind_t kind = recording->failure.kind;
     if (step == &recording->steps[recording->step_count - 1] && !step->returned)
         return format(kind == FAIL_HANG      ? "never returns"
@@ -64,14 +54,13 @@ static char *outcome_of(const teller_t *teller, const step_t *step) {
                                              : "does not return");
     if (step->call != CALL_OPERATION || recording->trace->ops[step->op].size == 0)
         return format("%s", "");
-    SCOPED char *result = say_address(teller->narrator, step->result);
-    return format("returns %s", result);
+    return format("returns %s", say_address(narrator, step->result));
 }
 
-static bool is_key(const teller_t *teller, size_t index) {
-    const suspect_t *suspect = teller->suspect;
-    const event_t *events = teller->recording->events;
-    return index + 1 == teller->recording->step_count ||
+static bool is_key(narrator_t *narrator, size_t index) {
+    const suspect_t *suspect = narrator->suspect;
+    const event_t *events = narrator->recording->events;
+    return index + 1 == narrator->recording->step_count ||
            (suspect != NULL &&
             (index == suspect->step ||
              (suspect->write != NO_EVENT && events[suspect->write].step == index) ||
@@ -81,17 +70,17 @@ static bool is_key(const teller_t *teller, size_t index) {
 /* Writes that change nothing are left out, except in the calls that matter most. Reads are shown
  * only in the failing call, and only if no experiment has settled the cause: they are what that
  * call went by. */
-static bool is_worth_telling(const teller_t *teller, size_t index) {
-    const recording_t *recording = teller->recording;
+static bool is_worth_telling(narrator_t *narrator, size_t index) {
+    const recording_t *recording = narrator->recording;
     const event_t *event = &recording->events[index];
     if (event->kind == EVENT_WRITE)
-        return (is_key(teller, event->step) && step_of(recording, index)->call != CALL_INIT) ||
+        return (is_key(narrator, event->step) && step_of(recording, index)->call != CALL_INIT) ||
                event->length > WIDEST_WORD || event->before != event->value ||
                (is_in_heap(recording, event->address) &&
                 !word_before(recording, event->address, event->length, index).known);
     if (!is_word_read(event) || event->step + 1 != recording->step_count ||
         index + LAST_EVENTS < recording->event_count ||
-        (teller->suspect != NULL && teller->suspect->confirmed))
+        (narrator->suspect != NULL && narrator->suspect->confirmed))
         return false;
     for (size_t i = index; i-- > step_of(recording, index)->first_event;)
         if ((recording->events[i].address == event->address ||
@@ -102,22 +91,22 @@ static bool is_worth_telling(const teller_t *teller, size_t index) {
     return true;
 }
 
-static story_step_t tell_step(const teller_t *teller, size_t index) {
-    const recording_t *recording = teller->recording;
+static story_step_t tell_step(narrator_t *narrator, size_t index) {
+    const recording_t *recording = narrator->recording;
     const step_t *step = &recording->steps[index];
-    story_step_t told = {say_step(teller->narrator, index),
-                         outcome_of(teller, step),
-                         is_key(teller, index),
+    story_step_t told = {say_step(narrator, index),
+                         outcome_of(narrator, step),
+                         is_key(narrator, index),
                          step->heap_size,
                          .rows = allocate(MOST_ROWS + 3, sizeof(story_row_t)),
                          .blocks = live_after(recording, index)};
     for (size_t i = step->first_event; i < step->end_event; i++) {
-        const bool marked =
-            is_fatal(recording, i) || (teller->suspect != NULL &&
-                                       (i == teller->suspect->read || i == teller->suspect->write));
+        const bool marked = is_fatal(recording, i) ||
+                            (narrator->suspect != NULL &&
+                             (i == narrator->suspect->read || i == narrator->suspect->write));
         if (recording->events[i].kind != EVENT_PAYLOAD &&
-            (marked || (told.row_count < MOST_ROWS && is_worth_telling(teller, i))))
-            told.rows[told.row_count++] = row_for(teller, i);
+            (marked || (told.row_count < MOST_ROWS && is_worth_telling(narrator, i))))
+            told.rows[told.row_count++] = row_for(narrator, i);
     }
     for (size_t slot = 0; slot < recording->trace->slot_count; slot++) {
         const live_block_t block = told.blocks[slot];
@@ -129,18 +118,18 @@ static story_step_t tell_step(const teller_t *teller, size_t index) {
     return told;
 }
 
-void tell_story(explanation_t *explanation, narrator_t *narrator, const cause_t *cause) {
+void tell_story(narrator_t *narrator) {
     const recording_t *recording = narrator->recording;
-    const teller_t teller = {narrator, recording, cause->count > 0 ? &cause->chain[0] : NULL};
+    explanation_t *explanation = narrator->explanation;
     explanation->steps = allocate(MOST_STEPS + 4, sizeof(story_step_t));
     bool unbroken = true;
     for (size_t i = 0; i < recording->step_count && !recording->overflowed; i++) {
         const step_t *step = &recording->steps[i];
         const bool recent = i + MOST_STEPS >= recording->step_count &&
                             step->pass == recording->failure.pass && step->call != CALL_CHECKER;
-        if (recent || is_key(&teller, i)) {
+        if (recent || is_key(narrator, i)) {
             story_step_t *told = &explanation->steps[explanation->step_count++];
-            *told = tell_step(&teller, i);
+            *told = tell_step(narrator, i);
             told->continues = unbroken;
             unbroken = told->row_count < MOST_ROWS;
         } else if (step->call != CALL_CHECKER) {

@@ -1,7 +1,5 @@
 #include "driver/why/survey.h"
 
-#include "support/numbers.h"
-
 /* These do their harm through the program, whether or not the allocator reads the word again. */
 static bool needs_no_reader(const survey_t *survey, fault_t fault) {
     return fault == FAULT_TOO_SMALL || fault == FAULT_UNALIGNED_SIZE ||

@@ -1,6 +1,5 @@
 /* A recorded heap after one call, as the textbook rules see it. */
-#ifndef SEGFIT_SURVEY_H
-#define SEGFIT_SURVEY_H
+#pragma once
 
 #include "driver/why/suspect.h"
 
@@ -24,8 +23,7 @@ typedef struct {
 
     /* The layout, from the first block that was handed out. */
     uint64_t width, offset; /* of a header, and from it to the payload */
-    uint64_t
-        previous_bit; /* that says the block before is allocated; 0 if all blocks have footers */
+    uint64_t previous_bit;  /* "the block before is allocated"; 0 if all have footers */
     uintptr_t first_header;
     uint64_t link_width; /* 0 if free blocks hold no links */
     bool doubly_linked;
@@ -59,4 +57,13 @@ bool find_layout(survey_t *survey);
 /* Adds a word that breaks a rule, if that is news and the allocator went on to read it. */
 void survey_report(survey_t *survey, suspect_t suspect);
 
-#endif
+/* tag_rules.c: lists the blocks by following their sizes from the first header. False if that does
+ * not lead to the end of the heap. */
+bool check_tags(survey_t *survey);
+
+/* link_rules.c, on those blocks: each link leads to the start of a free block, which leads back if
+ * the list is doubly linked. */
+void check_links(survey_t *survey);
+
+/* Each free block is in some list. */
+void check_all_listed(survey_t *survey);

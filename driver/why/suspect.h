@@ -1,9 +1,7 @@
 /* A word that may have misled the allocator. */
-#ifndef SEGFIT_SUSPECT_H
-#define SEGFIT_SUSPECT_H
+#pragma once
 
 #include "driver/why/hindsight.h"
-#include "support/memory.h"
 
 enum { MAX_CURES = 8 };
 
@@ -69,8 +67,5 @@ static inline bool is_wasteful(fault_t fault) {
 }
 
 static inline void suspects_add(suspects_t *suspects, suspect_t suspect) {
-    suspects->items = resize(suspects->items, suspects->count + 1, sizeof suspect);
-    suspects->items[suspects->count++] = suspect;
+    APPEND(suspects->items, suspects->count, suspect);
 }
-
-#endif

@@ -1,4 +1,4 @@
-#include "driver/why/tag_rules.h"
+#include "driver/why/survey.h"
 
 /* The live block whose header is the first at or above this address, or NULL. */
 static const live_block_t *next_live(const survey_t *survey, uintptr_t address) {

@@ -1,10 +1,6 @@
 #include "driver/why/textbook.h"
 
-#include <stdlib.h>
-
-#include "driver/why/link_rules.h"
-#include "driver/why/tag_rules.h"
-#include "support/memory.h"
+#include "driver/why/survey.h"
 
 layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects) {
     SCOPED survey_t *survey = allocate(1, sizeof *survey);

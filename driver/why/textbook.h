@@ -1,8 +1,7 @@
 /* Checks a recorded heap as a teaching assistant would: it works out where the headers are, and
  * after each call looks for tags and links that disagree. The allocator may follow other rules, so
  * these are suspects and never verdicts. */
-#ifndef SEGFIT_TEXTBOOK_H
-#define SEGFIT_TEXTBOOK_H
+#pragma once
 
 #include "driver/why/suspect.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 /* Adds each word that broke a rule and was read while it did, in the order in which they went
  * wrong. */
 layout_t find_broken_rules(const recording_t *recording, suspects_t *suspects);
-
-#endif

@@ -2,19 +2,13 @@
  * the trials, jumps back from each crash, and puts the allocator's globals back as they were. */
 #include "driver/why/trials.h"
 
-#include <math.h>
 #include <setjmp.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "driver/check/break_guard.h"
 #include "driver/why/fuzz.h"
 #include "driver/why/reuse.h"
 #include "memlib.h"
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/numbers.h"
 
 enum {
     TRIAL_SEED = 2,
@@ -207,15 +201,12 @@ static void start_confirming(void *campaign, const connection_t *allocator, fail
 /* A trace that is too long to finish in the time has not failed. */
 static bool cures_original(campaign_t *campaign, const hunt_t *hunt, const trace_t *original,
                            const edit_t *edit) {
-    settings_t settings = hunt->settings;
-    settings.limits.deadline = seconds_now() + TRIALS_SECONDS / 2;
+    hunt_t edited = *hunt;
+    edited.allocator = campaign->hunt.allocator;
+    edited.settings.limits.deadline = seconds_now() + TRIALS_SECONDS / 2;
     trial.edit = edit;
     const failure_t failure =
-        replay_run(&(replay_t){{campaign->hunt.allocator, original, &settings},
-                               hunt->mode,
-                               .quiet = true,
-                               .unguarded = hunt->unguarded,
-                               .spectator = {.start = start_confirming, .context = campaign}});
+        hunt_replay(&edited, original, (spectator_t){start_confirming, NULL, campaign});
     trial.edit = NULL;
     return failure.kind == FAIL_NONE ||
            (failure.kind == FAIL_TIMEOUT && failure.op != NO_OP &&

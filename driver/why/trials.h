@@ -1,7 +1,6 @@
 /* Tries every small edit of the code that a failing trace ran. An edit counts only if the short
  * trace then passes, and many random ones do too. */
-#ifndef SEGFIT_TRIALS_H
-#define SEGFIT_TRIALS_H
+#pragma once
 
 #include "driver/why/edits.h"
 #include "driver/why/reduce.h"
@@ -26,5 +25,3 @@ typedef struct {
 
 /* With `leak`, the short trace fails by growing the heap at its end. */
 trials_t run_trials(const hunt_t *hunt, const trace_t *brief, const trace_t *original, bool leak);
-
-#endif

@@ -1,19 +1,13 @@
 #include "driver/why/why.h"
 
-#include <stdlib.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "driver/check/failure_message.h"
 #include "driver/check/validate.h"
 #include "driver/load/build.h"
-#include "driver/why/conclusion.h"
 #include "driver/why/fuzz.h"
+#include "driver/why/narrator.h"
 #include "driver/why/reuse.h"
-#include "driver/why/story.h"
-#include "support/clock.h"
-#include "support/memory.h"
-#include "support/output.h"
 
 enum { READABLE_OPS = 10, SHORT_OPS = 5, FUZZ_SEED = 1 };
 
@@ -91,23 +85,19 @@ static char *excuse_for(const job_t *job, const failure_t *failure, bool built) 
         return format("the failure does not come without the sanitizers, so go by their report, "
                       "which mdriver-dbg prints without --why");
     return format("the failure does not come when the allocator is watched. That points to "
-                  "undefined behaviour, such as a "
-                  "local variable that is not set, or one word used through two pointer types. Try "
-                  "mdriver-dbg, or "
-                  "CFLAGS=-fno-strict-aliasing");
+                  "undefined behaviour, such as a local variable that is not set, or one word used "
+                  "through two pointer types. Try mdriver-dbg, or CFLAGS=-fno-strict-aliasing");
 }
 
 /* True if the cause is a write past the break. */
 static bool narrate(explanation_t *explanation, const recording_t *recording, clues_t *clues) {
-    narrator_t narrator = narrator_open(recording);
     const cause_t cause = find_cause(recording);
-    conclude(explanation, &narrator, &cause, clues);
-    if (recording->failure.pass == PASS_SECOND) {
-        strings_add(&explanation->labels, "The second run");
-        strings_add(&explanation->facts,
-                    "replays the trace after another mm_init, on a heap full of junk");
-    }
-    tell_story(explanation, &narrator, &cause);
+    narrator_t narrator = narrator_open(recording, &cause, explanation, clues);
+    conclude(&narrator);
+    if (recording->failure.pass == PASS_SECOND)
+        add_fact(&narrator, "The second run",
+                 "replays the trace after another mm_init, on a heap full of junk");
+    tell_story(&narrator);
     narrator_close(&narrator);
     return cause.count > 0 && cause.chain->fault == FAULT_OVERWRITTEN &&
            cause.chain->write != NO_EVENT && recording->events[cause.chain->write].past_break;
@@ -183,8 +173,7 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
     find_short_trace(explanation, hunt, job->trace, path);
     const job_t brief = {job->allocator, explanation->trace, &hunt.settings};
     /* The message has to be of the failure that is explained. Our guard may find another first. */
-    const failure_t recorded =
-        replay_run(&(replay_t){brief, hunt.mode, .quiet = true, .unguarded = hunt.unguarded});
+    const failure_t recorded = hunt_replay(&hunt, explanation->trace, (spectator_t){0});
     const failure_t closer = validate(&brief, hunt.mode, NULL);
     const failure_t again = closer.kind == recorded.kind ? closer : recorded;
     explanation->failure =
@@ -230,10 +219,7 @@ const explanation_t *explain_run(const run_t *run, const settings_t *settings, b
     explanation_t *explanation =
         explain_failure(&(job_t){run->allocator, trace, settings}, &failed->failure, name);
     progress_clear();
-    if ((explanation->saved = save)) {
-        output_t output = output_open(name);
-        trace_write(explanation->trace, output.stream);
-        output_close(&output);
-    }
+    if ((explanation->saved = save))
+        save_trace(explanation->trace, name);
     return explanation;
 }
