@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "driver/load/loader.h"
-#include "driver/measure/checking.h"
+#include "driver/measure/stages.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/statistics.h"

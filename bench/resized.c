@@ -2,8 +2,8 @@
  * a suite changed. Usage: resized FOLDER [ALLOCATOR] */
 #include "driver/explain/waste.h"
 #include "driver/load/loader.h"
-#include "driver/measure/checking.h"
 #include "driver/measure/score.h"
+#include "driver/measure/stages.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/string_list.h"

@@ -2,9 +2,7 @@
 
 #include "driver/check/confine.h"
 #include "driver/load/course_rules.h"
-#include "driver/measure/checking.h"
-#include "driver/measure/reference.h"
-#include "driver/measure/rounds.h"
+#include "driver/measure/stages.h"
 #include "support/temporary.h"
 
 /* Every grade depends on the reference, so it gets this many rounds at least. */

@@ -1,4 +1,4 @@
-#include "driver/measure/checking.h"
+#include "driver/measure/stages.h"
 
 #include <signal.h>
 

@@ -1,7 +1,6 @@
-#include "driver/measure/reference.h"
+#include "driver/measure/stages.h"
 
 #include "config.h"
-#include "driver/measure/rounds.h"
 
 /* The lab compares names with their blanks removed. */
 static char *read_without_blanks(const char *path) {

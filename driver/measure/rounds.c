@@ -1,4 +1,4 @@
-#include "driver/measure/rounds.h"
+#include "driver/measure/stages.h"
 
 #include "driver/measure/peers.h"
 

@@ -1,9 +1,8 @@
 #include "tools/mtune/sweep.h"
 
 #include "driver/load/build.h"
-#include "driver/measure/checking.h"
-#include "driver/measure/rounds.h"
 #include "driver/measure/score.h"
+#include "driver/measure/stages.h"
 #include "support/escape.h"
 #include "support/random.h"
 

@@ -1,7 +1,0 @@
-/* The first stage: a verdict and a utilization for each trace. */
-#pragma once
-
-#include "driver/measure/run.h"
-
-/* The listener may be NULL. A run may come back with its allocator built for 32 bits. */
-void check_runs(run_t *runs, size_t count, const plan_t *plan, listener_t *listener);
