@@ -59,15 +59,14 @@ static void add_tree(submission_t *submission, const char *top, const char *path
                      const char *origin, int depth) {
     SCOPED char *plain = plain_name(as);
     struct stat status;
+    const bool has_room =
+        depth <= DEEPEST && submission->copies.count + submission->unused.count <= MOST_FILES;
+    const mode_t mode = has_room && stat(path, &status) == 0 ? status.st_mode : 0;
     if (is_link(path) && !lies_in(path, top)) {
         strings_take(&submission->notes,
                      format("%s is a link to something outside the submission", origin));
         submission->refused |= has_ending(as, ".c");
-    } else if (depth > DEEPEST ||
-               submission->copies.count + submission->unused.count > MOST_FILES ||
-               stat(path, &status) != 0) {
-        strings_add(&submission->unused, origin);
-    } else if (S_ISDIR(status.st_mode) && strcmp(base_name(as), "__MACOSX") != 0 &&
+    } else if (S_ISDIR(mode) && strcmp(base_name(as), "__MACOSX") != 0 &&
                (depth == 0 || !is_link(path))) {
         SCOPED_LIST strings_t entries = {0};
         list_folder(&entries, path);
@@ -76,7 +75,7 @@ static void add_tree(submission_t *submission, const char *top, const char *path
             SCOPED char *inner_origin = join_path(origin, base_name(entries.items[i]));
             add_tree(submission, top, entries.items[i], inner_as, inner_origin, depth + 1);
         }
-    } else if (S_ISREG(status.st_mode) && is_archive(plain)) {
+    } else if (S_ISREG(mode) && is_archive(plain)) {
         char *scratch = temporary_folder();
         SCOPED char *objection = unpack(path, plain, scratch, ARCHIVE_LIMITS);
         SCOPED char *beside = folder_of(as);
@@ -87,7 +86,7 @@ static void add_tree(submission_t *submission, const char *top, const char *path
             add_tree(submission, scratch, scratch, depth > 0 && is_archive(as) ? as : beside,
                      origin, depth + DEEPEST / 4);
         temporary_remove(scratch);
-    } else if (S_ISREG(status.st_mode) && status.st_size <= LARGEST_SOURCE &&
+    } else if (S_ISREG(mode) && status.st_size <= LARGEST_SOURCE &&
                has_any_ending(plain, ".c .h .inc .inl .def")) {
         keep_copy(submission, path, as, origin);
     } else {
