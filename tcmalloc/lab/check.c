@@ -92,40 +92,39 @@ static problem_t check_page_map(survey_t *survey) {
 
 /* What the index of runs shows. */
 typedef struct {
-    size_t runs, pages, dirty_pages, long_dirty_runs;
+    size_t runs, pages, dirty_pages;
 } tally_t;
 
-/* False unless this is a free run. */
-static bool count_run(const span_t *run, tally_t *tally) {
+/* False unless this is a free run, and dirty or clean as its set says. */
+static bool count_run(const span_t *run, bool dirty, tally_t *tally) {
     tally->runs++;
     tally->pages += extent_length(run->pages);
     tally->dirty_pages += extent_length(run->dirty);
-    return run->state == SPAN_FREE && is_entered(run);
+    return run->state == SPAN_FREE && is_entered(run) && run_is_dirty(run) == dirty;
 }
 
-static bool short_runs_are_sound(const short_runs_t *lists, bool dirty, tally_t *tally) {
+static bool short_runs_are_sound(const run_set_t *lists, bool dirty, tally_t *tally) {
     for (size_t length = 0; length < LONG_RUN; length++) {
         const span_t *run = lists->by_length[length];
         if (((lists->nonempty[length / WORD_BITS] & bit_of(length)) != 0) != (run != NULL))
             return false;
         for (const span_t *previous = NULL; run != NULL; previous = run, run = run->next)
-            if (run->previous != previous || !count_run(run, tally) ||
-                extent_length(run->pages) != length || run_is_dirty(run) != dirty)
+            if (run->previous != previous || !count_run(run, dirty, tally) ||
+                extent_length(run->pages) != length)
                 return false;
     }
     return true;
 }
 
 /* The subtree must lie between `low` and `high`, where there are such. */
-static bool tree_is_sound(const span_t *run, const span_t *low, const span_t *high,
+static bool tree_is_sound(const span_t *run, const span_t *low, const span_t *high, bool dirty,
                           tally_t *tally) {
     if (run == NULL)
         return true;
-    tally->long_dirty_runs += run_is_dirty(run);
-    return count_run(run, tally) && extent_length(run->pages) >= LONG_RUN &&
+    return count_run(run, dirty, tally) && extent_length(run->pages) >= LONG_RUN &&
            (low == NULL || run_precedes(low, run)) && (high == NULL || run_precedes(run, high)) &&
-           tree_is_sound(run->children[0], low, run, tally) &&
-           tree_is_sound(run->children[1], run, high, tally);
+           tree_is_sound(run->children[0], low, run, dirty, tally) &&
+           tree_is_sound(run->children[1], run, high, dirty, tally);
 }
 
 static problem_t check_page_heap(const survey_t *survey) {
@@ -134,13 +133,10 @@ static problem_t check_page_heap(const survey_t *survey) {
     if (!short_runs_are_sound(&index->clean, false, &tally) ||
         !short_runs_are_sound(&index->dirty, true, &tally))
         return "the lists of short runs are wrong";
-    if (!tree_is_sound(index->tree, NULL, NULL, &tally))
+    if (!tree_is_sound(index->clean.tree, NULL, NULL, false, &tally) ||
+        !tree_is_sound(index->dirty.tree, NULL, NULL, true, &tally))
         return "the tree of long runs is wrong";
-    size_t listed = 0;
-    for (const span_t *run = index->long_dirty; run != NULL; run = run->next, listed++)
-        if (run->state != SPAN_FREE || !run_is_dirty(run) || listed == tally.long_dirty_runs)
-            return "a span is wrongly listed as a long dirty run";
-    if (tally.runs != survey->runs || listed != tally.long_dirty_runs)
+    if (tally.runs != survey->runs)
         return "a free run is on no list";
     if (tally.pages != index->pages || tally.dirty_pages != index->dirty_pages)
         return "the page heap's counters are wrong";

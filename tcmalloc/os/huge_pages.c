@@ -6,10 +6,11 @@
 #include "tcmalloc/base/lock.h"
 
 /* The credit is the huge pages that follow a dense sample, and so the most that is wasted if the
- * program stops touching what it gets. A long dense streak earns a fifth of its length. */
+ * program stops touching what it gets. Small objects are seldom left untouched, and get the most.
+ * Large blocks often are, and get a fifth of the dense streak. */
 enum {
-    MIN_CREDIT = 8 * MIB, /* twice this for small objects, which are seldom left untouched */
-    MAX_CREDIT = 32 * MIB,
+    MIN_CREDIT = 8 * MIB,
+    MAX_CREDIT = 16 * MIB,
     FULL_SAMPLE = 6 * MIB, /* a shorter one that looks sparse may just be filling still */
 };
 
@@ -63,9 +64,12 @@ void tc_choose_page_size_locked(region_t *region, bool for_small) {
         judge_sample();
     region->follows_dense = evidence.streak >= CHUNK_BYTES;
     const size_t credit =
-        clamp_size(evidence.streak / 5, for_small ? 2 * MIN_CREDIT : MIN_CREDIT, MAX_CREDIT);
+        for_small ? MAX_CREDIT : clamp_size(evidence.streak / 5, MIN_CREDIT, MAX_CREDIT);
     const size_t most = region->follows_dense ? MIN_CREDIT : CHUNK_BYTES;
-    if (evidence.sample == 0 && region->bytes <= most && evidence.spent + region->bytes <= credit) {
+    /* In a dense streak a sample is taken early, so that the rest of the credit gives it time to
+     * fill. */
+    const size_t reserve = region->follows_dense && evidence.sample == 0 ? 2 * CHUNK_BYTES : 0;
+    if (region->bytes <= most && evidence.spent + region->bytes + reserve <= credit) {
         evidence.spent += region->bytes;
         fault_in_huge_pages(region);
         return;

@@ -26,11 +26,11 @@ static size_t idle_pages(retention_t *retention, size_t dirty) {
     return idle;
 }
 
-/* A glut goes at once, since the program may never call again. Going well below the limit makes
- * the system calls few and large. */
+/* A glut goes at once, since the program may never call again. Going a little below the limit
+ * makes the system calls few and large. */
 static size_t glut(const retention_t *retention, size_t dirty, size_t used) {
     const size_t limit = retention_limit(retention, used);
-    const size_t margin = min_size(limit, RETENTION_FLOOR + used) / 2;
+    const size_t margin = min_size(limit / 2, FEW_PAGES);
     return dirty > limit ? dirty - max_size(limit - margin, tc_retention_minimum) : 0;
 }
 

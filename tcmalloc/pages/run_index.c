@@ -51,63 +51,61 @@ static span_t *tree_find(span_t *node, size_t length) {
 
 /* ---- All runs ---- */
 
-static short_runs_t *lists_for(run_index_t *index, const span_t *run) {
+static run_set_t *set_for(run_index_t *index, const span_t *run) {
     return run_is_dirty(run) ? &index->dirty : &index->clean;
 }
 
 void tc_index_insert(run_index_t *index, span_t *run) {
     const size_t length = extent_length(run->pages);
+    run_set_t *set = set_for(index, run);
     index->pages += length;
     index->dirty_pages += extent_length(run->dirty);
     if (length < LONG_RUN) {
-        short_runs_t *lists = lists_for(index, run);
-        span_push(&lists->by_length[length], run);
-        lists->nonempty[length / WORD_BITS] |= bit_of(length);
+        span_push(&set->by_length[length], run);
+        set->nonempty[length / WORD_BITS] |= bit_of(length);
     } else {
-        tree_insert(&index->tree, run);
-        if (run_is_dirty(run))
-            span_push(&index->long_dirty, run);
+        tree_insert(&set->tree, run);
     }
 }
 
 void tc_index_remove(run_index_t *index, span_t *run) {
     const size_t length = extent_length(run->pages);
+    run_set_t *set = set_for(index, run);
     index->pages -= length;
     index->dirty_pages -= extent_length(run->dirty);
     if (length < LONG_RUN) {
-        short_runs_t *lists = lists_for(index, run);
-        span_unlink(&lists->by_length[length], run);
-        if (lists->by_length[length] == NULL)
-            lists->nonempty[length / WORD_BITS] &= ~bit_of(length);
+        span_unlink(&set->by_length[length], run);
+        if (set->by_length[length] == NULL)
+            set->nonempty[length / WORD_BITS] &= ~bit_of(length);
     } else {
-        tree_remove(&index->tree, run);
-        if (run_is_dirty(run))
-            span_unlink(&index->long_dirty, run);
+        tree_remove(&set->tree, run);
     }
+}
+
+static span_t *best_fit_in(const run_set_t *set, size_t length) {
+    uint64_t long_enough = ~(bit_of(length) - 1);
+    for (size_t word = length / WORD_BITS; word < RUN_WORDS; word++) {
+        const uint64_t lists = set->nonempty[word] & long_enough;
+        if (lists != 0)
+            return set->by_length[word * WORD_BITS + lowest_bit(lists)];
+        long_enough = UINT64_MAX;
+    }
+    return tree_find(set->tree, length);
 }
 
 span_t *tc_index_find(const run_index_t *index, size_t length) {
-    uint64_t long_enough = ~(bit_of(length) - 1);
-    for (size_t word = length / WORD_BITS; word < RUN_WORDS; word++) {
-        const uint64_t lists =
-            (index->dirty.nonempty[word] | index->clean.nonempty[word]) & long_enough;
-        if (lists != 0) {
-            const size_t best = word * WORD_BITS + lowest_bit(lists);
-            span_t *resident = index->dirty.by_length[best];
-            return resident != NULL ? resident : index->clean.by_length[best];
-        }
-        long_enough = UINT64_MAX;
-    }
-    return tree_find(index->tree, length);
+    span_t *resident = best_fit_in(&index->dirty, length);
+    return resident != NULL ? resident : best_fit_in(&index->clean, length);
 }
 
 span_t *tc_index_find_dirty(const run_index_t *index) {
-    if (index->long_dirty != NULL)
-        return index->long_dirty;
-    for (size_t word = RUN_WORDS; word-- > 0;) {
+    span_t *longest = index->dirty.tree;
+    while (longest != NULL && longest->children[1] != NULL)
+        longest = longest->children[1];
+    for (size_t word = RUN_WORDS; longest == NULL && word-- > 0;) {
         const uint64_t lists = index->dirty.nonempty[word];
         if (lists != 0)
-            return index->dirty.by_length[word * WORD_BITS + highest_bit(lists)];
+            longest = index->dirty.by_length[word * WORD_BITS + highest_bit(lists)];
     }
-    return NULL;
+    return longest;
 }

@@ -157,12 +157,14 @@ static void the_index_finds_what_an_exhaustive_search_finds(void) {
         tc_index_insert(&index, &runs[i]);
 
         const size_t wanted = random_size(&random, 12);
-        size_t best = SIZE_MAX;
+        size_t best[2] = {SIZE_MAX, SIZE_MAX}; /* clean, and dirty */
         for (const span_t *run = runs; run < runs + INDEXED_RUNS; run++)
             if (extent_length(run->pages) >= wanted)
-                best = min_size(best, extent_length(run->pages));
+                best[run_is_dirty(run)] =
+                    min_size(best[run_is_dirty(run)], extent_length(run->pages));
         const span_t *found = tc_index_find(&index, wanted);
-        CHECK(best == (found == NULL ? SIZE_MAX : extent_length(found->pages)));
+        CHECK(best[best[1] != SIZE_MAX] ==
+              (found == NULL ? SIZE_MAX : extent_length(found->pages)));
     }
 }
 
@@ -173,7 +175,7 @@ static void long_holes_in_a_row_make_a_shallow_tree(void) {
     tc_retention_minimum = SIZE_MAX;
     for (size_t i = 0; i < INDEXED_RUNS; i++)
         tc_free(holes[i]);
-    CHECK(tc_heap.free.pages >= INDEXED_RUNS * MIB_PAGES && depth_of(tc_heap.free.tree) < 50);
+    CHECK(tc_heap.free.pages >= INDEXED_RUNS * MIB_PAGES && depth_of(tc_heap.free.dirty.tree) < 50);
 }
 
 /* ---- Cached runs ---- */

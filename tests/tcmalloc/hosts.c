@@ -185,13 +185,13 @@ static void *cycle_and_sleep(void *unused) {
 static void sleepers_lose_their_caches_when_the_program_shrinks(void) {
     if (syscall(SYS_membarrier, 0L, 0L) <= 0)
         check_skip("this kernel has no membarrier");
-    void *ballast[16];
-    for (size_t i = 0; i < 16; i++)
+    void *ballast[64];
+    for (size_t i = 0; i < 64; i++)
         ballast[i] = malloc(16 * MIB);
     start_workers(cycle_and_sleep);
     if (mallinfo2().fsmblks < 100 * MIB)
-        check_skip("this machine is too small for such caches");
-    for (size_t i = 0; i < 16; i++)
+        check_skip("a period has ended and emptied the caches, or the machine is small");
+    for (size_t i = 0; i < 64; i++)
         free(ballast[i]);
     CHECK(mallinfo2().fsmblks < 48 * MIB);
 }
@@ -236,12 +236,12 @@ static void a_thread_may_unmap_a_robust_mutex_that_it_holds(void) {
 /* NOLINTEND(clang-analyzer-unix.Malloc) */
 
 int main(void) {
+    RUN(sleepers_lose_their_caches_when_the_program_shrinks);
     RUN(the_documented_system_calls_are_enough);
     RUN(wrappers_are_never_called);
     RUN(what_one_tier_keeps_does_not_add_to_the_peak_of_another);
     RUN(kept_pages_give_way_to_a_block_that_realloc_grows);
     RUN(little_waits_for_producers_that_sleep);
-    RUN(sleepers_lose_their_caches_when_the_program_shrinks);
     RUN(a_huge_blocks_next_owner_keeps_it_in_a_child);
     RUN(a_thread_may_unmap_a_robust_mutex_that_it_holds);
     return check_status();

@@ -78,7 +78,7 @@ static void the_checker_sees_damage(void) {
     tc_free(large);
     const size_t size_class = class_of(64, FIT_TIGHT);
     span_t *span = map_span(page_of(object)), *run = map_span(page_of(large));
-    span_t *long_run = tc_heap.free.tree;
+    span_t *long_run = tc_heap.free.dirty.tree;
     bin_t *bin = &tc_thread.cache->bins.by_class[size_class];
     CHECK(span != NULL && run != NULL && long_run != NULL);
 
