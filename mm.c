@@ -17,13 +17,13 @@
  * header with three flags. A request for 24 bytes fills a block of 32, but one for 32 needs a block
  * of 48. So small multiples of 16 get SLOTS, which share the header of their SPAN. The span map
  * tells free whether an object is in a span. A span goes back to the heap when it is empty, and
- * dissolves into ordinary blocks when it nearly is.
+ * one that nearly is dissolves into ordinary blocks before the heap grows.
  *
  * CACHES are stacks of freed objects, one for each capacity, that the heap still takes for
  * allocated. Most calls are one push or one pop; any other malloc is a MISS. Before the heap grows,
- * caches that hold too much are FLUSHED: their objects are RELEASED to their spans or to the bins.
- * SMALL capacities are refilled in batches. MEDIUM ones are not, and a LARGE request closes their
- * caches for a while.
+ * caches that hold too much are FLUSHED, the largest capacity first: their objects are RELEASED to
+ * their spans or to the bins. SMALL capacities are refilled in batches. The others are MEDIUM, and
+ * a LARGE request, which no cache could ever serve, closes their caches for a while.
  *
  * FREE runs one call late. It asks the processor to fetch its object's header, and deals with the
  * object of the call before, whose header has arrived meanwhile.
@@ -65,7 +65,8 @@
 #define dbg_only(call) ((void)0)
 #endif
 
-/* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ---- */
+/* ---- Policy. Override any of these with -D; a preset only supplies other defaults. ----
+ * A SHARE is the heap's size divided by a constant. A big heap's shares are four times as large. */
 
 #if defined MM_PRESET_SEGLIST /* the plain heap: no spans, no caches */
 enum { SEGLIST = true, FAST = false };
@@ -76,52 +77,59 @@ enum { SEGLIST = false, FAST = false };
 #endif
 
 #ifndef MM_SPAN_MAX /* the largest request that may get a slot; 0 for no spans */
-#define MM_SPAN_MAX (SEGLIST ? 0 : FAST ? 32 : 256)
+#define MM_SPAN_MAX (SEGLIST ? 0 : 256)
 #endif
 
 #ifndef MM_SPAN_AFTER /* how many blocks a capacity gets before its first span */
-#define MM_SPAN_AFTER (FAST ? 1 : 8)
+#define MM_SPAN_AFTER 8
 #endif
 
 #ifndef MM_CACHE_MAX /* the largest request that may get a cache; 0 for no caches */
 #define MM_CACHE_MAX (SEGLIST ? 0 : FAST ? 32768 : 16384)
 #endif
 
-#ifndef MM_CACHE_DIVISOR /* caches serve requests up to the heap's size over this */
-#define MM_CACHE_DIVISOR (FAST ? 128 : 2048)
+#ifndef MM_CACHE_DIVISOR /* the share that a request may be, and still get a cache */
+#define MM_CACHE_DIVISOR (FAST ? 1024 : 2048)
 #endif
 
-#ifndef MM_CACHE_OBJECTS /* the most objects that the caches take; in a big heap, a quarter of it  \
-                          */
+#ifndef MM_CACHE_OBJECTS /* the most objects that the caches take; a quarter in a big heap */
 #define MM_CACHE_OBJECTS (FAST ? 65536 : 32768)
 #endif
 
 #ifndef MM_CLASS_BITS /* cached requests round up to 2^this steps a doubling; 0 for no rounding */
-#define MM_CLASS_BITS (FAST ? 2 : 0)
+#define MM_CLASS_BITS (FAST ? 3 : 0)
 #endif
 
-#ifndef MM_FLUSH_DIVISOR /* the caches may hold the heap's size over this while it grows */
-#define MM_FLUSH_DIVISOR (FAST ? 2 : 128)
+#ifndef MM_FLUSH_DIVISOR /* the share that the caches may gather between two flushes */
+#define MM_FLUSH_DIVISOR (FAST ? 96 : 160)
+#endif
+
+#ifndef MM_KEEP_DIVISOR /* the share that a routine flush leaves in them */
+#define MM_KEEP_DIVISOR (FAST ? 128 : 512)
 #endif
 
 #ifndef MM_CALM_REQUESTS /* for how many misses a large request closes the medium caches */
-#define MM_CALM_REQUESTS (FAST ? 0 : 1024)
+#define MM_CALM_REQUESTS (FAST ? 4096 : 2048)
 #endif
 
 #ifndef MM_BATCH_BYTES /* a miss carves up to this many bytes of blocks at once */
-#define MM_BATCH_BYTES (FAST ? 32768 : 1024)
+#define MM_BATCH_BYTES (FAST ? 8192 : 1024)
 #endif
 
 #ifndef MM_BIN_BITS /* a big heap has 2^this bins for each doubling of size */
-#define MM_BIN_BITS (FAST ? 2 : 5)
+#define MM_BIN_BITS 5
 #endif
 
 #ifndef MM_FIT_DEPTH /* how many holes of its own bin a request without a cache compares */
-#define MM_FIT_DEPTH (FAST ? 1 : 4)
+#define MM_FIT_DEPTH 4
 #endif
 
-#ifndef MM_GROW_DIVISOR /* the heap grows by its size over this; a big one, by four times that */
-#define MM_GROW_DIVISOR (FAST ? 128 : 2048)
+#ifndef MM_GROW_DIVISOR /* the share by which the heap grows */
+#define MM_GROW_DIVISOR (FAST ? 1024 : 2048)
+#endif
+
+#ifndef MM_GROW_MIN /* and by this many bytes more */
+#define MM_GROW_MIN (FAST ? 256 : 128)
 #endif
 
 /* ---- Types and state ---- */
@@ -144,7 +152,6 @@ enum {
     NO_SPAN = 255, /* a map entry too far ahead to cover anything */
     SLOT_MAX = MM_SPAN_MAX / UNIT * UNIT,
     SMALL_MAX = (SLOT_MAX > 256 ? SLOT_MAX : 256) + WORD, /* larger capacities are medium */
-    LARGE_MIN = 8192,   /* a request of this or more is large, if it has no cache */
     BIG_HEAP = 2 << 20, /* outgrows the processor's cache, so that a walk is ten times slower */
     REVIEW_PERIOD = 64, /* in misses */
 };
@@ -189,7 +196,7 @@ typedef struct HEAP_TYPE {
 
 /* These are indexed by a slot's capacity in units. */
 typedef struct HEAP_TYPE {
-    list_t partial[SLOT_MAX / UNIT + 1];   /* the spans that have free slots */
+    list_t partial[SLOT_MAX / UNIT + 1];   /* the spans that have free slots; see sparse_spans */
     uint8_t requests[SLOT_MAX / UNIT + 1]; /* for a span; stops at MM_SPAN_AFTER */
 } span_table_t;
 
@@ -225,7 +232,8 @@ _Static_assert(sizeof(span_t) <= WORD, "a span's bookkeeping fits the word after
 _Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
 _Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 to 256 KiB");
 _Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to 16");
-_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
+_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_KEEP_DIVISOR > 0 &&
+                   MM_GROW_DIVISOR > 0,
                "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
 
@@ -437,9 +445,14 @@ static inline void move_epilogue(block_t *to) {
     to->header = ALLOCATED;
 }
 
+/* A miss costs far more in a big heap, which is therefore allowed more slack. */
+static inline size_t share_of(size_t heap_size, size_t divisor) {
+    return heap_size / divisor * (heap_size < BIG_HEAP ? 1 : 4);
+}
+
 /* Space that is taken ahead of need, from sbrk or for a cache, is taken in steps of this size. */
 static inline size_t step_size(void) {
-    return round_up(128 + heap.size / MM_GROW_DIVISOR * (heap.size < BIG_HEAP ? 1 : 4), UNIT);
+    return round_up(MM_GROW_MIN + share_of(heap.size, MM_GROW_DIVISOR), UNIT);
 }
 
 static inline bool extend(size_t bytes) {
@@ -578,6 +591,17 @@ static inline list_t *partial_spans(size_t capacity) {
     return &span_table()->partial[capacity / UNIT];
 }
 
+/* Spans that are three quarters free wait in one list, whatever their capacity, to be dissolved. */
+static inline list_t *sparse_spans(void) {
+    return partial_spans(0);
+}
+
+static inline void relist(block_t *block, list_t *list) {
+    node_t *bottom = slot_at(block, span_of(block)->bottom);
+    list_remove(bottom);
+    list_insert(list, bottom);
+}
+
 /* Makes a partial span an ordinary allocated block. */
 static block_t *unmake_span(block_t *block) {
     list_remove(slot_at(block, span_of(block)->bottom));
@@ -598,6 +622,13 @@ static void release_slot(block_t *block, node_t *slot) {
     span->top = (uint16_t)distance(block, slot);
     if (++span->free_slots == slots_per_span(capacity_of(block)))
         release(unmake_span(block));
+    else if (span->free_slots >= slots_per_span(capacity_of(block)) * 3 / 4)
+        relist(block, sparse_spans());
+}
+
+/* A block that is a word larger than a slot claims only the slot's capacity, to share its cache. */
+static inline void stand_in_for_slot(block_t *block) {
+    block->header -= WORD;
 }
 
 /* A few survivors must not keep a whole span from other uses. A slot between two free ones has room
@@ -610,28 +641,29 @@ static void dissolve(block_t *block) {
     const node_t *slot = slot_at(block, span_of(block)->top);
     for (size_t left = span_of(block)->free_slots; left > 0; left--, slot = slot->next.first)
         used ^= (word_t)1 << distance(payload_of(block), slot) / capacity;
-    if ((used & used >> 1) != 0)
+    if ((used & used >> 1) != 0) {
+        relist(block, partial_spans(capacity));
         return;
+    }
     unmake_span(block);
     for (; used != 0; used ^= (word_t)1 << log2_floor(used)) {
         const size_t start = log2_floor(used) * capacity;
         trim(block, start + capacity + UNIT);
+        stand_in_for_slot(start != 0 ? split(block, start) : block);
         if (start == 0)
             return;
-        split(block, start);
     }
     release(block);
 }
 
-/* Looks at the newest partial spans, up to a total of `budget` free slots. None may be cached. */
-static void dissolve_sparse_spans(size_t capacity, size_t budget) {
-    for (node_t *node = partial_spans(capacity)->first; node != NULL && budget > 0;) {
-        block_t *block = owner_of(node);
-        node = node->next.first;
-        budget -= min(budget, span_of(block)->free_slots);
-        if (span_of(block)->free_slots >= slots_per_span(capacity) * 3 / 4)
-            dissolve(block);
+/* Like find_room, but dissolves up to `count` sparse spans if it has to. */
+static block_t *find_room_in_spans(size_t size, size_t count) {
+    block_t *room = find_room(size);
+    for (; room == NULL && count > 0 && heap.mapped != 0 && sparse_spans()->first; count--) {
+        dissolve(owner_of(sparse_spans()->first));
+        room = find_room(size);
     }
+    return room;
 }
 
 /* ---- Caches ---- */
@@ -639,9 +671,10 @@ static void dissolve_sparse_spans(size_t capacity, size_t budget) {
 /* A request rounds up to a word. One that is too large for a slot rounds on to fill its block, or
  * to a step of MM_CLASS_BITS. The steps end a word above a power of two, where a block is full. */
 static inline size_t capacity_for(size_t request) {
-    size_t low_bits = request > SLOT_MAX ? UNIT - 1 : WORD - 1;
+    const bool steps_fill_blocks = MM_CLASS_BITS != 0 && UNIT << MM_CLASS_BITS <= SLOT_MAX;
+    size_t low_bits = !steps_fill_blocks && request > SLOT_MAX ? UNIT - 1 : WORD - 1;
     if (MM_CLASS_BITS != 0)
-        low_bits |= SIZE_MAX >> (MM_CLASS_BITS + 1) >> __builtin_clzll(request | 1);
+        low_bits |= SIZE_MAX >> (MM_CLASS_BITS + 1) >> __builtin_clzll((request - 1) | 1);
     return ((request - WORD - 1) | low_bits) + WORD + 1;
 }
 
@@ -655,6 +688,10 @@ static inline tally_t tally_of(size_t capacity) {
 
 static inline tally_t cached(void) {
     return heap.freed - heap.taken;
+}
+
+static inline size_t cached_bytes(void) {
+    return cached() % ONE_OBJECT;
 }
 
 /* The largest capacity that has a cache, or 0. */
@@ -702,54 +739,35 @@ static bool holds_a_span(size_t capacity) {
     return slot != NULL;
 }
 
-static void flush_small(size_t capacity) {
-    size_t count = 0;
-    for (; cache_of(capacity)->first != NULL; count++) {
-        node_t *object = cache_pop(capacity);
-        release_object(owner_of(object), object);
-    }
-    if (may_get_slot(capacity) && count > slots_per_span(capacity))
-        dissolve_sparse_spans(capacity, 2 * count);
+/* What the caches may gather between two flushes while the heap grows. */
+static inline size_t cache_allowance(void) {
+    return step_size() + share_of(heap.size, MM_FLUSH_DIVISOR);
 }
 
-/* Returns the sum of the capacities that were in use. */
-static size_t flush_medium(void) {
-    size_t variety = 0;
-    for (size_t capacity = SMALL_MAX + UNIT; capacity <= heap.open_max; capacity += UNIT) {
-        const list_t *cache = cache_of(capacity);
-        variety += cache->first != NULL ? capacity : 0;
-        while (cache->first != NULL) {
-            block_t *block = block_of(cache_pop(capacity));
-            prefetch((uintptr_t)cache->first + capacity); /* the next one's neighbour */
-            release(block);
+/* Releases cached objects until at most `keep` bytes are left. Any object may save one miss, so
+ * the largest go first. Unless `keep` is 0, the rest of each new span stays too. */
+RARE __attribute__((flatten)) static void flush(size_t keep) {
+    finish_pending_free();
+    for (size_t capacity = heap.open_max; capacity != 0 && cached_bytes() > keep;
+         capacity -= capacity > SMALL_MAX ? UNIT : WORD) {
+        if (keep != 0 && may_get_slot(capacity) && !holds_a_span(capacity))
+            continue;
+        while (cache_of(capacity)->first != NULL) {
+            node_t *object = cache_pop(capacity);
+            prefetch((uintptr_t)object->next.first + capacity); /* the next one's neighbour */
+            release_object(owner_of(object), object);
         }
     }
-    return variety;
-}
-
-/* What the caches may gather between two flushes while the heap grows. Medium requests of a great
- * variety get more, or they would seldom find an object of their own capacity. */
-static inline size_t cache_allowance(size_t variety) {
-    return max(step_size() + heap.size / MM_FLUSH_DIVISOR, min(4 * variety, heap.size / 32));
-}
-
-/* Releases what is cached, except perhaps the rest of each new span, and sets the next limit. */
-RARE __attribute__((flatten)) static void flush(bool everything) {
-    finish_pending_free();
-    for (size_t capacity = WORD; capacity <= min(heap.open_max, SMALL_MAX); capacity += WORD)
-        if (everything || !may_get_slot(capacity) || holds_a_span(capacity))
-            flush_small(capacity);
-    const size_t allowance = cache_allowance(flush_medium());
-    heap.flush_above = (uint32_t)min(cached() % ONE_OBJECT + allowance, UINT32_MAX);
+    heap.flush_above = (uint32_t)min(cached_bytes() + cache_allowance(), UINT32_MAX);
 }
 
 /* Cached blocks keep holes from merging, and large requests need them merged. So the medium caches
  * close for a while when such a request finds the heap nearly full. */
 static inline void make_way_for(size_t request) {
-    if (MM_CALM_REQUESTS == 0 || request < LARGE_MIN || heap.free_bytes >= heap.size / 8)
+    if (MM_CALM_REQUESTS == 0 || request <= MM_CACHE_MAX || heap.free_bytes >= heap.size / 8)
         return;
     if (heap.open_max > SMALL_MAX) {
-        flush(false);
+        flush(0);
         heap.open_max = SMALL_MAX;
     }
     heap.reopen_in = (uint16_t)min(MM_CALM_REQUESTS, UINT16_MAX);
@@ -769,7 +787,7 @@ static inline block_t *tables_block(void) {
 }
 
 static inline size_t cache_max_for(size_t heap_size) {
-    return min(max(heap_size / MM_CACHE_DIVISOR, 64), MM_CACHE_MAX);
+    return min(max(share_of(heap_size, MM_CACHE_DIVISOR), 64), MM_CACHE_MAX);
 }
 
 static plan_t plan_tables(size_t heap_size, bool with_caches) {
@@ -837,7 +855,7 @@ static void move_tables(block_t *room, const plan_t *plan) {
     if (had_caches) {
         memcpy(span_table(), old_spans, distance(old_spans, old.span_map));
         memcpy(heap.span_map, old.span_map, old.mapped / SPAN_BYTES + 1);
-        for (size_t i = 1; i <= SLOT_MAX / UNIT; i++)
+        for (size_t i = 0; i <= SLOT_MAX / UNIT; i++)
             list_move(&span_table()->partial[i], &old_spans->partial[i]);
     }
     release(block_of(old.bins));
@@ -874,38 +892,36 @@ RARE static void review(size_t request) {
 
 /* ---- Allocating ---- */
 
-/* The heap is about to grow by `size`. This first takes back what is worth the work, and says
- * whether there was any. Everything is, if the growth is larger than the caches may be, or if the
- * frees since last time have paid for it many times over. */
-static inline bool reclaim(size_t size) {
+/* The heap is about to grow by `size`. This first takes back what is worth the work. Everything is,
+ * if the growth is larger than the caches may be, or if the frees since last time have paid for it
+ * many times over. */
+static inline void reclaim(size_t size) {
     const bool paid_for = heap.freed > 512 * ONE_OBJECT + 16 * cached();
-    if (paid_for || size > max(cache_allowance(0), 2 * SPAN_BYTES)) {
+    if (paid_for || size > max(cache_allowance(), 2 * SPAN_BYTES)) {
         heap.taken -= heap.freed; /* starts the count of frees again */
         heap.freed = 0;
-        flush(true);
+        flush(0);
         /* The tables may be all that keeps two long holes apart. */
         if (size > 4 * used_size(tables_block()) && find_room(size) == NULL)
             rebuild_tables(cache_max() != 0, false);
-    } else if (cached() % ONE_OBJECT > heap.flush_above) {
-        flush(false);
+    } else if (cached_bytes() > heap.flush_above) {
+        flush(1 + share_of(heap.size, MM_KEEP_DIVISOR));
     } else if (heap.pending != NULL && capacity_of(owner_of(heap.pending)) > heap.open_max) {
         finish_pending_free();
-    } else {
-        return false;
     }
-    return true;
 }
 
 /* No room was found at first sight. Looks harder, in proportion to what is at stake, and only then
  * grows the heap. If even that fails, everything is worth trying. */
 RARE static block_t *make_room(size_t size) {
-    block_t *room = reclaim(size) ? find_room(size) : NULL;
+    reclaim(size);
+    block_t *room = find_room_in_spans(size, 64);
     if (room != NULL || (room = search_bin(size, min(16 + size / 32, 1024))) != NULL)
         return room;
     if (ensure_spare_room(size))
         return heap.epilogue;
-    flush(true); /* the last resort */
-    room = find_room(size);
+    flush(0); /* the last resort */
+    room = find_room_in_spans(size, SIZE_MAX);
     return room != NULL ? room : search_bin(size, SIZE_MAX);
 }
 
@@ -920,19 +936,16 @@ static inline void *new_block(size_t size) {
     return room != NULL ? payload_of(carve(room, size)) : NULL;
 }
 
-/* A request that is too large for any cache is worth a closer look at the holes. */
+/* A request that has no open cache is worth a closer look at the holes. */
 RARE static void *allocate_uncached(size_t request) {
     if (request == 0 || request > MAX_REQUEST || (heap.first == NULL && !mm_init()))
         return NULL;
     if (--heap.review_in < 0)
         review(request);
     const size_t size = block_size_for(request);
-    block_t *hole = NULL;
-    if (request > cache_max()) {
-        finish_pending_free(); /* its block may be the best fit */
-        make_way_for(request);
-        hole = search_bin(size, MM_FIT_DEPTH);
-    }
+    finish_pending_free(); /* its block may be the best fit */
+    make_way_for(request);
+    block_t *hole = search_bin(size, MM_FIT_DEPTH);
     return hole != NULL ? payload_of(carve(hole, size)) : new_block(size);
 }
 
@@ -998,6 +1011,12 @@ RARE static void *new_span(size_t capacity) {
     return cache_batch(room, capacity, capacity, slots_per_span(capacity));
 }
 
+/* The node of a span with free slots of this capacity, or NULL. A sparse span is second choice. */
+static inline node_t *find_span(size_t capacity) {
+    node_t *node = partial_spans(partial_spans(capacity)->first != NULL ? capacity : 0)->first;
+    return node != NULL && capacity_of(owner_of(node)) == capacity ? node : NULL;
+}
+
 /* Moves all the free slots of a partial span to a cache, and returns the first. */
 static inline void *reuse_span(size_t capacity, node_t *bottom) {
     block_t *block = owner_of(bottom);
@@ -1015,16 +1034,16 @@ static inline void *reuse_span(size_t capacity, node_t *bottom) {
 RARE static void *refill(size_t capacity) {
     if (--heap.review_in < 0)
         review(capacity);
-    if (capacity > min(heap.open_max, max(SMALL_MAX, MM_BATCH_BYTES / 4)))
+    if (capacity > min(heap.open_max, max(SMALL_MAX, MM_BATCH_BYTES / 2)))
         return allocate_medium(capacity);
-    node_t *partial = capacity <= SLOT_MAX ? partial_spans(round_up(capacity, UNIT))->first : NULL;
+    node_t *partial = capacity <= SLOT_MAX ? find_span(round_up(capacity, UNIT)) : NULL;
     if (partial != NULL)
         return reuse_span(capacity, partial);
     if (!may_get_slot(capacity))
         return new_batch(capacity);
     void *object = earns_span(capacity) ? new_span(capacity) : NULL;
     if (object == NULL && (object = new_block(capacity + UNIT)) != NULL)
-        block_of(object)->header -= WORD; /* so that free puts it in this cache */
+        stand_in_for_slot(block_of(object));
     return object;
 }
 
@@ -1099,8 +1118,7 @@ static void *grow_last_block(block_t *block, size_t size) {
     return ensure_spare_room(size - have) ? set_size(block, size) : NULL;
 }
 
-/* Makes a block `size` bytes long out of what lies beside it, or returns NULL. A long step pays for
- * a copy, so it declines neighbours that make a longer hole than there is elsewhere. */
+/* Makes a block `size` bytes long out of what lies beside it, or returns NULL. */
 static void *grow_in_place(block_t *block, size_t size) {
     const block_t *next = next_block(block);
     if (next == heap.epilogue)
@@ -1108,8 +1126,7 @@ static void *grow_in_place(block_t *block, size_t size) {
     const size_t have = used_size(block);
     const size_t ahead = have + (next->header & ALLOCATED ? 0 : hole_size(next));
     const size_t reach = ahead + (ahead < size ? hole_before(block) : 0);
-    const block_t *other = size - have >= have / 4 ? find_fit(size) : NULL;
-    if (reach < size || (other != NULL && other != next && hole_size(other) < reach))
+    if (reach < size)
         return NULL;
     if (ahead >= size)
         return set_size(block, size);
@@ -1126,13 +1143,15 @@ static void *move_object(void *ptr, size_t request, size_t length) {
     return moved;
 }
 
-/* What is left of a halved object would pin the space around it, so it moves if that is cheap. A
- * request that is near what the object has may be a step into headroom, and keeps some. */
+/* A small object has no tail that is of use, and what is left of a halved one would pin the space
+ * around it. So these move, if that is cheap. A request that is near what a larger object has may
+ * be a step into headroom, and keeps some. */
 static void *shrink(void *ptr, size_t have, size_t request) {
     const size_t size = block_size_for(request);
-    const bool halved = have > UNIT && request <= have / 2;
+    const bool small = have <= min(max(heap.open_max, UNIT), SMALL_MAX);
+    const bool moves = small ? capacity_for(request) + UNIT <= have : request <= have / 2;
     void *moved = NULL;
-    if (halved && (request <= SMALL_MAX || find_fit(size) != NULL))
+    if (moves && (request <= SMALL_MAX || find_fit(size) != NULL))
         moved = move_object(ptr, request, request);
     if (moved == NULL && !(owner_of(ptr)->header & SPAN))
         trim(block_of(ptr), request > have / 4 * 3 ? with_headroom(size) : size);
@@ -1149,10 +1168,12 @@ static void *reallocate(void *ptr, size_t request) {
     void *grown = NULL;
     if (!(owner->header & SPAN)) {
         grown = grow_in_place(owner, size);
-        if (grown == NULL && find_room(size) == NULL && reclaim(size))
-            grown = grow_in_place(owner, size); /* its neighbour may have been cached */
+        if (grown == NULL && find_room(size) == NULL) {
+            reclaim(size); /* its neighbour may be cached */
+            grown = grow_in_place(owner, size);
+        }
     }
-    if (grown == NULL && request < with_headroom(have))
+    if (grown == NULL && have > SMALL_MAX && request < with_headroom(have))
         grown = move_object(ptr, with_headroom(have), have);
     return grown != NULL ? grown : move_object(ptr, request, have);
 }
@@ -1368,7 +1389,8 @@ static bool check_partial_spans(audit_t *audit, size_t capacity) {
             return false;
         block_t *block = owner_of(node);
         if (!holds(audit, is_mapped_span(block), "a list of spans points at no span", from) ||
-            !holds(audit, capacity_of(block) == capacity, "a span is in the wrong list", block) ||
+            !holds(audit, capacity == 0 || capacity_of(block) == capacity,
+                   "a span is in the wrong list", block) ||
             !holds(audit, span_of(block)->free_slots != 0, "a full span is listed", block) ||
             !holds(audit, node == slot_at(block, span_of(block)->bottom) && node->link == link,
                    "span links are inconsistent", block))
@@ -1384,7 +1406,7 @@ static bool check_span_tables(audit_t *audit) {
         entries += heap.span_map[kib] != NO_SPAN;
     if (!holds(audit, entries == audit->spans, "the span map has a stray entry", tables_block()))
         return false;
-    for (size_t capacity = UNIT; capacity <= SLOT_MAX; capacity += UNIT)
+    for (size_t capacity = 0; capacity <= SLOT_MAX; capacity += UNIT)
         if (!check_partial_spans(audit, capacity))
             return false;
     return holds(audit, audit->partial_spans == 0, "a partial span is in no list", tables_block());
@@ -1393,14 +1415,14 @@ static bool check_span_tables(audit_t *audit) {
 /* A cached object must still look allocated to its span or to the heap. */
 static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) {
     block_t *owner = owner_of(object);
-    const bool is_slot = owner->header & SPAN;
+    const bool is_lendable = may_get_slot(capacity_of(owner));
     if (!holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) ||
-        !holds(audit, capacity_of(owner) == (is_slot ? round_up(capacity, UNIT) : capacity),
+        !holds(audit, capacity_of(owner) == (is_lendable ? round_up(capacity, UNIT) : capacity),
                "an object is in the wrong cache", owner) ||
         !holds(audit, capacity <= heap.open_max, "a closed cache is not empty", owner) ||
         !holds(audit, object != heap.pending, "an object was freed twice", owner))
         return false;
-    if (!is_slot)
+    if (!(owner->header & SPAN))
         return check_extent(audit, owner);
     if (!holds(audit, is_slot_of(owner, object), "a cached slot is not one of its span's", owner))
         return false;

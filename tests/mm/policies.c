@@ -3,8 +3,8 @@
 
 #include "mm.c" /* NOLINT(bugprone-suspicious-include): these tests reach into the heap */
 
-static const size_t SMALL = 600 << 10; /* caches up to 456 bytes, and an allowance of 5 KiB */
-static const size_t BIG = 8 << 20;     /* caches up to 6 KiB, and an allowance of 80 KiB */
+static const size_t SMALL = 600 << 10; /* caches up to 456 bytes, and an allowance of 4 KiB */
+static const size_t BIG = 8 << 20;     /* caches up to 16 KiB; an allowance of 220 KiB */
 
 static block_t *row_start;
 
@@ -58,7 +58,7 @@ static void start(size_t size) {
     CHECK(mem_reserve(100 << 20, 0) && mm_init() && mm_malloc(size) != NULL);
     heap.reopen_in = 0;
     review(1);
-    flush(true);
+    flush(0);
     use_up_all_room();
     row_start = heap.epilogue;
 }
@@ -184,9 +184,9 @@ static void a_medium_request_takes_a_cached_block_that_is_a_little_too_large(voi
 
 static void the_heap_grows_while_the_caches_hold_little(void) {
     start(SMALL);
-    append_and_free(48, 100);
+    append_and_free(48, 80);
     mm_malloc(1000);
-    CHECK(row_is("[48]x100 16 1008"));
+    CHECK(row_is("[48]x80 16 1008"));
 }
 
 static void the_caches_are_flushed_before_the_heap_grows(void) {
@@ -194,6 +194,14 @@ static void the_caches_are_flushed_before_the_heap_grows(void) {
     append_and_free(48, 200);
     mm_malloc(1000);
     CHECK(row_is("1008 (8592) 16"));
+}
+
+static void a_flush_takes_the_largest_and_leaves_a_little(void) {
+    start(SMALL);
+    append_and_free(48, 20);
+    append_and_free(208, 50);
+    mm_malloc(1000);
+    CHECK(row_is("[48]x20 16 1008 (9392) 16"));
 }
 
 static void a_request_beyond_the_allowance_flushes_them_anyway(void) {
@@ -256,22 +264,6 @@ static void they_stay_open_while_the_heap_has_room(void) {
     CHECK(row_is("[1008]x2 16"));
 }
 
-/* Frees 200 KB in blocks of one capacity or of many, and says whether growth then flushes them. */
-static bool flushes_a_round(size_t step) {
-    for (size_t i = 0; i < 100; i++)
-        append_and_free(1216 + i * step, 1);
-    use_up_all_room();
-    mm_malloc(6000);
-    return cached() == 0;
-}
-
-static void a_variety_of_capacities_earns_a_larger_allowance(void) {
-    start(BIG);
-    CHECK(flushes_a_round(0) && flushes_a_round(0));
-    start(BIG);
-    CHECK(flushes_a_round(16) && !flushes_a_round(16));
-}
-
 /* ---- Spans ---- */
 
 static void earn_spans(size_t capacity) {
@@ -304,7 +296,7 @@ static void an_empty_span_goes_back_to_the_heap(void) {
     append(16);
     for (size_t i = 0; i < 32; i++)
         mm_free(first + 32 * i);
-    flush(true);
+    flush(0);
     CHECK(row_is("(1040) 16"));
 }
 
@@ -312,7 +304,7 @@ static void the_rest_of_a_new_span_outlasts_a_routine_flush(void) {
     start(SMALL);
     earn_spans(32);
     mm_malloc(32);
-    flush(false);
+    flush(1);
     CHECK(cached() == 31 * tally_of(32));
 }
 
@@ -320,22 +312,55 @@ static void a_smaller_request_borrows_free_slots(void) {
     start(SMALL);
     char *first = full_span();
     mm_free(first + 64);
-    flush(true);
+    flush(0);
     CHECK(mm_malloc(24) == first + 64 && row_is("{32}"));
 }
 
-static void a_sparse_span_dissolves(void) {
+/* Releases the slots of a full span of 32-byte slots, except those whose bits are in `kept`. */
+static void thin_out(char *first, uint32_t kept) {
+    for (size_t i = 0; i < 32; i++)
+        if ((kept >> i & 1) == 0)
+            release_object(block_of(first), first + 32 * i);
+}
+
+static void a_sparse_span_dissolves_before_the_heap_grows(void) {
+    start(SMALL);
+    char *spans[] = {full_span(), full_span()};
+    thin_out(spans[0], 1 << 0 | 1 << 10);
+    thin_out(spans[1], 1 << 4 | 1 << 5); /* neighbours, with no room for a header between them */
+    use_up_all_room();
+    mm_malloc(1000);
+    CHECK(block_at(block_of(spans[0]), span_size(32)) == block_of(spans[1]));
+    CHECK(!(block_of(spans[0])->header & SPAN) && block_of(spans[1])->header & SPAN);
+    CHECK(heap.free_bytes == 272 + 672 && mm_checkheap(0));
+}
+
+static void a_cached_slot_survives_the_end_of_its_span(void) {
     start(SMALL);
     char *first = full_span();
-    full_span();
-    for (size_t i = 0; i < 32; i++) {
-        if (i != 0 && i != 10)
-            mm_free(first + 32 * i);
-        if (i != 4 && i != 5) /* neighbours, with no room for a header between them */
-            mm_free(first + span_size(32) + 32 * i);
-    }
-    flush(true);
-    CHECK(row_is("48 (272) 48 (672) {32}"));
+    thin_out(first, 1 << 0 | 1 << 10);
+    free_now(first + 320);
+    mm_malloc(600);
+    CHECK(row_is("48 (272) [48] 608") && mm_malloc(32) == first + 320);
+}
+
+static void a_sparse_span_is_second_choice(void) {
+    start(SMALL);
+    char *spans[] = {full_span(), full_span()};
+    thin_out(spans[0], ~1U);
+    thin_out(spans[1], 1);
+    CHECK(mm_malloc(32) == spans[0] && owner_of(mm_malloc(32)) == block_of(spans[1]));
+}
+
+/* Free would take the slots beyond the map for blocks, and read headers that are not there. */
+static void no_span_reaches_beyond_the_map(void) {
+    start(SMALL);
+    earn_spans(32);
+    append(heap.mapped - SPAN_BYTES / 2 - distance(heap.first, heap.epilogue));
+    row_start = heap.epilogue;
+    heap.crowded = false; /* as when the last block is growing, so that the tables have to wait */
+    mm_malloc(32);
+    CHECK(row_is("48"));
 }
 
 static void many_small_holes_are_filled_before_a_span_grows_the_heap(void) {
@@ -424,14 +449,6 @@ static void a_block_that_moves_gains_headroom_and_keeps_it(void) {
     CHECK(mm_realloc(ptr, 2150) == ptr && row_is("(2064) 16 2320"));
 }
 
-static void a_long_step_goes_to_a_tighter_hole(void) {
-    start(SMALL);
-    void *ptr = append(1008);
-    append_holes((size_t[]){9008, 2016}, 2);
-    mm_realloc(ptr, 2008);
-    CHECK(row_is("(10016) 16 2016 16"));
-}
-
 static void the_last_block_slides_down_before_it_grows_the_heap(void) {
     start(SMALL);
     void *below = append(1008);
@@ -445,6 +462,17 @@ static void a_creeping_block_leaves_room_for_others_below_it(void) {
     void *ptr = mm_realloc(append(16000), 16100);
     mm_realloc(ptr, 16200);
     CHECK(row_is("(3056) 16208"));
+}
+
+static void a_block_that_slides_up_over_itself_keeps_its_bytes(void) {
+    start(SMALL);
+    uint32_t *words = append(16016);
+    for (uint32_t i = 0; i < 4000; i++)
+        words[i] = i;
+    const uint32_t *moved = mm_realloc(words, 16100);
+    CHECK(moved > words && moved < words + 4000);
+    for (uint32_t i = 0; i < 4000; i++)
+        CHECK(moved[i] == i);
 }
 
 static void a_creeping_block_leaves_that_room_when_it_slides_down(void) {
@@ -472,6 +500,13 @@ static void a_block_that_shrinks_to_half_moves(void) {
     CHECK(row_is("1008 16 (4000) 16"));
 }
 
+static void a_small_object_that_shrinks_moves(void) {
+    start(SMALL);
+    earn_spans(256);
+    void *slot = mm_malloc(256);
+    CHECK(mm_realloc(slot, 248) == slot && capacity_of(owner_of(mm_realloc(slot, 232))) == 232);
+}
+
 int main(void) {
     RUN(a_freed_block_merges_with_both_neighbours);
     RUN(the_tightest_of_the_first_holes_is_chosen);
@@ -485,18 +520,21 @@ int main(void) {
     RUN(a_medium_request_takes_a_cached_block_that_is_a_little_too_large);
     RUN(the_heap_grows_while_the_caches_hold_little);
     RUN(the_caches_are_flushed_before_the_heap_grows);
+    RUN(a_flush_takes_the_largest_and_leaves_a_little);
     RUN(a_request_beyond_the_allowance_flushes_them_anyway);
     RUN(many_frees_pay_for_a_flush);
     RUN(the_caches_take_a_bounded_number_of_objects);
     RUN(everything_is_tried_when_sbrk_fails);
     RUN(a_large_request_closes_the_medium_caches_for_a_while);
     RUN(they_stay_open_while_the_heap_has_room);
-    RUN(a_variety_of_capacities_earns_a_larger_allowance);
     RUN(a_capacity_has_to_earn_its_spans);
     RUN(an_empty_span_goes_back_to_the_heap);
     RUN(the_rest_of_a_new_span_outlasts_a_routine_flush);
     RUN(a_smaller_request_borrows_free_slots);
-    RUN(a_sparse_span_dissolves);
+    RUN(a_sparse_span_dissolves_before_the_heap_grows);
+    RUN(a_cached_slot_survives_the_end_of_its_span);
+    RUN(a_sparse_span_is_second_choice);
+    RUN(no_span_reaches_beyond_the_map);
     RUN(many_small_holes_are_filled_before_a_span_grows_the_heap);
     RUN(the_tables_keep_out_of_a_growing_blocks_way);
     RUN(a_few_large_blocks_keep_small_tables);
@@ -506,11 +544,12 @@ int main(void) {
     RUN(a_cached_neighbour_does_not_force_a_move);
     RUN(a_block_that_slides_down_gains_headroom);
     RUN(a_block_that_moves_gains_headroom_and_keeps_it);
-    RUN(a_long_step_goes_to_a_tighter_hole);
     RUN(the_last_block_slides_down_before_it_grows_the_heap);
     RUN(a_creeping_block_leaves_room_for_others_below_it);
+    RUN(a_block_that_slides_up_over_itself_keeps_its_bytes);
     RUN(a_creeping_block_leaves_that_room_when_it_slides_down);
     RUN(a_block_that_shrinks_a_little_gives_back_its_tail);
     RUN(a_block_that_shrinks_to_half_moves);
+    RUN(a_small_object_that_shrinks_moves);
     return check_status();
 }

@@ -116,6 +116,32 @@ static void survivors_do_not_keep_their_spans(void) {
     }
 }
 
+/* A large structure is thinned out, and objects of another size take its place. The plain heap
+ * pays a header for each object, and so cannot do better than the bound. */
+static void a_thinned_structure_makes_way(void) {
+    for (size_t size = 32; size <= 128; size *= 2) {
+        start();
+        while (count < 3000000 / size)
+            create(size);
+        for (size_t id = 0; id < count; id++)
+            if (random_below(&dice, 20) != 0)
+                resize(id, 0);
+        for (size_t total = 0; total < 2000000; total += size + 88)
+            create(size + 88);
+        CHECK(reaches(100.0 * (double)size / (double)(size + 16)));
+    }
+}
+
+/* A buffer is cut to a little over half of its size. */
+static void trimmed_buffers_are_packed(void) {
+    for (size_t size = 128; size <= 1024; size *= 2) {
+        start();
+        for (int i = 0; i < 20000; i++)
+            resize(create(size), random_between(&dice, size / 2 + 1, size / 8 * 5));
+        CHECK(reaches(84));
+    }
+}
+
 /* Many vectors grow by half, and now and then start over. */
 static void vectors_reuse_each_others_space(void) {
     for (size_t vectors = 200; vectors <= 1600; vectors *= 2) {
@@ -150,6 +176,8 @@ int main(void) {
     RUN(buffers_that_shrink_to_fit_are_packed);
     RUN(near_misses_do_not_hide_a_fit);
     RUN(survivors_do_not_keep_their_spans);
+    RUN(a_thinned_structure_makes_way);
+    RUN(trimmed_buffers_are_packed);
     RUN(vectors_reuse_each_others_space);
     RUN(a_creeping_buffer_stays_at_the_end);
     return check_status();
