@@ -73,7 +73,7 @@ the_readme_shows_a_real_why() {
     cd "$WORK/handout"
     needs addr2line
     exits 1 "$TOP/mdriver" --why -f "$TOP/traces/mix.rep"
-    shows "$WORK"/blocks/*.text
+    shows "$WORK"/blocks/*.why
 }
 
 preloads_are_absolute() {
