@@ -11,5 +11,5 @@ cat <<'END'
 END
 for file in "$@"; do
     printf '\n/* ======== %s ======== */\n\n' "$file"
-    sed '/^#include "/d' "$file"
+    sed -e '/^#include "/d' -e '/^#pragma once/d' "$file"
 done

@@ -41,7 +41,7 @@
     note("overview", "#overview");
     seen.push(`dots: ${document.querySelectorAll("#plot circle").length}`);
     for (const order of ["best", "worst"]) {
-      click("#grades th:nth-child(5)");
+      click("#grades th:nth-child(7)"); // utilization
       note(order, "#grades td:first-child");
     }
     click("#grades tbody tr");

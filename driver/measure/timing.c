@@ -136,6 +136,7 @@ static void measure_latency_here(const job_t *job, latency_t *latency) {
             latency->worst_op = i;
     qsort(times, count, sizeof *times, compare_doubles);
     const double cost = clock_cost();
+    latency->measured = true;
     latency->median = fmax(times[count / 2] - cost, 0) * 1e9;
     latency->p999 = fmax(times[count - 1 - count / 1000] - cost, 0) * 1e9;
     latency->worst = fmax(times[count - 1] - cost, 0) * 1e9;

@@ -28,6 +28,7 @@ double time_trace_here(const job_t *job, failure_t *failure);
 /* Nanoseconds for one operation. Each operation's time is its least in several runs, which leaves
  * out interruptions but not the allocator's own pauses. */
 typedef struct {
+    bool measured; /* a coarse clock may find all three times to be 0 */
     double median, p999, worst;
     size_t worst_op;
 } latency_t;

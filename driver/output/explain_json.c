@@ -41,7 +41,7 @@ void put_study(json_t *json, const entry_t *entry, size_t trace) {
                   if_known(study->ideal_utilization > 0, study->ideal_utilization));
     }
     const latency_t *latency = &entry->run->results[trace].latency;
-    if (latency->worst > 0) {
+    if (latency->measured) {
         json_object(json, "latency_ns");
         json_real(json, "median", round(latency->median));
         json_real(json, "p999", round(latency->p999));
