@@ -25,11 +25,11 @@
  * their spans or to the bins. SMALL capacities are refilled in batches. The others are MEDIUM, and
  * a LARGE request, which no cache could ever serve, closes their caches for a while.
  *
- * FREE runs one call late. It asks the processor to fetch its object's header, and deals with the
- * object of the call before, whose header has arrived meanwhile.
+ * FREE runs two calls late, so that it never waits for memory. The first call has the object's
+ * header fetched, the second finds the block that owns it, and the third puts it in its cache.
  *
  * REALLOC grows a block into its neighbours, or else moves it and adds room for the next step. An
- * object that shrinks to half moves too, so that it does not pin the space around it.
+ * object that is halved, or a small one that shrinks, moves too, so that it pins no space.
  *
  * THE TABLES (bins, caches, span map) live in one ordinary block. Every so many misses a REVIEW
  * rebuilds them if the heap has outgrown them, so a small heap pays for small ones.
@@ -104,12 +104,8 @@ enum { SEGLIST = false, FAST = false };
 #define MM_FLUSH_DIVISOR (FAST ? 96 : 160)
 #endif
 
-#ifndef MM_KEEP_DIVISOR /* the share that a routine flush leaves in them */
-#define MM_KEEP_DIVISOR (FAST ? 128 : 512)
-#endif
-
 #ifndef MM_CALM_REQUESTS /* for how many misses a large request closes the medium caches */
-#define MM_CALM_REQUESTS (FAST ? 4096 : 2048)
+#define MM_CALM_REQUESTS (FAST ? 8192 : 2048)
 #endif
 
 #ifndef MM_BATCH_BYTES /* a miss carves up to this many bytes of blocks at once */
@@ -126,10 +122,6 @@ enum { SEGLIST = false, FAST = false };
 
 #ifndef MM_GROW_DIVISOR /* the share by which the heap grows */
 #define MM_GROW_DIVISOR (FAST ? 1024 : 2048)
-#endif
-
-#ifndef MM_GROW_MIN /* and by this many bytes more */
-#define MM_GROW_MIN (FAST ? 256 : 128)
 #endif
 
 /* ---- Types and state ---- */
@@ -154,6 +146,8 @@ enum {
     SMALL_MAX = (SLOT_MAX > 256 ? SLOT_MAX : 256) + WORD, /* larger capacities are medium */
     BIG_HEAP = 2 << 20, /* outgrows the processor's cache, so that a walk is ten times slower */
     REVIEW_PERIOD = 64, /* in misses */
+    KEEP_DIVISOR = FAST ? 128 : 512, /* the share that a routine flush leaves in the caches */
+    MIN_STEP = FAST ? 256 : 128,     /* in bytes; see step_size */
 };
 
 enum header_flag { ALLOCATED = 1, PREV_FREE = 2, SPAN = 4, FLAGS = WORD - 1 };
@@ -203,19 +197,19 @@ typedef struct HEAP_TYPE {
 typedef struct {
     /* These point into the tables' block. */
     list_t *bins;
-    word_t *occupied;  /* a bit for each bin that is not empty */
     list_t *caches;    /* each at the offset of its capacity; the span table lies just below */
     uint8_t *span_map; /* for each KiB of heap, the word of it that is a span's header */
 
-    block_t *first; /* the block after the prologue */
+    block_t *older_owner; /* away from `older`, or gcc pairs the two in a slower vector store */
+    char *start;
     block_t *epilogue;
     size_t size;
-    size_t mapped;        /* how far the span map reaches */
     size_t free_bytes;    /* in holes */
-    void *pending;        /* given to free, but not yet looked at */
+    void *newer, *older;  /* the pending frees; either may be NULL */
     tally_t freed, taken; /* in and out of the caches: apart, so that no call waits for the last */
     tally_t cached_limit; /* the caches take no more, which bounds the time of a flush */
-    size_t open_max;      /* the largest capacity whose cache is in use at present */
+    uint32_t mapped;      /* how far the span map reaches */
+    uint32_t open_max;    /* the largest capacity whose cache is in use at present */
     uint32_t flush_above; /* with more bytes cached, a flush comes before any growth */
     uint32_t planned;     /* the size of heap that the tables were made for */
     uint16_t reopen_in;   /* misses to go until the medium caches open again */
@@ -232,8 +226,7 @@ _Static_assert(sizeof(span_t) <= WORD, "a span's bookkeeping fits the word after
 _Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
 _Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 to 256 KiB");
 _Static_assert(MM_CLASS_BITS >= 0 && MM_CLASS_BITS <= 16, "MM_CLASS_BITS is 0 to 16");
-_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_KEEP_DIVISOR > 0 &&
-                   MM_GROW_DIVISOR > 0,
+_Static_assert(MM_CACHE_DIVISOR > 0 && MM_FLUSH_DIVISOR > 0 && MM_GROW_DIVISOR > 0,
                "a divisor is at least 1");
 _Static_assert(MM_BIN_BITS >= 0 && MM_BIN_BITS <= 8, "MM_BIN_BITS is 0 to 8");
 
@@ -260,11 +253,6 @@ static inline size_t distance(const void *from, const void *to) {
 /* Has the compiler lay this case out as the straight path. */
 static inline bool usually(bool condition) {
     return __builtin_expect(condition, true);
-}
-
-/* Starts to fetch memory that will soon be written. Any address is safe. */
-static inline void prefetch(uintptr_t address) {
-    __builtin_prefetch((void *)address, 1);
 }
 
 /* ---- Blocks ---- */
@@ -304,10 +292,6 @@ static inline size_t used_size(const block_t *block) {
 
 static inline void set_used_size(block_t *block, size_t size) {
     block->header = (size - WORD) | ALLOCATED | (block->header & PREV_FREE);
-}
-
-static inline block_t *next_block(block_t *block) {
-    return block_at(block, used_size(block));
 }
 
 /* A hole has its size in its third word and in its last. In a mini-block those places hold the next
@@ -375,8 +359,13 @@ static inline block_t *first_in_bin(size_t bin) {
     return (block_t *)heap.bins[bin].first;
 }
 
+/* After the bins comes a bit for each, which is set unless that bin is empty. */
+static inline word_t *occupied(void) {
+    return (word_t *)&heap.bins[heap.last_bin + 1];
+}
+
 static inline void mark_occupied(size_t bin) {
-    heap.occupied[bin / 64] |= (word_t)1 << bin % 64;
+    occupied()[bin / 64] |= (word_t)1 << bin % 64;
 }
 
 /* Makes a hole of `size` bytes. In a mini-block, both tags land where the link then goes. */
@@ -396,7 +385,7 @@ COMMON static inline void bin_remove(block_t *hole, size_t size) {
     const size_t bin = distance(heap.bins, hole->node.link) / sizeof(list_t);
     const bool emptied = (bin <= heap.last_bin) & (hole->node.next.first == NULL);
     list_remove(&hole->node);
-    heap.occupied[emptied * bin / 64] ^= (word_t)emptied << bin % 64;
+    occupied()[emptied * bin / 64] ^= (word_t)emptied << bin % 64;
     heap.free_bytes -= size;
 }
 
@@ -421,23 +410,19 @@ COMMON static inline block_t *find_fit(size_t size) {
     size_t bin = bin_for(size);
     bin += hole_size(first_in_bin(bin) != NULL ? first_in_bin(bin) : &no_hole) < size;
     size_t group = bin / 64;
-    word_t candidates = heap.occupied[group] & ~(word_t)0 << bin % 64;
+    word_t candidates = occupied()[group] & ~(word_t)0 << bin % 64;
     while (candidates == 0) {
         if (++group * 64 > heap.last_bin)
             return NULL;
-        candidates = heap.occupied[group];
+        candidates = occupied()[group];
     }
     return first_in_bin(group * 64 + (size_t)__builtin_ctzll(candidates));
 }
 
 /* ---- The heap ---- */
 
-static inline char *heap_start(void) {
-    return (char *)heap.first - WORD;
-}
-
 static inline size_t spare_room(void) {
-    return heap.size - distance(heap_start(), heap.epilogue) - WORD;
+    return heap.size - distance(heap.start, heap.epilogue) - WORD;
 }
 
 static inline void move_epilogue(block_t *to) {
@@ -452,11 +437,11 @@ static inline size_t share_of(size_t heap_size, size_t divisor) {
 
 /* Space that is taken ahead of need, from sbrk or for a cache, is taken in steps of this size. */
 static inline size_t step_size(void) {
-    return round_up(MM_GROW_MIN + share_of(heap.size, MM_GROW_DIVISOR), UNIT);
+    return round_up(MIN_STEP + share_of(heap.size, MM_GROW_DIVISOR), UNIT);
 }
 
 static inline bool extend(size_t bytes) {
-    if (mem_sbrk((intptr_t)bytes) != heap_start() + heap.size)
+    if (mem_sbrk((intptr_t)bytes) != heap.start + heap.size)
         return false;
     heap.size += bytes;
     return true;
@@ -545,15 +530,15 @@ static inline span_table_t *span_table(void) {
 
 /* The entry for the KiB that an address lies in. One more comes before the first. */
 static inline uint8_t *map_entry(const void *ptr) {
-    return &heap.span_map[distance(heap.first, ptr) / SPAN_BYTES + 1];
+    return &heap.span_map[distance(heap.start, ptr) / SPAN_BYTES + 1];
 }
 
 static inline size_t word_in_kib(const void *ptr) {
-    return distance(heap.first, ptr) / WORD % SPAN_WORDS;
+    return distance(heap.start, ptr) / WORD % SPAN_WORDS;
 }
 
 static inline bool is_mapped(const void *ptr) {
-    return SLOT_MAX != 0 && distance(heap.first, ptr) < heap.mapped;
+    return SLOT_MAX != 0 && distance(heap.start, ptr) < heap.mapped;
 }
 
 /* The block that holds an object: its span, or its own. A span's header is less than a KiB back, so
@@ -656,16 +641,6 @@ static void dissolve(block_t *block) {
     release(block);
 }
 
-/* Like find_room, but dissolves up to `count` sparse spans if it has to. */
-static block_t *find_room_in_spans(size_t size, size_t count) {
-    block_t *room = find_room(size);
-    for (; room == NULL && count > 0 && heap.mapped != 0 && sparse_spans()->first; count--) {
-        dissolve(owner_of(sparse_spans()->first));
-        room = find_room(size);
-    }
-    return room;
-}
-
 /* ---- Caches ---- */
 
 /* A request rounds up to a word. One that is too large for a slot rounds on to fill its block, or
@@ -714,8 +689,7 @@ static void release_object(block_t *owner, void *ptr) {
         release(owner);
 }
 
-static inline void cache_or_release(void *ptr) {
-    block_t *owner = owner_of(ptr);
+static inline void cache_or_release(block_t *owner, void *ptr) {
     const size_t capacity = capacity_of(owner);
     if (usually(capacity <= heap.open_max) && usually(cached() < heap.cached_limit)) {
         heap.freed += tally_of(capacity);
@@ -725,10 +699,12 @@ static inline void cache_or_release(void *ptr) {
     }
 }
 
-static void finish_pending_free(void) {
-    if (heap.pending != NULL)
-        cache_or_release(heap.pending);
-    heap.pending = NULL;
+static void finish_pending_frees(void) {
+    if (heap.older != NULL)
+        cache_or_release(heap.older_owner, heap.older);
+    if (heap.newer != NULL)
+        cache_or_release(owner_of(heap.newer), heap.newer);
+    heap.older = heap.newer = NULL;
 }
 
 /* Less than a span's worth is likely the rest of a new span, which a flush would not empty. */
@@ -747,14 +723,15 @@ static inline size_t cache_allowance(void) {
 /* Releases cached objects until at most `keep` bytes are left. Any object may save one miss, so
  * the largest go first. Unless `keep` is 0, the rest of each new span stays too. */
 RARE __attribute__((flatten)) static void flush(size_t keep) {
-    finish_pending_free();
+    finish_pending_frees();
     for (size_t capacity = heap.open_max; capacity != 0 && cached_bytes() > keep;
          capacity -= capacity > SMALL_MAX ? UNIT : WORD) {
         if (keep != 0 && may_get_slot(capacity) && !holds_a_span(capacity))
             continue;
         while (cache_of(capacity)->first != NULL) {
             node_t *object = cache_pop(capacity);
-            prefetch((uintptr_t)object->next.first + capacity); /* the next one's neighbour */
+            /* The next object's release will look at its neighbour. */
+            __builtin_prefetch((void *)((uintptr_t)object->next.first + capacity), 1);
             release_object(owner_of(object), object);
         }
     }
@@ -767,7 +744,7 @@ static inline void make_way_for(size_t request) {
     if (MM_CALM_REQUESTS == 0 || request <= MM_CACHE_MAX || heap.free_bytes >= heap.size / 8)
         return;
     if (heap.open_max > SMALL_MAX) {
-        flush(0);
+        flush(1);
         heap.open_max = SMALL_MAX;
     }
     heap.reopen_in = (uint16_t)min(MM_CALM_REQUESTS, UINT16_MAX);
@@ -779,7 +756,7 @@ static inline void make_way_for(size_t request) {
 typedef struct {
     size_t heap_size, last_bin, cache_max, mapped;
     unsigned bin_bits;
-    size_t occupied, caches, span_map, end;
+    size_t caches, span_map, end;
 } plan_t;
 
 static inline block_t *tables_block(void) {
@@ -798,9 +775,8 @@ static plan_t plan_tables(size_t heap_size, bool with_caches) {
     if (heap_size < BIG_HEAP)
         plan.bin_bits = (unsigned)min(log2_floor(heap_size >> 15 | 1) / 2, MM_BIN_BITS);
     plan.last_bin = bin_unclamped(largest, plan.bin_bits);
-    plan.occupied = (plan.last_bin + 1) * sizeof(list_t);
     /* find_fit may look at one bit past the last bin. */
-    plan.caches = plan.occupied + ((plan.last_bin + 1) / 64 + 1) * WORD;
+    plan.caches = (plan.last_bin + 1) * sizeof(list_t) + ((plan.last_bin + 1) / 64 + 1) * WORD;
     if (with_caches) {
         plan.cache_max = capacity_for(cache_max_for(largest)) | WORD;
         plan.mapped = SLOT_MAX != 0 ? round_up(plan.heap_size, SPAN_BYTES) : 0;
@@ -817,12 +793,11 @@ static void lay_out_tables(block_t *room, const plan_t *plan) {
     memset(tables, 0, plan->span_map);
     memset(tables + plan->span_map, NO_SPAN, plan->end - plan->span_map);
     heap.bins = (list_t *)tables;
-    heap.occupied = (word_t *)(tables + plan->occupied);
     heap.caches = (list_t *)(tables + plan->caches);
     heap.span_map = (uint8_t *)(tables + plan->span_map);
     heap.planned = (uint32_t)plan->heap_size;
-    heap.mapped = plan->mapped;
-    heap.open_max = max(heap.open_max, min(plan->cache_max, SMALL_MAX));
+    heap.mapped = (uint32_t)plan->mapped;
+    heap.open_max = (uint32_t)max(heap.open_max, min(plan->cache_max, SMALL_MAX));
     heap.last_bin = (uint16_t)plan->last_bin;
     heap.bin_bits = (uint8_t)plan->bin_bits;
 }
@@ -846,30 +821,24 @@ static void move_bins(const list_t *old, size_t old_last, unsigned old_bits) {
     }
 }
 
-static void move_tables(block_t *room, const plan_t *plan) {
+/* Moves the tables to the tightest hole, planned for half as much heap again. They must not grow
+ * the heap behind a block that is growing too. If they find no room, the old ones still work. */
+static void rebuild_tables(bool with_caches, bool may_grow) {
+    const plan_t plan = plan_tables(max(heap.planned, heap.size / 2 * 3 + 4096), with_caches);
+    block_t *hole = find_fit(block_size_for(plan.end));
+    if (hole == NULL && !(may_grow && ensure_spare_room(block_size_for(plan.end))))
+        return;
     const heap_t old = heap;
-    const span_table_t *old_spans = span_table();
-    const bool had_caches = cache_max() != 0;
-    lay_out_tables(room, plan);
+    const span_table_t *old_spans = cache_max() != 0 ? span_table() : NULL;
+    lay_out_tables(hole != NULL ? hole : heap.epilogue, &plan);
     move_bins(old.bins, old.last_bin, old.bin_bits);
-    if (had_caches) {
+    if (old_spans != NULL) {
         memcpy(span_table(), old_spans, distance(old_spans, old.span_map));
         memcpy(heap.span_map, old.span_map, old.mapped / SPAN_BYTES + 1);
         for (size_t i = 0; i <= SLOT_MAX / UNIT; i++)
             list_move(&span_table()->partial[i], &old_spans->partial[i]);
     }
     release(block_of(old.bins));
-}
-
-/* Moves the tables to the tightest hole, planned for half as much heap again. They must not grow
- * the heap behind a block that is growing too. If they find no room, the old ones still work. */
-static void rebuild_tables(bool with_caches, bool may_grow) {
-    const plan_t plan = plan_tables(max(heap.planned, heap.size / 2 * 3 + 4096), with_caches);
-    block_t *room = find_fit(block_size_for(plan.end));
-    if (room == NULL && may_grow && ensure_spare_room(block_size_for(plan.end)))
-        room = heap.epilogue;
-    if (room != NULL)
-        move_tables(room, &plan);
 }
 
 static inline bool tables_are_outgrown(void) {
@@ -884,7 +853,7 @@ RARE static void review(size_t request) {
         rebuild_tables(with_caches, heap.crowded);
     heap.reopen_in -= (uint16_t)min(heap.reopen_in, REVIEW_PERIOD);
     if (heap.reopen_in == 0)
-        heap.open_max = cache_max();
+        heap.open_max = (uint32_t)cache_max();
     const size_t objects = (size_t)MM_CACHE_OBJECTS / (heap.size < BIG_HEAP ? 1 : 4);
     heap.cached_limit = min(objects, ONE_OBJECT / (cache_max() + 1)) * ONE_OBJECT;
     heap.review_in = REVIEW_PERIOD;
@@ -905,24 +874,31 @@ static inline void reclaim(size_t size) {
         if (size > 4 * used_size(tables_block()) && find_room(size) == NULL)
             rebuild_tables(cache_max() != 0, false);
     } else if (cached_bytes() > heap.flush_above) {
-        flush(1 + share_of(heap.size, MM_KEEP_DIVISOR));
-    } else if (heap.pending != NULL && capacity_of(owner_of(heap.pending)) > heap.open_max) {
-        finish_pending_free();
+        flush(1 + share_of(heap.size, KEEP_DIVISOR));
+    } else {
+        finish_pending_frees(); /* no span may dissolve under one */
     }
+}
+
+/* Like find_room, but dissolves up to `effort` sparse spans, and then compares as many holes. */
+static block_t *look_harder(size_t size, size_t effort) {
+    block_t *room = find_room(size);
+    for (size_t n = 0; n < effort && !room && heap.mapped != 0 && sparse_spans()->first; n++) {
+        dissolve(owner_of(sparse_spans()->first));
+        room = find_room(size);
+    }
+    return room != NULL ? room : search_bin(size, effort);
 }
 
 /* No room was found at first sight. Looks harder, in proportion to what is at stake, and only then
  * grows the heap. If even that fails, everything is worth trying. */
 RARE static block_t *make_room(size_t size) {
     reclaim(size);
-    block_t *room = find_room_in_spans(size, 64);
-    if (room != NULL || (room = search_bin(size, min(16 + size / 32, 1024))) != NULL)
-        return room;
-    if (ensure_spare_room(size))
-        return heap.epilogue;
+    block_t *room = look_harder(size, min(16 + size / 32, 1024));
+    if (room != NULL || ensure_spare_room(size))
+        return room != NULL ? room : heap.epilogue;
     flush(0); /* the last resort */
-    room = find_room_in_spans(size, SIZE_MAX);
-    return room != NULL ? room : search_bin(size, SIZE_MAX);
+    return look_harder(size, SIZE_MAX);
 }
 
 COMMON static inline block_t *room_for(size_t size) {
@@ -936,27 +912,25 @@ static inline void *new_block(size_t size) {
     return room != NULL ? payload_of(carve(room, size)) : NULL;
 }
 
-/* A request that has no open cache is worth a closer look at the holes. */
+/* A request that is too large for any cache is worth a closer look at the holes. */
 RARE static void *allocate_uncached(size_t request) {
-    if (request == 0 || request > MAX_REQUEST || (heap.first == NULL && !mm_init()))
+    if (request == 0 || request > MAX_REQUEST || (heap.start == NULL && !mm_init()))
         return NULL;
     if (--heap.review_in < 0)
         review(request);
     const size_t size = block_size_for(request);
-    finish_pending_free(); /* its block may be the best fit */
+    finish_pending_frees(); /* one may leave the best fit */
     make_way_for(request);
-    block_t *hole = search_bin(size, MM_FIT_DEPTH);
+    block_t *hole = request > cache_max() ? search_bin(size, MM_FIT_DEPTH) : NULL;
     return hole != NULL ? payload_of(carve(hole, size)) : new_block(size);
 }
 
 /* A cached object that is a little too large is far cheaper than a new block. */
 static inline void *allocate_medium(size_t capacity) {
-    size_t near = 0;
-    if (capacity + 4 * UNIT <= heap.open_max)
-        for (size_t extra = 4 * UNIT; extra > 0; extra -= UNIT)
-            near = cache_of(capacity + extra)->first != NULL ? extra : near;
-    if (near - 1 < capacity / 32) /* 0 wraps around */
-        return cache_pop(capacity + near);
+    const size_t limit = min(capacity + min(capacity / 32, 4 * UNIT), heap.open_max);
+    for (size_t near = capacity + UNIT; near <= limit; near += UNIT)
+        if (cache_of(near)->first != NULL)
+            return cache_pop(near);
     return new_block(capacity + WORD);
 }
 
@@ -1074,7 +1048,7 @@ static void copy_overlapping(char *to, const char *from, size_t length) {
 /* Makes a block `size` bytes long: it gives its tail back, or takes from the room that follows. */
 static void *set_size(block_t *block, size_t size) {
     if (size > used_size(block)) {
-        carve(next_block(block), size - used_size(block));
+        carve(block_at(block, used_size(block)), size - used_size(block));
         set_used_size(block, size);
     }
     trim(block, size);
@@ -1120,10 +1094,10 @@ static void *grow_last_block(block_t *block, size_t size) {
 
 /* Makes a block `size` bytes long out of what lies beside it, or returns NULL. */
 static void *grow_in_place(block_t *block, size_t size) {
-    const block_t *next = next_block(block);
+    const size_t have = used_size(block);
+    const block_t *next = block_at(block, have);
     if (next == heap.epilogue)
         return grow_last_block(block, size);
-    const size_t have = used_size(block);
     const size_t ahead = have + (next->header & ALLOCATED ? 0 : hole_size(next));
     const size_t reach = ahead + (ahead < size ? hole_before(block) : 0);
     if (reach < size)
@@ -1138,7 +1112,7 @@ static void *move_object(void *ptr, size_t request, size_t length) {
     void *moved = allocate(request);
     if (moved != NULL) {
         memcpy(moved, ptr, length);
-        cache_or_release(ptr);
+        cache_or_release(owner_of(ptr), ptr);
     }
     return moved;
 }
@@ -1159,7 +1133,7 @@ static void *shrink(void *ptr, size_t have, size_t request) {
 }
 
 static void *reallocate(void *ptr, size_t request) {
-    finish_pending_free();
+    finish_pending_frees();
     block_t *owner = owner_of(ptr);
     const size_t have = owner->header & SPAN ? capacity_of(owner) : used_size(owner) - WORD;
     if (request <= have)
@@ -1173,7 +1147,7 @@ static void *reallocate(void *ptr, size_t request) {
             grown = grow_in_place(owner, size);
         }
     }
-    if (grown == NULL && have > SMALL_MAX && request < with_headroom(have))
+    if (grown == NULL && request < with_headroom(have))
         grown = move_object(ptr, with_headroom(have), have);
     return grown != NULL ? grown : move_object(ptr, request, have);
 }
@@ -1186,24 +1160,20 @@ typedef enum { NEVER_GIVEN, GIVEN, RETURNED } history_t;
 /* What became of each address in the heap's first GiB. Beyond it, the header has to do. */
 static uint8_t history[1 << 26];
 
-static void forget_history(void) {
-    for (size_t unit = 0; unit < min(heap.size / UNIT, sizeof history); unit++)
-        history[unit] = NEVER_GIVEN;
-}
-
 static void note_given(void *ptr) {
-    if (ptr != NULL && distance(heap_start(), ptr) / UNIT < sizeof history)
-        history[distance(heap_start(), ptr) / UNIT] = GIVEN;
+    if (ptr != NULL && distance(heap.start, ptr) / UNIT < sizeof history)
+        history[distance(heap.start, ptr) / UNIT] = GIVEN;
 }
 
 static void note_returned(void *ptr, const char *caller) {
-    const size_t offset = distance(heap_start(), ptr);
+    const size_t offset = distance(heap.start, ptr);
     history_t was = NEVER_GIVEN;
     if (offset % UNIT == 0 && offset < min(heap.size, sizeof history * UNIT)) {
         was = (history_t)history[offset / UNIT];
         history[offset / UNIT] = RETURNED;
     } else if (offset % UNIT == 0 && offset < heap.size) {
-        was = block_of(ptr)->header & ALLOCATED && ptr != heap.pending ? GIVEN : RETURNED;
+        finish_pending_frees();
+        was = block_of(ptr)->header & ALLOCATED ? GIVEN : RETURNED;
     }
     if (was == GIVEN || ptr == NULL)
         return;
@@ -1217,17 +1187,17 @@ static void note_returned(void *ptr, const char *caller) {
 /* ---- The interface ---- */
 
 bool mm_init(void) {
-    dbg_only(forget_history());
+    dbg_only(memset(history, NEVER_GIVEN, min(heap.size / UNIT, sizeof history)));
     heap = (heap_t){.review_in = REVIEW_PERIOD / 8};
     const plan_t plan = plan_tables(32 << 10, false);
     const size_t size = UNIT + block_size_for(plan.end);
     char *start = mem_sbrk((intptr_t)size);
     if (start == (void *)-1)
         return false;
-    heap.first = block_at(start, WORD);
+    heap.start = start;
     heap.size = size;
     *(word_t *)start = ALLOCATED; /* the prologue; it also puts the payloads on 16-byte lines */
-    move_epilogue(heap.first);
+    move_epilogue(block_at(start, WORD));
     lay_out_tables(heap.epilogue, &plan);
     return true;
 }
@@ -1240,11 +1210,17 @@ ENTRY void *malloc(size_t size) {
 
 ENTRY void free(void *ptr) {
     dbg_only(note_returned(ptr, "free"));
-    prefetch((uintptr_t)ptr - WORD);
-    void *previous = heap.pending;
-    heap.pending = ptr;
-    if (usually(is_mapped(previous)) || previous != NULL) /* one test does for most */
-        cache_or_release(previous);
+    __builtin_prefetch((void *)((uintptr_t)ptr - WORD), 1); /* safe at any address */
+    void *fetched = heap.newer;
+    heap.newer = ptr;
+    if (!usually(is_mapped(fetched)) && fetched == NULL) /* one test does for most */
+        return;
+    void *located = heap.older;
+    block_t *owner = heap.older_owner;
+    heap.older = fetched;
+    heap.older_owner = owner_of(fetched);
+    if (usually(located != NULL))
+        cache_or_release(owner, located);
 }
 
 void *realloc(void *ptr, size_t size) {
@@ -1281,7 +1257,7 @@ typedef struct {
 static bool holds(const audit_t *audit, bool condition, const char *invariant, const void *where) {
     if (!condition)
         fprintf(stderr, "mm_checkheap (line %d): %s, at block %p (heap + %zu)\n", audit->line,
-                invariant, where, distance(heap_start(), where));
+                invariant, where, distance(heap.start, where));
     return condition;
 }
 
@@ -1302,8 +1278,8 @@ static bool check_extent(const audit_t *audit, block_t *block) {
 
 /* Whether a list's pointer can be followed, given the payload that it stands for. */
 static bool check_pointer(const audit_t *audit, uintptr_t payload, const void *from) {
-    const size_t offset = payload - (uintptr_t)heap_start();
-    return holds(audit, offset > WORD && offset < distance(heap_start(), heap.epilogue),
+    const size_t offset = payload - (uintptr_t)heap.start;
+    return holds(audit, offset > WORD && offset < distance(heap.start, heap.epilogue),
                  "a list link points outside the heap", from) &&
            holds(audit, offset % UNIT == 0, "a list link is not aligned", from);
 }
@@ -1344,7 +1320,7 @@ static bool check_hole(audit_t *audit, block_t *hole, bool after_hole) {
 
 static bool check_by_address(audit_t *audit) {
     bool after_hole = false;
-    block_t *block = heap.first;
+    block_t *block = block_at(heap.start, WORD);
     for (; block != heap.epilogue; block = block_at(block, block_size(block))) {
         const bool is_hole = !(block->header & ALLOCATED);
         if (!check_extent(audit, block) || (is_hole && !check_hole(audit, block, after_hole)) ||
@@ -1365,7 +1341,7 @@ static bool check_bins(const audit_t *audit) {
     for (size_t bin = 0; bin < round_up(heap.last_bin + 2U, 64); bin++) {
         const list_t *link = bin <= heap.last_bin ? &heap.bins[bin] : &(list_t){NULL};
         const block_t *from = tables_block();
-        if (!holds(audit, (heap.occupied[bin / 64] >> bin % 64 & 1) == (link->first != NULL),
+        if (!holds(audit, (occupied()[bin / 64] >> bin % 64 & 1) == (link->first != NULL),
                    "the map of occupied bins is wrong", from))
             return false;
         for (block_t *hole; (hole = (block_t *)link->first) != NULL; from = hole, listed++) {
@@ -1420,7 +1396,8 @@ static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) 
         !holds(audit, capacity_of(owner) == (is_lendable ? round_up(capacity, UNIT) : capacity),
                "an object is in the wrong cache", owner) ||
         !holds(audit, capacity <= heap.open_max, "a closed cache is not empty", owner) ||
-        !holds(audit, object != heap.pending, "an object was freed twice", owner))
+        !holds(audit, object != heap.newer && object != heap.older, "an object was freed twice",
+               owner))
         return false;
     if (!(owner->header & SPAN))
         return check_extent(audit, owner);
@@ -1453,12 +1430,12 @@ static bool check_caches(const audit_t *audit) {
 
 bool mm_checkheap(int line) {
     audit_t audit = {.line = line};
-    if (heap.first == NULL)
+    if (heap.start == NULL)
         return true;
-    return holds(&audit, heap_start() + heap.size - 1 == mem_heap_hi(),
+    return holds(&audit, heap.start + heap.size - 1 == mem_heap_hi(),
                  "the heap's bounds are not memlib's", heap.epilogue) &&
-           holds(&audit, *(word_t *)heap_start() == ALLOCATED, "the prologue is damaged",
-                 heap_start()) &&
+           holds(&audit, *(word_t *)heap.start == ALLOCATED, "the prologue is damaged",
+                 heap.start) &&
            check_by_address(&audit) && check_bins(&audit) &&
            (heap.mapped == 0 || check_span_tables(&audit)) && check_caches(&audit);
 }

@@ -19,7 +19,7 @@ static void release_at(void *object) {
 
 static void cache(void *object) {
     mm_free(object);
-    mm_free(NULL);
+    finish_pending_frees();
 }
 
 static void build_heap(void) {
@@ -132,7 +132,7 @@ static void cache_a_runaway_block(void) {
 
 /* Each row is a test's name, the damage that it does, and what the checker has to say. */
 #define DAMAGES(X)                                                                                 \
-    X(prologue, *(word_t *)heap_start() = 0, "prologue")                                           \
+    X(prologue, *(word_t *)heap.start = 0, "prologue")                                             \
     X(epilogue, heap.epilogue->header = 0, "epilogue")                                             \
     X(hole_before_epilogue, free_without_joining_the_spare_room(), "follows a free block")         \
     X(heap_end, mem_sbrk(16), "bounds are not memlib's")                                           \
@@ -152,7 +152,7 @@ static void cache_a_runaway_block(void) {
     X(allocated_in_bin, hole->node.next.first = &used[0]->node, "in a bin is not free")            \
     X(wrong_bin, move_hole_to_another_bin(), "wrong bin")                                          \
     X(lost_hole, hole->node.next.first = NULL, "in no bin")                                        \
-    X(bin_bitmap, heap.occupied[0] ^= 2, "occupied bins")                                          \
+    X(bin_bitmap, occupied()[0] ^= 2, "occupied bins")                                             \
     X(bit_past_the_last_bin, mark_occupied(heap.last_bin + 1U), "occupied bins")                   \
     X(span_capacity, span->header += 1 << 12, "no valid size")                                     \
     X(span_unmapped, *map_entry(span) = NO_SPAN, "missing from the span map")                      \
@@ -185,7 +185,7 @@ DAMAGES(BREAKS)
 static void survives_random_corruption(void) {
     random_t random = {1};
     build_heap();
-    word_t *words = (word_t *)heap_start();
+    word_t *words = (word_t *)heap.start;
     int caught = 0;
     for (int trial = 0; trial < 60000; trial++) {
         word_t *word = &words[random_below(&random, heap.size / WORD)];

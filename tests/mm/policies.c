@@ -71,7 +71,7 @@ static void *append(size_t size) {
 
 static void free_now(void *ptr) {
     mm_free(ptr);
-    mm_free(NULL);
+    finish_pending_frees();
 }
 
 /* Appends `count` blocks and one to end the row, and then frees the first `count`. */
@@ -136,13 +136,26 @@ static void the_heap_grows_by_a_step(void) {
 
 /* ---- The delayed free ---- */
 
-static void free_runs_one_call_late(void) {
+static void free_runs_two_calls_late(void) {
     start(SMALL);
-    void *blocks[] = {append(1008), append(48), append(16)};
+    void *blocks[] = {append(1008), append(48), append(64), append(16)};
     mm_free(blocks[0]);
-    CHECK(row_is("1008 48 16"));
     mm_free(blocks[1]);
-    CHECK(row_is("(1008) 48 16"));
+    CHECK(row_is("1008 48 64 16"));
+    mm_free(blocks[2]);
+    CHECK(row_is("(1008) 48 64 16"));
+}
+
+static void freeing_null_loses_no_pending_block(void) {
+    start(SMALL);
+    void *blocks[] = {append(1008), append(2000), append(16)};
+    mm_free(blocks[0]);
+    mm_free(NULL);
+    mm_free(blocks[1]);
+    mm_free(NULL);
+    mm_free(NULL);
+    finish_pending_frees();
+    CHECK(row_is("(3008) 16"));
 }
 
 static void a_large_request_finds_the_block_that_was_just_freed(void) {
@@ -356,7 +369,7 @@ static void a_sparse_span_is_second_choice(void) {
 static void no_span_reaches_beyond_the_map(void) {
     start(SMALL);
     earn_spans(32);
-    append(heap.mapped - SPAN_BYTES / 2 - distance(heap.first, heap.epilogue));
+    append(heap.mapped - SPAN_BYTES / 2 - distance(heap.start, heap.epilogue) + WORD);
     row_start = heap.epilogue;
     heap.crowded = false; /* as when the last block is growing, so that the tables have to wait */
     mm_malloc(32);
@@ -399,7 +412,7 @@ static void a_few_large_blocks_keep_small_tables(void) {
 
 static void the_tables_do_not_keep_two_holes_apart(void) {
     CHECK(mem_reserve(100 << 20, 0) && mm_init());
-    row_start = heap.first;
+    row_start = block_at(heap.start, WORD);
     void *below = mm_malloc(SMALL);
     review(1);
     void *above = mm_malloc(SMALL);
@@ -513,7 +526,8 @@ int main(void) {
     RUN(the_smallest_larger_bin_is_chosen);
     RUN(near_misses_are_passed_over_before_the_heap_grows);
     RUN(the_heap_grows_by_a_step);
-    RUN(free_runs_one_call_late);
+    RUN(free_runs_two_calls_late);
+    RUN(freeing_null_loses_no_pending_block);
     RUN(a_large_request_finds_the_block_that_was_just_freed);
     RUN(the_heap_does_not_grow_past_a_pending_block);
     RUN(a_miss_carves_a_batch_that_comes_out_in_order);
