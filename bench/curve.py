@@ -17,10 +17,12 @@ STYLE = ("text{font:13px sans-serif;fill:#222}path{fill:none}.grid{stroke:#e2e6e
 
 
 def read_front(path):
-    """The flags of each point, as lists. The point with none is the fast preset itself."""
+    """The constants of each point, as lists of -D flags. The fast preset itself is left out."""
     with open(path, newline="") as file:
         rows = [row["flags"].split() for row in csv.DictReader(file) if row["role"] == "front"]
-    return [["-DMM_PRESET_FAST"] + flags for flags in rows if flags[0].startswith("-D")]
+    points = [[flag for flag in flags if flag.startswith("-D")] for flags in rows]
+    points = [flags for flags in points if flags != ["-DMM_PRESET_FAST"]]
+    return points or sys.exit(f"{path} has no front but the preset: give mtune a larger BUDGET")
 
 
 def measure(traces, front, rounds):

@@ -18,19 +18,19 @@ $(addprefix $(BUILD)/bench/,flat phases resized): $(BUILD)/bench/%: $(BUILD)/obj
     $(BUILD)/obj/tools/reptool/workload.o $(DRIVER)
 	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
 
-# make bench-curve [BUDGET=seconds] [PICTURE=file]
+# make bench-curve [BUDGET=seconds] [PICTURE=file]. The front gets the presets' own compiler.
 .PHONY: bench-curve bench-front bench-picture
-BUDGET ?= 35
+BUDGET ?= 120
 PICTURE ?= docs/curve.svg
 bench-curve: bench-front
 	@$(MAKE) -s bench-picture
 
 bench-front: $(BUILD)/mtune
-	$< -t '$(TRACES)' --allocator fast --budget $(BUDGET) --csv $(BUILD)/front.csv --plot $(BUILD)/front.svg \
+	CC='$(CC)' $< -t '$(TRACES)' --allocator fast --budget $(BUDGET) --csv $(BUILD)/front.csv --plot $(BUILD)/front.svg \
 	    --knob MM_CLASS_BITS=2,3,5 --knob MM_FLUSH_DIVISOR=6,24,96 --knob MM_GROW_DIVISOR=256,1024
 
 bench-picture: mdriver
-	python3 bench/curve.py '$(TRACES)' $(BUILD)/front.csv $(ROUNDS) >$(BUILD)/curve.svg
+	CC='$(CC)' python3 bench/curve.py '$(TRACES)' $(BUILD)/front.csv $(ROUNDS) >$(BUILD)/curve.svg
 	cp $(BUILD)/curve.svg '$(PICTURE)'
 
 # make bench-waits [REVISION=commit] [RUNS=5] [STUDENT=file]

@@ -1,11 +1,8 @@
 #include "support/arguments.h"
 
 #include <getopt.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "support/numbers.h"
+#include "support/common.h"
 
 enum { MOST_LONG_OPTIONS = 32, FIRST_CODE = 256 };
 

@@ -1,8 +1,6 @@
 #include "support/escape.h"
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <string.h>
+#include "support/common.h"
 
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
 

@@ -1,10 +1,6 @@
 #include "support/idmap.h"
 
-#include <stdbool.h>
-#include <stdlib.h>
-
-#include "support/memory.h"
-#include "support/numbers.h"
+#include "support/common.h"
 #include "support/random.h"
 
 struct idmap_entry {

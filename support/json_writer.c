@@ -1,8 +1,6 @@
 #include "support/json_writer.h"
 
-#include <inttypes.h>
-#include <math.h>
-
+#include "support/common.h"
 #include "support/escape.h"
 
 FILE *json_value(json_t *json, const char *name) {

@@ -1,11 +1,8 @@
 #include "support/messages.h"
 
-#include <errno.h>
 #include <stdarg.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
+
+#include "support/common.h"
 
 static bool progress_shown;
 

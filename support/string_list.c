@@ -1,9 +1,6 @@
 #include "support/string_list.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "support/memory.h"
+#include "support/common.h"
 
 void strings_take(strings_t *list, char *text) {
     list->items = resize(list->items, list->count + 2, sizeof(char *));

@@ -1,20 +1,11 @@
 #include "support/temporary.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-#include "support/files.h"
-#include "support/memory.h"
-#include "support/messages.h"
+#include "support/common.h"
 
 enum { MAX_TEMPORARIES = 16 };
 

@@ -19,7 +19,7 @@ static const double MAKE_SECONDS = 5;
 static void copy_tree(const char *root, const char *folder, int depth, int *room) {
     SCOPED_LIST strings_t entries = {0};
     list_matches(&entries, folder, "* .[!.]*");
-    for (size_t i = 0; i<entries.count && * room> 0; i++) {
+    for (size_t i = 0; *room != 0 && i < entries.count; i++) {
         const char *from = entries.items[i];
         struct stat status;
         if (stat(from, &status) != 0 || !S_ISREG(status.st_mode))
@@ -33,7 +33,7 @@ static void copy_tree(const char *root, const char *folder, int depth, int *room
         chmod(to, (status.st_mode & 0700) | 0600);
         --*room;
     }
-    for (size_t i = 0; i<entries.count && * room> 0; i++) {
+    for (size_t i = 0; *room != 0 && i < entries.count; i++) {
         SCOPED char *to = format("%s%s", root, entries.items[i]);
         if (is_folder(entries.items[i]) && mkdir(to, 0700) == 0 && --*room > 0 &&
             depth < DEEPEST_COPY && *base_name(to) != '.')
