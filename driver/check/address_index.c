@@ -1,6 +1,7 @@
 #include "driver/check/address_index.h"
 
-/* Nine levels of 6 bits, above 2 of alignment, cover the widest user address spaces: 56 bits. */
+/* Nine levels of 6 bits, above at least 2 of alignment, cover the widest user address spaces: 56
+ * bits. */
 enum { LEVELS = 9, LEAF = LEVELS - 1, FANOUT = 64 };
 
 typedef struct index_node {
@@ -8,8 +9,8 @@ typedef struct index_node {
     uint32_t child[FANOUT]; /* nodes, or in a leaf the values */
 } node_t;
 
-static inline unsigned digit(uintptr_t address, int level) {
-    return (unsigned)(address >> (2 + 6 * (LEAF - level))) % FANOUT;
+static inline unsigned digit(const address_index_t *index, uintptr_t address, int level) {
+    return (unsigned)((address - index->base) >> index->low_bits >> 6 * (LEAF - level)) % FANOUT;
 }
 
 static uint32_t new_node(address_index_t *index) {
@@ -27,9 +28,9 @@ static uint32_t new_node(address_index_t *index) {
     return node;
 }
 
-address_index_t index_create(uintptr_t base, uint64_t range) {
-    address_index_t index = {.base = base};
-    while (index.top < LEAF && range >> (2 + 6 * (LEAF - index.top)) == 0)
+address_index_t index_create(uintptr_t base, uint64_t range, size_t alignment) {
+    address_index_t index = {.base = base, .low_bits = log2_u64(alignment)};
+    while (index.top < LEAF && range >> index.low_bits >> 6 * (LEAF - index.top) == 0)
         index.top++;
     new_node(&index);
     return index;
@@ -42,7 +43,7 @@ void index_destroy(address_index_t *index) {
 void index_insert(address_index_t *index, uintptr_t address, uint32_t value) {
     uint32_t node = 0;
     for (int level = index->top; level < LEVELS; level++) {
-        const unsigned at = digit(address - index->base, level);
+        const unsigned at = digit(index, address, level);
         if (!(index->nodes[node].present >> at & 1)) {
             const uint32_t child = level == LEAF ? value : new_node(index);
             index->nodes[node].child[at] = child;
@@ -55,10 +56,10 @@ void index_insert(address_index_t *index, uintptr_t address, uint32_t value) {
 void index_remove(address_index_t *index, uintptr_t address) {
     uint32_t path[LEVELS] = {0};
     for (int level = index->top; level < LEAF; level++)
-        path[level + 1] = index->nodes[path[level]].child[digit(address - index->base, level)];
+        path[level + 1] = index->nodes[path[level]].child[digit(index, address, level)];
     for (int level = LEAF;; level--) {
         node_t *node = &index->nodes[path[level]];
-        node->present &= ~((uint64_t)1 << digit(address - index->base, level));
+        node->present &= ~((uint64_t)1 << digit(index, address, level));
         if (node->present != 0 || level == index->top)
             return;
         node->child[0] = index->unused;
@@ -73,7 +74,7 @@ uint32_t index_at_or_below(const address_index_t *index, uintptr_t address) {
     uint64_t fork_lower = 0;
     int fork_level = 0;
     for (int level = index->top; level < LEVELS; level++) {
-        const unsigned at = digit(address - index->base, level);
+        const unsigned at = digit(index, address, level);
         const uint64_t present = index->nodes[node].present;
         const uint64_t lower = present & (((uint64_t)1 << at) - 1);
         if (lower != 0) {

@@ -14,7 +14,7 @@ enum {
     CALLOC_MAX_SIZE = 1 << 20,
     CHECKED_BLOCKS_PER_OP = 512, /* what sampling lets the checker visit, on average */
     SECOND_HEAD = 1024,
-    LOOKAHEAD = 4,
+    LOOKAHEAD = 8,
     JUNK = 0x5b,
 };
 
@@ -353,8 +353,9 @@ static bool run_pass(state_t *state, pass_t pass, size_t count) {
                                   .module = state->failure->module,
                                   .as_course = state->as_course};
     state->blocks = allocate(state->trace->slot_count, sizeof *state->blocks);
-    state->index = state->on_memlib ? index_create((uintptr_t)mem_heap_lo(), mem_limit())
-                                    : index_create(0, UINTPTR_MAX);
+    state->index = state->on_memlib
+                       ? index_create((uintptr_t)mem_heap_lo(), mem_limit(), edition->alignment)
+                       : index_create(0, UINTPTR_MAX, 4);
     state->next_check = 0;
     if (state->as_course && edition->cold)
         mem_wipe();

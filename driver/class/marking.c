@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 
 /* Timing has to wait for the slowest check, so several submissions a core are checked first. */
-enum { BATCH_PER_CORE = 4 };
+enum { BATCH_PER_CORE = 8 };
 
 /* Counting accesses is slower than checking, and is given up after this long. */
 static const double COUNTING_SECONDS = 60;

@@ -89,7 +89,7 @@ static uint64_t *follow_trace(const passed_t *passed, const habits_t *habits,
     const trace_t *trace = passed->job.trace;
     row_t row = {passed,
                  habits,
-                 index_create(0, UINTPTR_MAX),
+                 index_create(0, UINTPTR_MAX, 4),
                  allocate(trace->slot_count, sizeof *row.next),
                  allocate(trace->slot_count, sizeof *row.made_by),
                  allocate(trace->op_count, sizeof *row.bounds)};

@@ -160,11 +160,11 @@ static void mutated_files_are_refused_or_valid(void) {
     CHECK(accepted > 1000 && accepted < 49000);
 }
 
-static void search_both_ways(unsigned bits) {
+static void search_both_ways(unsigned bits, size_t alignment) {
     enum { COUNT = 300 };
     uintptr_t addresses[COUNT] = {0};
     random_t random = {1};
-    address_index_t index = index_create(0, ((uint64_t)1 << bits) - 1);
+    address_index_t index = index_create(0, ((uint64_t)1 << bits) - 1, alignment);
     for (int step = 0; step < 50000; step++) {
         const uint32_t slot = (uint32_t)random_between(&random, 1, COUNT - 1);
         const uintptr_t probe =
@@ -176,17 +176,19 @@ static void search_both_ways(unsigned bits) {
         if (addresses[slot] != 0) {
             index_remove(&index, addresses[slot]);
             addresses[slot] = 0;
-        } else if (probe / 8 * 8 != addresses[expected]) {
-            index_insert(&index, addresses[slot] = probe / 8 * 8, slot);
+        } else if (probe / alignment * alignment != addresses[expected]) {
+            index_insert(&index, addresses[slot] = probe / alignment * alignment, slot);
         }
     }
     index_destroy(&index);
 }
 
 static void address_index_matches_a_linear_search(void) {
-    search_both_ways(56);
-    search_both_ways(27);
-    search_both_ways(26);
+    for (size_t alignment = 4; alignment <= 16; alignment *= 2) {
+        search_both_ways(56, alignment);
+        search_both_ways(25 + log2_u64(alignment), alignment);
+        search_both_ways(24 + log2_u64(alignment), alignment);
+    }
 }
 
 static void a_swinging_block_is_checked_at_its_ends(void) {
