@@ -20,7 +20,7 @@ INSTALL_share/segfit/examples/gradescope := $(wildcard examples/gradescope/*)
 INSTALL_share/segfit/traces := $(wildcard traces/*.rep)
 INSTALL_share/segfit/traces/giant := $(wildcard traces/giant/*.rep)
 INSTALL_share/doc/segfit := README.md LICENSE
-INSTALL_share/doc/segfit/docs := $(wildcard docs/*.md docs/*.png)
+INSTALL_share/doc/segfit/docs := $(wildcard docs/*.md docs/*.png docs/*.svg)
 INSTALL_share/doc/segfit/traces := traces/README.md
 
 # Deepest first, so that uninstall can remove them in this order.

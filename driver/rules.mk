@@ -11,9 +11,9 @@ MM_FUNCTIONS := init malloc free realloc calloc checkheap
 
 # This code runs for each operation of a trace. The rest is built a folder at a time and without
 # optimization, which is several times quicker and costs nothing; CFLAGS=-g gives it line numbers.
-HOT := memlib mm-% tc ts support/idmap driver/trace/all driver/load/ideal driver/measure/timing \
-    $(addprefix driver/check/, address_index break_guard course_fill payload replay) driver/profile/profile \
-    driver/explain/footprint driver/explain/forecast driver/output/heap_timeline \
+HOT := memlib mm-% tc ts support/idmap driver/trace/all driver/load/builtin driver/load/ideal \
+    $(addprefix driver/check/, address_index break_guard course_fill payload replay) driver/measure/timing \
+    driver/profile/profile driver/explain/footprint driver/explain/forecast driver/output/heap_timeline \
     $(addprefix driver/why/, hindsight recording trials) tools/reptool/record/all tools/reptool/workload
 cold_in = $(filter-out $(HOT:%=%.c) %/recorder.c,$(wildcard $1/*.c))
 objects_in = $(foreach folder,$1,$(folder)/all.o $(patsubst %.c,%.o,$(filter $(HOT:%=%.c),$(wildcard $(folder)/*.c))))
@@ -41,7 +41,7 @@ define flavour
 $(BUILD)/$1/%.o: OPTIMIZE = $$(if $$(filter $(HOT:%=$(BUILD)/$1/%.o),$$@),$2 -g1 -gdwarf-4,-O0)
 $(BUILD)/$1/%.o: %.c $(FLAGS_STAMP)
 	$$(BUILD_OBJECT) $$<
-$(BUILD)/$1/%/all.o: %/. $(FLAGS_STAMP)
+$(BUILD)/$1/%/all.o: %/. driver/rules.mk $(FLAGS_STAMP)
 	$$(BUILD_OBJECT) $$(call as_one,$$(call cold_in,$$*))
 $(BUILD)/$1/mm-%.o: mm.c $(FLAGS_STAMP) $(MM_STAMP)
 	$$(BUILD_OBJECT) $$< -DDRIVER $$(MM_FLAGS) $$(PRESET_$$*) $$(if $$(PRESET_$$*),$$(foreach f,$(MM_FUNCTIONS),-Dmm_$$f=$$*_$$f),-g3)

@@ -26,4 +26,19 @@ a_dry_run_changes_nothing() {
     [ "$(cat "$BUILD/flags" "$BUILD/user_flags")" = "$before" ]
 }
 
-run a_constant_of_mm_c_rebuilds_only_mm_c any_other_flag_rebuilds_the_libraries_too a_dry_run_changes_nothing
+# A built-in's adapters are part of each timed call.
+every_timed_call_is_optimized() {
+    ${MAKE:-make} -n BUILD="$WORK/build" mdriver >"$WORK/out"
+    for object in mm-mm tc ts memlib driver/load/builtin driver/load/ideal driver/measure/timing; do
+        says " -O2 .*obj/$object\.o"
+    done
+}
+
+# The rules say which files of a folder are compiled as one.
+new_rules_rebuild_the_folders() {
+    would_compile -W driver/rules.mk CFLAGS="$(sed 's/.*-gdwarf-4//' "$BUILD/flags")" CPPFLAGS=
+    says 'driver/load/all\.o$'
+}
+
+run a_constant_of_mm_c_rebuilds_only_mm_c any_other_flag_rebuilds_the_libraries_too a_dry_run_changes_nothing \
+    every_timed_call_is_optimized new_rules_rebuild_the_folders
