@@ -96,6 +96,8 @@ def ask(command: list[str], path: Path, source: str, slip: Slip) -> Optional[Ans
 def answers_for(command: list[str], path: Path, count: int, seed: int) -> Iterator[Answer]:
     """The kinds of slip take turns, for as long as each has any left."""
     source = path.read_text("latin-1")
+    if ask(command, path, source, Slip("none", "", 0, 0, "")) is not None:
+        raise SystemExit(f"{path} fails as it is, so no slip could be told from its own bug")
     slips = all_slips(source, random.Random(f"{seed} {path.name}"))
     while count > 0 and any(slips.values()):
         for left in slips.values():

@@ -1,8 +1,11 @@
 #include "support/arguments.h"
 
 #include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
-#include "support/common.h"
+#include "support/numbers.h"
 
 enum { MOST_LONG_OPTIONS = 32, FIRST_CODE = 256 };
 

@@ -3,11 +3,14 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/messages.h"
+#include "support/numbers.h"
 
 size_t count_cores(void) {
     cpu_set_t cores;

@@ -1,6 +1,8 @@
 #include "support/escape.h"
 
-#include "support/common.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
 
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
 

@@ -1,11 +1,16 @@
 #include "support/files.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <glob.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/memory.h"
+#include "support/messages.h"
 
 char *read_stream(FILE *stream, size_t *length) {
     size_t capacity = 4096;

@@ -1,6 +1,10 @@
 #include "support/idmap.h"
 
-#include "support/common.h"
+#include <stdbool.h>
+#include <stdlib.h>
+
+#include "support/memory.h"
+#include "support/numbers.h"
 #include "support/random.h"
 
 struct idmap_entry {

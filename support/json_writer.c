@@ -1,6 +1,8 @@
 #include "support/json_writer.h"
 
-#include "support/common.h"
+#include <inttypes.h>
+#include <math.h>
+
 #include "support/escape.h"
 
 FILE *json_value(json_t *json, const char *name) {

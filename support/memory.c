@@ -1,9 +1,13 @@
 #include "support/memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/numbers.h"
 
 /* A long trace's arrays are faulted in and then reached at random: huge pages help with both. */
 static void *advised(void *array, size_t bytes) {

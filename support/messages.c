@@ -1,8 +1,11 @@
 #include "support/messages.h"
 
+#include <errno.h>
 #include <stdarg.h>
-
-#include "support/common.h"
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 static bool progress_shown;
 

@@ -1,6 +1,13 @@
 #include "support/numbers.h"
 
-#include "support/common.h"
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/messages.h"
 
 uint64_t parse_count(const char *option, const char *text, uint64_t low, uint64_t high) {
     char *end = NULL;

@@ -1,11 +1,18 @@
 #include "support/output.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio_ext.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
+#include "support/string_list.h"
 #include "support/temporary.h"
 
 enum { MAX_LINKS = 40 };

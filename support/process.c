@@ -1,12 +1,19 @@
 #include "support/process.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/clock.h"
+#include "support/memory.h"
+#include "support/messages.h"
 #include "support/temporary.h"
 
 strings_t environment_with(const strings_t *settings) {

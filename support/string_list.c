@@ -1,6 +1,9 @@
 #include "support/string_list.h"
 
-#include "support/common.h"
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/memory.h"
 
 void strings_take(strings_t *list, char *text) {
     list->items = resize(list->items, list->count + 2, sizeof(char *));

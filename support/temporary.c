@@ -1,11 +1,20 @@
 #include "support/temporary.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
-#include "support/common.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "support/messages.h"
 
 enum { MAX_TEMPORARIES = 16 };
 
