@@ -5,7 +5,7 @@
 #include "driver/load/c_text.h"
 #include "support/temporary.h"
 
-enum { MOST_EDITS = 6000, LONGEST_SITE = 80, MOST_COMPILES = 4 };
+enum { MOST_EDITS = 6000, LONGEST_SITE = 80, MOST_COMPILES = 6 };
 
 typedef enum { SITE_VALUE, SITE_CONDITION, SITE_STATEMENT } site_kind_t;
 
@@ -224,16 +224,29 @@ static void write_edited(const edits_t *edits, const char *path) {
     write_file(path, text, strlen(text));
 }
 
+/* gcc reports an undeclared name only once in a function, so the edits that put in the same name
+ * there go with this one. */
+static void refuse_edit(edits_t *edits, edit_t *refused, const char *error) {
+    const char *function = edits->sites[refused->site].place.function;
+    const bool undeclared = memmem(error, strcspn(error, "\n"), "undeclared", strlen("undeclared"));
+    for (edit_t *edit = refused; edit < edits->edits + edits->edit_count; edit++)
+        edit->refused |=
+            edit == refused || (undeclared && edits->sites[edit->site].place.function == function &&
+                                strcmp(edit->description, refused->description) == 0);
+}
+
 /* False if the log blames nothing that could be left out. */
 static bool drop_refused(edits_t *edits, const char *log) {
     bool dropped = false;
     for (const char *at = log; (at = strstr(at, "edited.c:")) != NULL; at++) {
         const size_t line = strtoul(at + strlen("edited.c:"), NULL, 10);
         const size_t site = (line - FIRST_SITE_LINE) / 100;
-        if (line - FIRST_EDIT_LINE < edits->edit_count)
-            dropped = edits->edits[line - FIRST_EDIT_LINE].refused = true;
+        const bool is_edit = line - FIRST_EDIT_LINE < edits->edit_count;
+        if (is_edit)
+            refuse_edit(edits, &edits->edits[line - FIRST_EDIT_LINE], at);
         else if (site < edits->site_count)
-            dropped = edits->sites[site].refused = true;
+            edits->sites[site].refused = true;
+        dropped |= is_edit || site < edits->site_count;
     }
     return dropped;
 }

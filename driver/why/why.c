@@ -25,8 +25,11 @@ static hunt_t hunt_for(const job_t *job, const failure_t *failure) {
     hunt.settings.limits.in_process = false;
     hunt.settings.limits.deadline = 0;
     hunt.settings.checker = failure->call == CALL_CHECKER ? CHECKER_ALWAYS : CHECKER_NEVER;
-    /* A harmless write past the break would hide every other failure. */
-    hunt.unguarded = !failure->stricter && failure->kind != FAIL_PAST_BREAK;
+    /* A harmless write past the break would hide the failure that costs the score. If it is to
+     * blame after all, the recording shows that. */
+    hunt.unguarded = !failure->stricter;
+    if (hunt.unguarded && failure->kind == FAIL_PAST_BREAK)
+        hunt.wanted = hunt_try(&hunt, job->trace);
     return hunt;
 }
 

@@ -159,6 +159,24 @@ a_wrong_comparison_is_named_by_the_edit_that_cures_it() {
         fail 'the comparison is not the first line to look at'
 }
 
+blames_the_planted_comparison() {
+    why --bits 64 -f "$TOP/traces/mix.rep"
+    says "1\. mm\.c:$(line_of 'spare <='), in place:.* in place of "
+}
+
+# Each next_one may have been meant as prev_one, which is not in scope there. gcc says so only once.
+names_out_of_scope_do_not_stop_the_edits() {
+    uses='next_one++; next_one++; next_one++; next_one++;'
+    plant explicit "s/spare >= SMALLEST/spare <= SMALLEST/
+        s/^    free_list = NULL;/& { int prev_one = 0; prev_one++; } { int next_one = 0; $uses $uses }/"
+    blames_the_planted_comparison
+}
+
+a_harmless_write_past_the_break_does_not_hide_the_bug() {
+    plant explicit 's/spare >= SMALLEST/spare <= SMALLEST/; s/^    free_list = NULL;/& start[2 * TAGS + 64] = 1;/'
+    blames_the_planted_comparison
+}
+
 a_correct_allocator_has_nothing_to_explain() {
     fresh && cd "$WORK/user"
     exits 0 "$MDRIVER" --why --allocator "$TOP/examples/explicit.c" -f "$TRACE"
@@ -222,6 +240,7 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     growing_over_a_live_block_is_found a_short_copy_is_not_blamed_on_old_links \
     a_pointer_to_the_first_block_is_not_blamed a_warning_outweighs_a_suspected_global \
     a_link_that_lies_on_a_tag_is_blamed_on_its_writer the_error_is_the_one_that_is_explained \
-    a_wrong_comparison_is_named_by_the_edit_that_cures_it \
+    a_wrong_comparison_is_named_by_the_edit_that_cures_it names_out_of_scope_do_not_stop_the_edits \
+    a_harmless_write_past_the_break_does_not_hide_the_bug \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly
