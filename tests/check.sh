@@ -29,8 +29,8 @@ run() {
         } | watch_clock
         case $(cat "$WORK/status") in
         0) echo "ok $name" ;;
-        77) echo "skip $name"; sed 's/^/  /' "$WORK/log" ;;
-        *) echo "FAIL $name"; sed 's/^/  /' "$WORK/log" ;;
+        77) echo "skip $name"; awk '{ print "  " $0 }' "$WORK/log" ;;
+        *) echo "FAIL $name"; awk '{ print "  " $0 }' "$WORK/log" ;;
         esac
     done
 }
