@@ -29,10 +29,10 @@ void knobs_add(void *into, const char *text) {
 
 void knobs_add_ours(knobs_t *knobs) {
     static const char *const ours[] = {
-        "MM_SPAN_MAX=0,32,64,128,256",   "MM_CACHE_MAX=256,1024,4096,32768",
-        "MM_CACHE_DIVISOR=128,512,2048", "MM_CLASS_BITS=0,2,3,4",
-        "MM_FLUSH_DIVISOR=2,8,32,96,160",   "MM_CALM_REQUESTS=0,2048,8192",
-        "MM_BATCH_BYTES=0,1024,32768",   "MM_FIT_DEPTH=1,4,16",
+        "MM_SPAN_MAX=0,32,64,128,256",    "MM_CACHE_MAX=256,1024,4096,32768",
+        "MM_CACHE_DIVISOR=128,512,2048",  "MM_CLASS_BITS=0,2,3,4",
+        "MM_FLUSH_DIVISOR=2,8,32,96,160", "MM_CALM_REQUESTS=0,2048,8192",
+        "MM_BATCH_BYTES=0,1024,32768",    "MM_FIT_DEPTH=1,4,16",
         "MM_GROW_DIVISOR=128,512,2048",
     };
     for (size_t i = 0; i < COUNT_OF(ours); i++)
