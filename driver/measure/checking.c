@@ -236,7 +236,8 @@ static bool check_in_order(run_t *run, const preview_t *preview, bool too_late,
         if (result->status == FAILED && count_results(run, FAILED) == 1 &&
             switch_to_32_bits(run, &job))
             return false;
-        if (preview->verdicts[i].reached && result->status != SKIPPED)
+        /* After a time-out, nobody knows what the course would say of the remaining traces. */
+        if (preview->verdicts[i].reached && result->status != SKIPPED && !any_timed_out(run, 1))
             hear_course(run, i, &job, &preview->verdicts[i].failure);
         if (listener != NULL)
             listener(run, job.trace, result);

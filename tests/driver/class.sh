@@ -201,6 +201,19 @@ the_gradescope_example_works() {
     says '"status": "failed", "output": "ERROR \[trace .*one\.rep'
 }
 
-run everyone_gets_a_row the_rules_are_the_teachers names_stay_text an_interrupted_run_keeps_its_rows \
+# The course's replay passes the first trace, and spends all the time on the second.
+a_run_that_times_out_is_not_said_to_pass_the_course() {
+    fresh && cd "$WORK/user"
+    sed 's/^void \*mm_malloc(.*{/& for (volatile int i = 0; size == 777; i = 1);/' "$TOP/examples/explicit.c" >"$MM"
+    printf 'a 0 8\n' >first.rep
+    printf 'a 0 777\n' >second.rep
+    exits 1 "$MDRIVER" --allocator "$MM" --bits 64 -s 0.5 -f first.rep -f second.rep --gradescope results.json
+    cat results.json >>"$WORK/out"
+    says 'timed out'
+    never_says 'would pass'
+}
+
+run a_run_that_times_out_is_not_said_to_pass_the_course \
+    everyone_gets_a_row the_rules_are_the_teachers names_stay_text an_interrupted_run_keeps_its_rows \
     a_slow_submission_times_out bad_usage_is_refused autolabs_line_is_always_last \
     the_autolab_example_works the_gradescope_example_works
