@@ -227,12 +227,13 @@ static void write_edited(const edits_t *edits, const char *path) {
 /* gcc reports an undeclared name only once in a function, so the edits that put in the same name
  * there go with this one. */
 static void refuse_edit(edits_t *edits, edit_t *refused, const char *error) {
+    refused->refused = true;
+    if (memmem(error, strcspn(error, "\n"), "undeclared", strlen("undeclared")) == NULL)
+        return;
     const char *function = edits->sites[refused->site].place.function;
-    const bool undeclared = memmem(error, strcspn(error, "\n"), "undeclared", strlen("undeclared"));
-    for (edit_t *edit = refused; edit < edits->edits + edits->edit_count; edit++)
-        edit->refused |=
-            edit == refused || (undeclared && edits->sites[edit->site].place.function == function &&
-                                strcmp(edit->description, refused->description) == 0);
+    for (edit_t *edit = refused + 1; edit < edits->edits + edits->edit_count; edit++)
+        edit->refused |= edits->sites[edit->site].place.function == function &&
+                         strcmp(edit->description, refused->description) == 0;
 }
 
 /* False if the log blames nothing that could be left out. */
