@@ -1,8 +1,9 @@
 # Segfit. `make` builds everything; docs/installing.md lists the other targets.
 
 # Use every core, unless -j says otherwise. Several goals, as in `make clean all`, keep their order.
+# A job is up to five processes, and an autograder may allow only 100, so there are at most 12.
 ifeq ($(word 2,$(MAKECMDGOALS))$(findstring jobserver,$(shell echo "$$MAKEFLAGS")),)
-MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
+MAKEFLAGS += -j$(shell cores=$$(nproc 2>/dev/null || echo 1); echo $$((cores < 12 ? cores : 12)))
 endif
 MAKEFLAGS += --no-builtin-rules
 
@@ -37,8 +38,9 @@ TEST_HELPERS :=     # what those need besides PRODUCTS
 .PHONY: all always test test-sanitize test-mutants test-helpers clean
 
 # $(call stamp,FILE,VARIABLE): the file holds the variable's value, and is remade when that changes.
+differ = $(subst $1,,$2)$(subst $2,,$1)
 define stamp
-$1: $$(if $$(subst $$(file <$1),,$$($2))$$(subst $$($2),,$$(file <$1)),always)
+$1: $$(if $$(call differ,$$(shell cat $1 2>/dev/null),$$($2)),always)
 	@$$(IN_FOLDER) && printf '%s' '$$(subst ','\'',$$($2))' >$$@
 endef
 FLAGS_STAMP := $(BUILD)/flags

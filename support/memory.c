@@ -44,6 +44,13 @@ char *format(const char *pattern, ...) {
     return text;
 }
 
+void *keep(void *memory) {
+    static void **kept;
+    static size_t count;
+    APPEND(kept, count, memory);
+    return memory;
+}
+
 void add_text(char **text, const char *pattern, ...) {
     va_list arguments;
     va_start(arguments, pattern);

@@ -1,4 +1,8 @@
-/* Memory for arrays and text. */
+/* Memory for arrays and text.
+ *
+ * The type says who owns a string. A `char *` in a struct belongs to that struct, and one that a
+ * function returns belongs to the caller. A `const char *` is borrowed: it is a literal, or it has
+ * been kept, or it belongs to something that lives longer. */
 #pragma once
 
 #include <stddef.h>
@@ -12,6 +16,10 @@
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 void *resize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *format(const char *pattern, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
+
+/* Gives memory to the program, which holds it until it exits, and returns it. This is for what is
+ * made once and then shared freely, such as a course's settings. */
+void *keep(void *memory);
 
 /* Adds to the end of a text, which may start as NULL. */
 void add_text(char **text, const char *pattern, ...) PRINTF_LIKE(2);

@@ -9,12 +9,12 @@ a_constant_of_mm_c_rebuilds_only_mm_c() {
     would_compile CFLAGS="$(sed 's/.*-gdwarf-4//' "$BUILD/flags") -DMM_FIT_DEPTH=77" CPPFLAGS=
     says 'obj/mm-mm\.o$'
     says 'obj/mm-fast\.o$'
-    never_says 'all\.o|pic/|tc\.o'
+    never_says 'driver/|pic/|tc\.o'
 }
 
 any_other_flag_rebuilds_the_libraries_too() {
     would_compile CFLAGS=-DSOMETHING_ELSE
-    says 'driver/load/all\.o$'
+    says 'driver/load/build\.o$'
     says 'pic/library\.o$'
 }
 
@@ -26,19 +26,13 @@ a_dry_run_changes_nothing() {
     [ "$(cat "$BUILD/flags" "$BUILD/user_flags")" = "$before" ]
 }
 
-# A built-in's adapters are part of each timed call.
-every_timed_call_is_optimized() {
-    ${MAKE:-make} -n BUILD="$WORK/build" mdriver >"$WORK/out"
-    for object in mm-mm tc ts memlib driver/load/builtin driver/load/ideal driver/measure/timing; do
-        says " -O2 .*obj/$object\.o"
+# So no timed call can go through code that was left unoptimized, and a debugger has every line.
+every_file_is_compiled_alone_and_alike() {
+    ${MAKE:-make} -n BUILD="$WORK/build" all >"$WORK/out"
+    for source in mdriver.c memlib.c $(find support driver tools -name '*.c' ! -name recorder.c); do
+        says " -O2 -g .* -o [^ ]*/obj/${source%.c}\.o $source\$"
     done
 }
 
-# The rules say which files of a folder are compiled as one.
-new_rules_rebuild_the_folders() {
-    would_compile -W driver/rules.mk CFLAGS="$(sed 's/.*-gdwarf-4//' "$BUILD/flags")" CPPFLAGS=
-    says 'driver/load/all\.o$'
-}
-
 run a_constant_of_mm_c_rebuilds_only_mm_c any_other_flag_rebuilds_the_libraries_too a_dry_run_changes_nothing \
-    every_timed_call_is_optimized new_rules_rebuild_the_folders
+    every_file_is_compiled_alone_and_alike

@@ -1,7 +1,7 @@
 # reptool and mtune, and `make traces`.
 
 RECORDER := tools/reptool/record/recorder.c
-REPTOOL_OBJECTS := $(call objects_in,tools/reptool tools/reptool/record)
+REPTOOL_OBJECTS := $(filter-out $(RECORDER:.c=.o),$(call objects_in,tools/reptool))
 MTUNE_OBJECTS := $(call objects_in,tools/mtune)
 
 PRODUCTS += $(BUILD)/reptool $(BUILD)/mtune
