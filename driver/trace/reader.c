@@ -5,7 +5,7 @@
 #include "driver/trace/text.h"
 #include "support/idmap.h"
 
-enum { MAX_HEADER = 4, MAX_WORDS = 5 };
+enum { MAX_HEADER = 4, MAX_WORDS = 5, LONGEST_COMPLAINT = 256 };
 
 typedef struct {
     uint64_t value;
@@ -33,7 +33,7 @@ typedef struct {
 
 /* Always false, so that a parsing function can return it. */
 PRINTF_LIKE(3) static bool complain(reader_t *reader, uint32_t line, const char *pattern, ...) {
-    char cause[256];
+    char cause[LONGEST_COMPLAINT];
     va_list arguments;
     va_start(arguments, pattern);
     vsnprintf(cause, sizeof cause, pattern, arguments);
@@ -42,10 +42,16 @@ PRINTF_LIKE(3) static bool complain(reader_t *reader, uint32_t line, const char 
     return false;
 }
 
+/* ---- Numbers and operations ---- */
+
+static bool is_sign(char c) {
+    return c == '-' || c == '+';
+}
+
 static bool read_number(reader_t *reader, word_t word, const char *what, uint64_t *value) {
-    const bool signed_number = word.length > 1 && (*word.start == '-' || *word.start == '+');
+    const size_t first_digit = word.length > 1 && is_sign(*word.start) ? 1 : 0;
     *value = 0;
-    for (size_t i = signed_number; i < word.length; i++) {
+    for (size_t i = first_digit; i < word.length; i++) {
         const unsigned digit = (unsigned)(word.start[i] - '0');
         if (digit > 9)
             return complain(reader, reader->line, "the %s '%s' is not a whole number", what,
@@ -89,36 +95,65 @@ static uint32_t start_block(reader_t *reader, uint64_t id) {
     return slot;
 }
 
-/* Checks an operation against what its id has been through, and adds it. */
+/* Whether the operation can follow what its id has been through. `slot` is the id's latest. */
+static bool check_op(reader_t *reader, char letter, uint64_t id, uint32_t slot) {
+    if (slot == NULL_SLOT) {
+        if (letter == 'f')
+            return complain(reader, reader->line,
+                            "free of id %" PRIu64 ", which was never allocated", id);
+        return true;
+    }
+    if (letter == 'a' && reader->states[slot] == LIVE)
+        return complain(reader, reader->line,
+                        "allocation of id %" PRIu64 ", which is still live from line %" PRIu32, id,
+                        last_line_of(reader->trace, slot));
+    if (letter != 'a' && reader->states[slot] == FREED)
+        return complain(reader, reader->line, "%s of id %" PRIu64 ", which line %" PRIu32 " freed",
+                        letter == 'f' ? "double free" : "realloc", id,
+                        last_line_of(reader->trace, slot));
+    return true;
+}
+
+static op_kind_t kind_of(char letter, bool is_live) {
+    if (letter == 'a')
+        return OP_MALLOC;
+    if (letter == 'f')
+        return OP_FREE;
+    return is_live ? OP_REALLOC : OP_REALLOC_NULL;
+}
+
+static slot_state_t state_after(char letter, uint64_t size) {
+    if (letter == 'f')
+        return FREED;
+    return letter == 'r' && size == 0 ? RESIZED_TO_NOTHING : LIVE;
+}
+
 static bool add_op(reader_t *reader, char letter, uint64_t id, uint64_t size) {
     trace_t *trace = reader->trace;
     uint32_t *slot = id < reader->dense_count ? &reader->dense[id] : idmap_at(&reader->sparse, id);
-    const bool known = *slot != NULL_SLOT;
-    const slot_state_t state = known ? (slot_state_t)reader->states[*slot] : FREED;
-    if (letter == 'a' && state == LIVE)
-        return complain(reader, reader->line,
-                        "allocation of id %" PRIu64 ", which is still live from line %" PRIu32, id,
-                        last_line_of(trace, *slot));
-    if (letter == 'f' && !known)
-        return complain(reader, reader->line, "free of id %" PRIu64 ", which was never allocated",
-                        id);
-    if (letter != 'a' && known && state == FREED)
-        return complain(reader, reader->line, "%s of id %" PRIu64 ", which line %" PRIu32 " freed",
-                        letter == 'f' ? "double free" : "realloc", id, last_line_of(trace, *slot));
-
-    op_t op = {.size = size, .kind = letter == 'f' ? OP_FREE : OP_REALLOC};
-    if (letter != 'f' && state != LIVE) {
-        op.kind = letter == 'a' ? OP_MALLOC : OP_REALLOC_NULL;
+    if (!check_op(reader, letter, id, *slot))
+        return false;
+    const bool is_live = *slot != NULL_SLOT && reader->states[*slot] == LIVE;
+    op_t op = {.size = size, .kind = kind_of(letter, is_live)};
+    if (starts_block(&op))
         *slot = start_block(reader, id);
-    }
     op.slot = *slot;
     if (size > TRACE_MAX_BYTES - (trace->live - trace->sizes[op.slot]))
         return complain(reader, reader->line, "the live blocks add up to more than 2^63 - 1 bytes");
-    reader->states[op.slot] = letter == 'f'                ? FREED
-                              : letter == 'r' && size == 0 ? RESIZED_TO_NOTHING
-                                                           : LIVE;
+    reader->states[op.slot] = (uint8_t)state_after(letter, size);
     reader->id_count = max_u64(reader->id_count, id + 1);
     trace_add_op(trace, op, reader->line);
+    return true;
+}
+
+/* The 2012 traces leave out a size that repeats, so this fills in the reader's last size. */
+static bool read_size(reader_t *reader, char letter, const word_t *word) {
+    if (word != NULL)
+        return read_number(reader, *word, "size", &reader->last_size);
+    if (letter == 'r' || reader->last_size == 0)
+        return complain(reader, reader->line, "'%c' has no size", letter);
+    if (reader->first_missing_size == 0)
+        reader->first_missing_size = reader->line;
     return true;
 }
 
@@ -143,96 +178,144 @@ static bool read_op(reader_t *reader, const word_t *words, size_t count) {
         return false;
     if (letter == 'f')
         return add_op(reader, letter, id, 0);
-    if (count == 3 && !read_number(reader, words[2], "size", &reader->last_size))
+    if (!read_size(reader, letter, count == 3 ? &words[2] : NULL))
         return false;
-    /* The 2012 traces leave out a size that repeats. */
-    if (count == 2 && (letter == 'r' || reader->last_size == 0))
-        return complain(reader, reader->line, "'%c' has no size", letter);
-    if (count == 2 && reader->first_missing_size == 0)
-        reader->first_missing_size = reader->line;
     return add_op(reader, letter, id, reader->last_size);
 }
 
-static void compare_with_body(reader_t *reader, size_t index, const char *what, uint64_t actual) {
-    const header_number_t claim = reader->header[index];
-    if (claim.value > actual && strcmp(what, "operations") == 0)
-        complain(reader, claim.line,
-                 "warning: the header says %" PRIu64 " operations but the body has %" PRIu64
-                 ", so the file looks truncated; using the body",
-                 claim.value, actual);
-    else if (claim.value != actual)
+/* ---- What the header says ----
+ *
+ *     classic   heap size, ids, ops, 1        the first number is above 3
+ *     2012      weight, ids, ops, 0 or 1
+ *     current   weight, ids, ops, peak
+ *     xv6       ids, ops                      and a file may have no header at all */
+
+typedef enum {
+    HEADER_NONE,
+    HEADER_CLASSIC,
+    HEADER_2012,
+    HEADER_CURRENT,
+    HEADER_XV6,
+    HEADER_BROKEN,
+} header_kind_t;
+
+/* What is 0 was not in the header. */
+typedef struct {
+    header_kind_t kind;
+    header_number_t first, ids, ops, last;
+} header_t;
+
+static header_t interpret_header(const reader_t *reader) {
+    const header_number_t *numbers = reader->header;
+    if (reader->header_count == 0)
+        return (header_t){.kind = HEADER_NONE};
+    if (reader->header_count == 2)
+        return (header_t){.kind = HEADER_XV6, .ids = numbers[0], .ops = numbers[1]};
+    if (reader->header_count != MAX_HEADER)
+        return (header_t){.kind = HEADER_BROKEN};
+    header_t header = {
+        .first = numbers[0], .ids = numbers[1], .ops = numbers[2], .last = numbers[3]};
+    if (header.first.value > WEIGHT_SPEED)
+        header.kind = HEADER_CLASSIC;
+    else
+        header.kind = header.last.value > 1 ? HEADER_CURRENT : HEADER_2012;
+    return header;
+}
+
+static void compare_with_body(reader_t *reader, header_number_t claim, const char *what,
+                              uint64_t actual) {
+    if (claim.value != actual)
         complain(reader, claim.line,
                  "warning: the header says %" PRIu64 " %s but the body has %" PRIu64
                  "; using the body",
                  claim.value, what, actual);
 }
 
-/*     classic   heap size, ids, ops, 1        the first number is above 3
- *     2012      weight, ids, ops, 0 or 1
- *     current   weight, ids, ops, peak
- *     xv6       ids, ops                      and a file may have no header at all */
+static void compare_op_count(reader_t *reader, header_number_t claim) {
+    const uint64_t actual = reader->trace->op_count;
+    if (claim.value > actual)
+        complain(reader, claim.line,
+                 "warning: the header says %" PRIu64 " operations but the body has %" PRIu64
+                 ", so the file looks truncated; using the body",
+                 claim.value, actual);
+    else
+        compare_with_body(reader, claim, "operations", actual);
+}
+
 static bool apply_header(reader_t *reader) {
     trace_t *trace = reader->trace;
-    const size_t count = reader->header_count;
+    const header_t header = interpret_header(reader);
     if (trace->op_count == 0)
-        return complain(reader, reader->line + (reader->line == 0), "the trace has no operations");
-    if (count % 2 != 0)
-        return complain(reader, trace->lines[0], "the header has %zu number%s, not 4 (or 2)", count,
-                        plural(count));
-    const bool weighted = count == MAX_HEADER && reader->header[0].value <= WEIGHT_SPEED;
-    const bool current = weighted && reader->header[3].value > 1;
-    if (weighted)
-        trace->weight = (weight_t)reader->header[0].value;
-    if (count == MAX_HEADER && !weighted)
-        trace->importance = reader->header[3].value;
-    if (count != 0) {
-        trace->stated_ops = reader->header[count / 2].value;
-        compare_with_body(reader, count / 2 - 1, "ids", reader->id_count);
-        compare_with_body(reader, count / 2, "operations", trace->op_count);
+        return complain(reader, (uint32_t)max_u64(reader->line, 1), "the trace has no operations");
+    if (header.kind == HEADER_BROKEN)
+        return complain(reader, trace->lines[0], "the header has %zu number%s, not 4 (or 2)",
+                        reader->header_count, plural(reader->header_count));
+    if (header.kind == HEADER_2012 || header.kind == HEADER_CURRENT)
+        trace->weight = (weight_t)header.first.value;
+    if (header.kind == HEADER_CLASSIC)
+        trace->importance = header.last.value;
+    if (header.kind != HEADER_NONE) {
+        trace->stated_ops = header.ops.value;
+        compare_with_body(reader, header.ids, "ids", reader->id_count);
+        compare_op_count(reader, header.ops);
     }
-    if (current)
-        compare_with_body(reader, 3, "peak bytes", trace->peak);
-    if (reader->first_missing_size != 0 && (current || !weighted))
+    if (header.kind == HEADER_CURRENT)
+        compare_with_body(reader, header.last, "peak bytes", trace->peak);
+    if (reader->first_missing_size != 0 && header.kind != HEADER_2012)
         complain(reader, reader->first_missing_size, "warning: no size; repeating the last one");
     return true;
 }
 
+/* ---- The whole file ---- */
+
+static bool read_line(reader_t *reader, const word_t *words, size_t count) {
+    const char first = *words[0].start;
+    const bool is_number = isdigit((unsigned char)first) || is_sign(first);
+    if (reader->trace->op_count == 0 && is_number)
+        return read_header_line(reader, words, count);
+    return read_op(reader, words, count);
+}
+
 static bool read_lines(reader_t *reader, const char *text, const char *end) {
     while (text < end) {
-        if (++reader->line > TRACE_MAX_LINES)
+        reader->line++;
+        if (reader->line > TRACE_MAX_LINES)
             return complain(reader, reader->line, "a trace can have at most %s lines",
                             with_commas(TRACE_MAX_LINES).text);
         word_t words[MAX_WORDS];
         const size_t count = text_split_line(&text, end, words, MAX_WORDS);
         reader->at_last_line = text >= end;
-        if (count == 0)
-            continue;
-        const char first = *words[0].start;
-        const bool in_header = reader->trace->op_count == 0 &&
-                               (isdigit((unsigned char)first) || first == '-' || first == '+');
-        if (!(in_header ? read_header_line : read_op)(reader, words, count))
+        if (count > 0 && !read_line(reader, words, count))
             return false;
     }
     return true;
 }
 
-static const char *compression_of(const char *bytes, size_t length) {
-    static const char *const formats[][2] = {{"\x1f\x8b", "gzip; gunzip"},
-                                             {"BZh", "bzip2; bunzip2"},
-                                             {"\3757zXZ", "xz; unxz"},
-                                             {"\x28\xb5\x2f\xfd", "zstd; unzstd"},
-                                             {"PK\3\4", "zip; unzip"}};
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (length >= strlen(formats[i][0]) &&
-            memcmp(bytes, formats[i][0], strlen(formats[i][0])) == 0)
-            return formats[i][1];
+typedef struct {
+    const char *magic; /* the bytes that such a file starts with */
+    const char *packer, *unpacker;
+} compression_t;
+
+/* NULL if the file is not compressed. */
+static const compression_t *compression_of(const char *bytes, size_t length) {
+    static const compression_t formats[] = {
+        {.magic = "\x1f\x8b", .packer = "gzip", .unpacker = "gunzip"},
+        {.magic = "BZh", .packer = "bzip2", .unpacker = "bunzip2"},
+        {.magic = "\3757zXZ", .packer = "xz", .unpacker = "unxz"},
+        {.magic = "\x28\xb5\x2f\xfd", .packer = "zstd", .unpacker = "unzstd"},
+        {.magic = "PK\3\4", .packer = "zip", .unpacker = "unzip"},
+    };
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const size_t magic_length = strlen(formats[i].magic);
+        if (length >= magic_length && memcmp(bytes, formats[i].magic, magic_length) == 0)
+            return &formats[i];
+    }
     return NULL;
 }
 
 /* An error at the very end of a file that promised more operations is where it was cut off. */
 static void blame_truncation(reader_t *reader) {
-    const size_t count = reader->header_count;
-    const uint64_t promised = count != 0 && count % 2 == 0 ? reader->header[count / 2].value : 0;
+    const uint64_t promised = interpret_header(reader).ops.value;
     if (!reader->at_last_line || promised <= reader->trace->op_count)
         return;
     add_text(&reader->messages->items[reader->messages->count - 1],
@@ -241,10 +324,10 @@ static void blame_truncation(reader_t *reader) {
 }
 
 trace_t *trace_parse(const char *path, char *bytes, size_t length, strings_t *messages) {
-    const char *compression = compression_of(bytes, length);
+    const compression_t *compression = compression_of(bytes, length);
     if (compression != NULL) {
-        strings_take(messages,
-                     format("%s:1: the file is compressed with %s it first", path, compression));
+        strings_take(messages, format("%s:1: the file is compressed with %s; %s it first", path,
+                                      compression->packer, compression->unpacker));
         return NULL;
     }
     reader_t reader = {.trace = trace_create(path), .messages = messages};

@@ -2,7 +2,11 @@
 
 #include "support/output.h"
 
-enum { HEADER_LINES = 4 };
+enum { FIRST_CAPACITY = 64 };
+
+static size_t next_capacity(size_t capacity) {
+    return 2 * capacity + FIRST_CAPACITY;
+}
 
 trace_t *trace_create(const char *path) {
     trace_t *trace = allocate(1, sizeof *trace);
@@ -27,7 +31,7 @@ void trace_destroy(trace_t *trace) {
 
 uint32_t trace_add_slot(trace_t *trace, uint64_t id) {
     if (trace->slot_count == trace->slot_capacity) {
-        trace->slot_capacity = 2 * trace->slot_capacity + 64;
+        trace->slot_capacity = next_capacity(trace->slot_capacity);
         trace->ids = resize(trace->ids, trace->slot_capacity, sizeof *trace->ids);
         trace->sizes = resize(trace->sizes, trace->slot_capacity, sizeof *trace->sizes);
     }
@@ -36,9 +40,13 @@ uint32_t trace_add_slot(trace_t *trace, uint64_t id) {
     return (uint32_t)trace->slot_count++;
 }
 
+uint32_t trace_add_next_slot(trace_t *trace) {
+    return trace_add_slot(trace, trace->slot_count - 1);
+}
+
 void trace_add_op(trace_t *trace, op_t op, uint32_t line) {
     if (trace->op_count == trace->op_capacity) {
-        trace->op_capacity = 2 * trace->op_capacity + 64;
+        trace->op_capacity = next_capacity(trace->op_capacity);
         trace->ops = resize(trace->ops, trace->op_capacity, sizeof *trace->ops);
         trace->lines = resize(trace->lines, trace->op_capacity, sizeof *trace->lines);
     }
@@ -48,7 +56,9 @@ void trace_add_op(trace_t *trace, op_t op, uint32_t line) {
         trace->peak = trace->live;
         trace->peak_op = trace->op_count;
     }
-    trace->lines[trace->op_count] = line != 0 ? line : (uint32_t)trace->op_count + HEADER_LINES + 1;
+    if (line == 0)
+        line = TRACE_HEADER_LINES + (uint32_t)trace->op_count + 1;
+    trace->lines[trace->op_count] = line;
     trace->ops[trace->op_count++] = op;
 }
 
@@ -69,15 +79,20 @@ trace_t *trace_scaled(const trace_t *trace, size_t op_count,
     return copy;
 }
 
+static size_t count_digits(uint64_t number) {
+    size_t digits = 1;
+    for (; number >= 10; number /= 10)
+        digits++;
+    return digits;
+}
+
+/* A blank and the number. Returns where it ends. */
 static char *put_field(char *out, uint64_t number) {
     *out++ = ' ';
-    for (uint64_t rest = number; rest >= 10; rest /= 10)
-        out++;
-    char *end = out + 1;
-    do
-        *out-- = (char)('0' + number % 10);
-    while ((number /= 10) != 0);
-    return end;
+    const size_t digits = count_digits(number);
+    for (size_t i = digits; i-- > 0; number /= 10)
+        out[i] = (char)('0' + number % 10);
+    return out + digits;
 }
 
 /* printf would take most of the time of recording a program. */

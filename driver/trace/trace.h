@@ -47,6 +47,7 @@ static const uint64_t TRACE_MAX_BYTES = INT64_MAX; /* in one request, and live a
 trace_t *trace_create(const char *path);
 void trace_destroy(trace_t *trace);
 uint32_t trace_add_slot(trace_t *trace, uint64_t id);
+uint32_t trace_add_next_slot(trace_t *trace); /* with the id that trace_write will give it */
 
 /* With line 0, the operation gets the line that trace_write will put it on. */
 void trace_add_op(trace_t *trace, op_t op, uint32_t line);
@@ -57,6 +58,7 @@ trace_t *trace_scaled(const trace_t *trace, size_t op_count,
                       uint64_t (*scale)(uint64_t size, uint64_t by), uint64_t by);
 
 /* Writes the current lab's layout, with ids renumbered from 0. */
+enum { TRACE_HEADER_LINES = 4 };
 void trace_write(const trace_t *trace, FILE *out);
 void save_trace(const trace_t *trace, const char *path); /* NULL for standard output */
 
