@@ -2,20 +2,27 @@
 
 /* A smaller gain is within the error of a forecast or of a timing. */
 static const double LEAST_POINTS = 0.5;
+static const double LEAST_POINTS_NEAR_FULL_MARKS = 0.01;
+
+/* An easy change that gains this much is suggested before a hard one that gains more. */
+static const double WORTHWHILE_POINTS = 1;
+
+/* In utilization: the least gain that counts on one trace, and the narrowest range of scoring. */
+static const double ONE_PERCENT = 0.01;
 
 /* A profile explains a slow trace only if it has enough accesses to account for the time. A
  * function is blamed only if they are more than a quick allocator makes. */
 static const double MANY_ACCESSES_PER_OP = 60;
 static const double MOST_SECONDS_PER_ACCESS = 30e-9;
-static const double MOST = 0.5;
+static const double MOST = 0.5; /* of all accesses */
 
 /* ---- Space ---- */
 
 /* NULL if the trace does not count for utilization. */
 static const study_t *scored_study(const evidence_t *evidence, size_t trace) {
-    return scores_utilization(effective_weight(evidence->run, trace))
-               ? evidence->studies->by_trace[trace]
-               : NULL;
+    if (!scores_utilization(effective_weight(evidence->run, trace)))
+        return NULL;
+    return evidence->studies->by_trace[trace];
 }
 
 static double trace_utilization(const evidence_t *evidence, size_t trace, changes_t changes) {
@@ -51,8 +58,9 @@ static double mean_ideal_utilization(const evidence_t *evidence) {
 }
 
 static double points_for(const scoring_t *scoring, double utilization) {
-    return performance_index(scoring, &(summary_t){.utilization = utilization}, 1)
-        .utilization_points;
+    const summary_t summary = {.utilization = utilization};
+    const double any_reference = 1; /* it bears only on the points for speed */
+    return performance_index(scoring, &summary, any_reference).utilization_points;
 }
 
 /* Changes are ranked as if the points went on falling below zero. Otherwise an allocator that needs
@@ -60,9 +68,8 @@ static double points_for(const scoring_t *scoring, double utilization) {
 static double merit(const evidence_t *evidence, changes_t made, change_t change) {
     scoring_t from_zero = *evidence->card->scoring;
     from_zero.utilization_low = 0;
-    const double scale =
-        from_zero.utilization_high /
-        fmax(from_zero.utilization_high - evidence->card->scoring->utilization_low, 0.01);
+    const double range = from_zero.utilization_high - evidence->card->scoring->utilization_low;
+    const double scale = from_zero.utilization_high / fmax(range, ONE_PERCENT);
     return scale * (points_for(&from_zero, mean_utilization(evidence, made | only(change))) -
                     points_for(&from_zero, mean_utilization(evidence, made)));
 }
@@ -70,12 +77,13 @@ static double merit(const evidence_t *evidence, changes_t made, change_t change)
 /* Slabs would gain what these two gain and more, but they are far more work. */
 static bool has_easier_step(const evidence_t *evidence, changes_t made, change_t change) {
     return change == CHANGE_HEADERS &&
-           (merit(evidence, made, CHANGE_TAGS) >= 1 || merit(evidence, made, CHANGE_SMALLEST) >= 1);
+           (merit(evidence, made, CHANGE_TAGS) >= WORTHWHILE_POINTS ||
+            merit(evidence, made, CHANGE_SMALLEST) >= WORTHWHILE_POINTS);
 }
 
 static suggestion_t suggest_for_space(const evidence_t *evidence, changes_t made, change_t change) {
     const changes_t after = made | only(change);
-    suggestion_t suggestion = {change, .utilization = mean_utilization(evidence, after)};
+    suggestion_t suggestion = {.change = change, .utilization = mean_utilization(evidence, after)};
     suggestion.points = points_for(evidence->card->scoring, suggestion.utilization) -
                         points_for(evidence->card->scoring, mean_utilization(evidence, made));
     double most = 0;
@@ -85,7 +93,8 @@ static suggestion_t suggest_for_space(const evidence_t *evidence, changes_t made
             continue;
         const double gain =
             trace_utilization(evidence, i, after) - trace_utilization(evidence, i, made);
-        suggestion.trace_count += gain >= 0.01;
+        if (gain >= ONE_PERCENT)
+            suggestion.trace_count++;
         if (gain > most) {
             most = gain;
             suggestion.trace = i;
@@ -110,7 +119,8 @@ static size_t slowest_trace(const evidence_t *evidence) {
     double most = 0;
     for (size_t i = 0; i < evidence->run->suite.count; i++) {
         const double ops = (double)evidence->run->suite.traces[i]->op_count;
-        const double drag = evidence->run->results[i].seconds / (by_totals ? 1 : ops);
+        const double seconds = evidence->run->results[i].seconds;
+        const double drag = by_totals ? seconds : seconds / ops;
         if (counts_for_speed(evidence, i) && drag > most) {
             most = drag;
             slowest = i;
@@ -126,25 +136,43 @@ double copying_share(const profile_t *profile) {
     return 1 - (double)others / (double)max_u64(profile->total.accesses, 1);
 }
 
+/* Most of the accesses must be on the traces that were timed, and enough of them on the slowest. */
+static bool profile_accounts_for_time(const evidence_t *evidence, size_t slowest) {
+    const profile_t *profile = evidence->profile;
+    double timed = 0;
+    for (size_t i = 0; i < evidence->run->suite.count; i++)
+        if (counts_for_speed(evidence, i))
+            timed += (double)profile->by_trace[i].accesses;
+    const double most_seconds =
+        MOST_SECONDS_PER_ACCESS * (double)profile->by_trace[slowest].accesses;
+    return timed >= MOST * (double)profile->total.accesses &&
+           evidence->run->results[slowest].seconds <= most_seconds;
+}
+
 static slowness_t diagnose_slowness(const evidence_t *evidence) {
     const profile_t *profile = evidence->profile;
     if (profile == NULL || profile->lines.count == 0)
         return SLOW_UNCLEAR;
     const size_t slowest = slowest_trace(evidence);
-    const cost_t cost = profile->by_trace[slowest];
-    const double total = (double)profile->total.accesses;
-    double counted = 0;
-    for (size_t i = 0; i < evidence->run->suite.count; i++)
-        counted += counts_for_speed(evidence, i) ? (double)profile->by_trace[i].accesses : 0;
-    if (counted < MOST * total ||
-        evidence->run->results[slowest].seconds > MOST_SECONDS_PER_ACCESS * (double)cost.accesses)
+    if (!profile_accounts_for_time(evidence, slowest))
         return SLOW_UNCLEAR;
     if (copying_share(profile) >= MOST)
         return SLOW_COPYING;
-    if (accesses_per_op(cost) < MANY_ACCESSES_PER_OP ||
-        (double)profile->functions.items[0].accesses < MOST * total)
+    const bool has_one_culprit =
+        (double)profile->functions.items[0].accesses >= MOST * (double)profile->total.accesses;
+    if (!has_one_culprit || accesses_per_op(profile->by_trace[slowest]) < MANY_ACCESSES_PER_OP)
         return SLOW_UNCLEAR;
     return cost_grows(profile) ? SLOW_SEARCH : SLOW_FUNCTION;
+}
+
+static suggestion_t suggest_for_speed(const evidence_t *evidence, const advice_t *advice,
+                                      changes_t made) {
+    return (suggestion_t){
+        .change = CHANGE_SPEED,
+        .points = advice->speed_points_left,
+        .utilization = mean_utilization(evidence, made),
+        .trace = slowest_trace(evidence),
+    };
 }
 
 /* ---- The choice ---- */
@@ -152,8 +180,9 @@ static slowness_t diagnose_slowness(const evidence_t *evidence) {
 /* CHANGE_COUNT if nothing is worth doing. Of equal gains, the change that is listed first wins. */
 static change_t best_change(const evidence_t *evidence, const advice_t *advice, changes_t made) {
     change_t best = CHANGE_COUNT;
-    /* Close to full marks, all that is left may be less than that. */
-    double most = fmin(LEAST_POINTS, fmax(advice->utilization_points_left / 2, 0.01));
+    /* Close to full marks, all that is left may be less than LEAST_POINTS. */
+    const double half_of_rest = advice->utilization_points_left / 2;
+    double most = fmin(LEAST_POINTS, fmax(half_of_rest, LEAST_POINTS_NEAR_FULL_MARKS));
     for (change_t change = 0; change < CHANGE_SPEED; change++) {
         const double gain = merit(evidence, made, change);
         if (gain > most && !has_easier_step(evidence, made, change)) {
@@ -161,7 +190,7 @@ static change_t best_change(const evidence_t *evidence, const advice_t *advice, 
             best = change;
         }
     }
-    const double speed_points = made & only(CHANGE_SPEED) ? 0 : advice->speed_points_left;
+    const double speed_points = includes(made, CHANGE_SPEED) ? 0 : advice->speed_points_left;
     return speed_points > fmax(most, LEAST_POINTS) ? CHANGE_SPEED : best;
 }
 
@@ -174,21 +203,24 @@ advice_t advise(const evidence_t *evidence) {
     advice.ideal_utilization = mean_ideal_utilization(evidence);
     advice.utilization_points_left =
         100 * scoring->utilization_weight - points_for(scoring, card->summary.utilization);
-    if ((advice.timed = card->scored && !scoring->squared)) {
+    advice.timed = card->scored && !scoring->squared;
+    if (advice.timed) {
         advice.speed_points_left =
             100 * (1 - scoring->utilization_weight) - card->index.speed_points;
-        advice.full_speed = scoring->speed_high * (scoring->relative ? card->reference.kops : 1);
+        advice.full_speed = scoring->speed_high;
+        if (scoring->relative)
+            advice.full_speed *= card->reference.kops;
         advice.slowness = diagnose_slowness(evidence);
     }
-    for (changes_t made = 0; advice.count < MOST_SUGGESTIONS;) {
+    changes_t made = 0;
+    while (advice.count < MOST_SUGGESTIONS) {
         const change_t change = best_change(evidence, &advice, made);
         if (change == CHANGE_COUNT)
             break;
-        advice.suggestions[advice.count++] =
-            change != CHANGE_SPEED
-                ? suggest_for_space(evidence, made, change)
-                : (suggestion_t){change, advice.speed_points_left, mean_utilization(evidence, made),
-                                 .trace = slowest_trace(evidence)};
+        const suggestion_t suggestion = change == CHANGE_SPEED
+                                            ? suggest_for_speed(evidence, &advice, made)
+                                            : suggest_for_space(evidence, made, change);
+        advice.suggestions[advice.count++] = suggestion;
         made |= only(change);
     }
     return advice;

@@ -5,10 +5,10 @@
 
 typedef struct {
     const char *name; /* for programs */
-    const char *title;
-    char *gain;         /* "about 4.2 points" */
-    char *evidence;     /* what was measured */
-    const char *remedy; /* what is usually done about it */
+    char *title;
+    char *gain;     /* "about 4.2 points" */
+    char *evidence; /* what was measured */
+    char *remedy;   /* what is usually done about it */
 } suggestion_words_t;
 
 typedef struct {
@@ -19,3 +19,4 @@ typedef struct {
 } advice_words_t;
 
 advice_words_t put_into_words(const evidence_t *all, const advice_t *advice);
+void advice_words_destroy(advice_words_t *words); /* which may be all zeros */

@@ -6,6 +6,8 @@
 #include "driver/check/address_index.h"
 #include "support/idmap.h"
 
+enum { LEAST_ALIGNMENT = 4 }; /* of a payload, in any edition */
+
 static const uint64_t UNBOUNDED = UINT64_MAX;
 
 /* The live blocks, as a list in order of address. NULL_SLOT is both its head and its end. */
@@ -16,104 +18,132 @@ typedef struct {
     uint32_t *next;   /* by slot */
     size_t *made_by;  /* by slot: the operation that placed its block, or NO_OP */
     uint64_t *bounds; /* by operation */
-} row_t;
+} block_list_t;
 
 uint64_t plain_footprint(uint64_t request, uint64_t tags, uint64_t smallest, uint64_t alignment) {
     return max_u64(smallest, round_up(request + tags, alignment));
 }
 
-static uintptr_t address_of(const row_t *row, uint32_t slot) {
-    return row->passed->placements[row->made_by[slot]].address;
+static uintptr_t address_of(const block_list_t *list, uint32_t slot) {
+    return list->passed->placements[list->made_by[slot]].address;
 }
 
-static uint64_t room_above(const row_t *row, uint32_t slot) {
-    const uint32_t next = row->next[slot];
-    return next != NULL_SLOT ? address_of(row, next) - address_of(row, slot) : UNBOUNDED;
+static uint64_t room_above(const block_list_t *list, uint32_t slot) {
+    const uint32_t next = list->next[slot];
+    return next != NULL_SLOT ? address_of(list, next) - address_of(list, slot) : UNBOUNDED;
 }
 
 /* False if the distance would cut into the payload. */
-static bool bound(row_t *row, uint32_t slot, uint64_t distance) {
-    const size_t op = row->made_by[slot];
-    if (distance < row->passed->job.trace->ops[op].size)
+static bool bound(block_list_t *list, uint32_t slot, uint64_t distance) {
+    const size_t op = list->made_by[slot];
+    if (distance < list->passed->job.trace->ops[op].size)
         return false;
-    row->bounds[op] = min_u64(row->bounds[op], distance);
+    list->bounds[op] = min_u64(list->bounds[op], distance);
     return true;
 }
 
-static void add_block(row_t *row, uint32_t slot, size_t op) {
-    row->made_by[slot] = op;
-    const uint32_t below = index_at_or_below(&row->index, address_of(row, slot));
-    index_insert(&row->index, address_of(row, slot), slot);
-    row->next[slot] = row->next[below];
-    row->next[below] = slot;
-    row->bounds[op] = room_above(row, slot);
+static void add_block(block_list_t *list, uint32_t slot, size_t op) {
+    list->made_by[slot] = op;
+    const uint32_t below = index_at_or_below(&list->index, address_of(list, slot));
+    index_insert(&list->index, address_of(list, slot), slot);
+    list->next[slot] = list->next[below];
+    list->next[below] = slot;
+    list->bounds[op] = room_above(list, slot);
     if (below != NULL_SLOT)
-        bound(row, below, room_above(row, below));
+        bound(list, below, room_above(list, below));
 }
 
-static void remove_block(row_t *row, uint32_t slot) {
-    index_remove(&row->index, address_of(row, slot));
-    row->next[index_at_or_below(&row->index, address_of(row, slot))] = row->next[slot];
-    row->made_by[slot] = NO_OP;
+static void remove_block(block_list_t *list, uint32_t slot) {
+    index_remove(&list->index, address_of(list, slot));
+    list->next[index_at_or_below(&list->index, address_of(list, slot))] = list->next[slot];
+    list->made_by[slot] = NO_OP;
 }
 
-static void look_at_peak(row_t *row, footprints_t *footprints) {
+/* False if the free space could not be filled, or if a filler landed in a payload. */
+static bool bound_by_fillers(block_list_t *list, footprints_t *footprints) {
     size_t count = 0;
-    SCOPED uint64_t *fillers = probe_free_space(row->passed, row->habits, &count);
-    footprints->probed = fillers != NULL;
-    for (size_t i = 0; fillers != NULL && i < count; i++) {
-        const uintptr_t address = row->passed->heap_start + fillers[i];
-        const uint32_t below = index_at_or_below(&row->index, address);
-        if (below != NULL_SLOT && !bound(row, below, address - address_of(row, below)))
-            footprints->probed = false;
+    SCOPED uint64_t *fillers = probe_free_space(list->passed, list->habits, &count);
+    if (fillers == NULL)
+        return false;
+    bool all_fit = true;
+    for (size_t i = 0; i < count; i++) {
+        const uintptr_t address = list->passed->heap_start + fillers[i];
+        const uint32_t below = index_at_or_below(&list->index, address);
+        if (below != NULL_SLOT && !bound(list, below, address - address_of(list, below)))
+            all_fit = false;
         footprints->preamble = min_u64(footprints->preamble, fillers[i]);
     }
-    for (uint32_t slot = row->next[NULL_SLOT]; slot != NULL_SLOT; slot = row->next[slot])
-        footprints->at_peak[footprints->peak_count++] = row->made_by[slot];
+    return all_fit;
 }
 
-static void count_realloc(const row_t *row, size_t index, footprints_t *footprints) {
-    const job_t *job = &row->passed->job;
+static void measure_at_peak(block_list_t *list, footprints_t *footprints) {
+    footprints->probed = bound_by_fillers(list, footprints);
+    for (uint32_t slot = list->next[NULL_SLOT]; slot != NULL_SLOT; slot = list->next[slot])
+        footprints->at_peak[footprints->peak_count++] = list->made_by[slot];
+}
+
+static void count_realloc(const block_list_t *list, size_t index, footprints_t *footprints) {
+    const job_t *job = &list->passed->job;
     const op_t *op = &job->trace->ops[index];
     const uint64_t need =
-        plain_footprint(op->size, row->habits->tags, 0, job->allocator->edition->alignment);
+        plain_footprint(op->size, list->habits->tags, 0, job->allocator->edition->alignment);
+    const bool moved = list->passed->placements[index].address != address_of(list, op->slot);
     footprints->reallocs++;
-    footprints->needless_moves +=
-        row->passed->placements[index].address != address_of(row, op->slot) &&
-        room_above(row, op->slot) >= need;
+    if (moved && room_above(list, op->slot) >= need)
+        footprints->needless_moves++;
 }
 
 /* Returns each operation's bound. */
 static uint64_t *follow_trace(const passed_t *passed, const habits_t *habits,
                               footprints_t *footprints) {
     const trace_t *trace = passed->job.trace;
-    row_t row = {passed,
-                 habits,
-                 index_create(0, UINTPTR_MAX, 4),
-                 allocate(trace->slot_count, sizeof *row.next),
-                 allocate(trace->slot_count, sizeof *row.made_by),
-                 allocate(trace->op_count, sizeof *row.bounds)};
+    block_list_t list = {
+        .passed = passed,
+        .habits = habits,
+        .index = index_create(0, UINTPTR_MAX, LEAST_ALIGNMENT),
+        .next = allocate(trace->slot_count, sizeof *list.next),
+        .made_by = allocate(trace->slot_count, sizeof *list.made_by),
+        .bounds = allocate(trace->op_count, sizeof *list.bounds),
+    };
     for (size_t slot = 0; slot < trace->slot_count; slot++)
-        row.made_by[slot] = NO_OP;
+        list.made_by[slot] = NO_OP;
     for (size_t i = 0; i < trace->op_count; i++) {
         const op_t *op = &trace->ops[i];
-        if (row.made_by[op->slot] != NO_OP) {
+        if (list.made_by[op->slot] != NO_OP) {
             if (op->size != 0)
-                count_realloc(&row, i, footprints);
-            remove_block(&row, op->slot);
+                count_realloc(&list, i, footprints);
+            remove_block(&list, op->slot);
         }
         if (op->size != 0) {
-            add_block(&row, op->slot, i);
+            add_block(&list, op->slot, i);
             footprints->preamble =
-                min_u64(footprints->preamble, address_of(&row, op->slot) - passed->heap_start);
+                min_u64(footprints->preamble, address_of(&list, op->slot) - passed->heap_start);
         }
         if (i == trace->peak_op)
-            look_at_peak(&row, footprints);
+            measure_at_peak(&list, footprints);
     }
-    index_destroy(&row.index);
-    free(row.next);
-    free(row.made_by);
-    return row.bounds;
+    index_destroy(&list.index);
+    free(list.next);
+    free(list.made_by);
+    return list.bounds;
+}
+
+/* Stores each size that the trace asks for, once and in order, and returns how many there are. */
+static size_t list_sizes(const trace_t *trace, spacing_t *sizes) {
+    idmap_t uses = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < trace->op_count; i++) {
+        const uint64_t size = trace->ops[i].size;
+        if (size == 0)
+            continue;
+        uint32_t *earlier_uses = idmap_at(&uses, size);
+        if (*earlier_uses == 0)
+            sizes[count++].request = size;
+        ++*earlier_uses;
+    }
+    idmap_free(&uses);
+    qsort(sizes, count, sizeof *sizes, compare_u64);
+    return count;
 }
 
 /* A size's usual footprint is its spacing in an empty heap, or any less that the trace shows. */
@@ -121,13 +151,9 @@ static void find_usual(const passed_t *passed, const habits_t *habits, const uin
                        uint64_t *usual) {
     const trace_t *trace = passed->job.trace;
     SCOPED spacing_t *sizes = allocate(trace->op_count, sizeof *sizes);
-    size_t count = 0;
-    idmap_t places = {0}; /* in `sizes`, once that is sorted */
-    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
-        if (op->size != 0 && (*idmap_at(&places, op->size))++ == 0)
-            sizes[count++].request = op->size;
-    qsort(sizes, count, sizeof *sizes, compare_u64);
+    const size_t count = list_sizes(trace, sizes);
     probe_spacings(&passed->job, sizes, count);
+    idmap_t places = {0}; /* in `sizes` */
     for (size_t i = 0; i < count; i++) {
         *idmap_at(&places, sizes[i].request) = (uint32_t)i;
         if (sizes[i].spacing < sizes[i].request)
@@ -168,4 +194,10 @@ footprints_t measure_footprints(const passed_t *passed, const habits_t *habits) 
     if (!footprints.probed)
         footprints.preamble = 0;
     return footprints;
+}
+
+void footprints_destroy(footprints_t *footprints) {
+    free(footprints->usual);
+    free(footprints->actual);
+    free(footprints->at_peak);
 }

@@ -16,6 +16,7 @@ typedef struct {
 } footprints_t;
 
 footprints_t measure_footprints(const passed_t *passed, const habits_t *habits);
+void footprints_destroy(footprints_t *footprints);
 
 /* The footprint of a request that is given its tags and is rounded no further than it must be. */
 uint64_t plain_footprint(uint64_t request, uint64_t tags, uint64_t smallest, uint64_t alignment);

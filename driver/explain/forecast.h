@@ -32,6 +32,19 @@ static inline changes_t only(change_t change) {
     return 1U << change;
 }
 
+static inline bool includes(changes_t changes, change_t change) {
+    return (changes & only(change)) != 0;
+}
+
+/* A sizing is the part of a set that changes blocks' sizes, as a number below SIZINGS. */
+static inline size_t sizing_of(changes_t changes) {
+    return (changes >> CHANGE_ROUNDING) % SIZINGS;
+}
+
+static inline changes_t changes_of(size_t sizing) {
+    return (changes_t)sizing << CHANGE_ROUNDING;
+}
+
 /* The header that is usual in the editions with this alignment. */
 static inline uint64_t header_size(uint64_t alignment) {
     return alignment >= 16 ? 8 : 4;

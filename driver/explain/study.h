@@ -14,8 +14,10 @@ typedef struct {
 
 typedef struct {
     habits_t habits;
-    const study_t **by_trace; /* NULL for one that did not pass */
+    study_t **by_trace; /* NULL for one that did not pass */
+    size_t count;
 } studies_t;
 
 /* The run was checked in detail. */
 studies_t study_run(const run_t *run, const settings_t *settings);
+void studies_destroy(studies_t *studies); /* which may be all zeros */

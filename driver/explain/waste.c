@@ -1,7 +1,9 @@
 #include "driver/explain/waste.h"
 
-const char *const part_names[PART_COUNT] = {"payload", "padding", "overhead",
-                                            "holes",   "unused",  "later"};
+const char *const part_names[PART_COUNT] = {
+    [PART_PAYLOAD] = "payload", [PART_PADDING] = "padding", [PART_OVERHEAD] = "overhead",
+    [PART_HOLES] = "holes",     [PART_UNUSED] = "unused",   [PART_LATER] = "later",
+};
 
 double best_utilization(const trace_t *trace, uint64_t alignment, uint64_t header) {
     SCOPED uint64_t *held = allocate(trace->slot_count, sizeof *held);
@@ -21,7 +23,8 @@ waste_t split_waste(const passed_t *passed, const footprints_t *footprints) {
     const uint64_t alignment = passed->job.allocator->edition->alignment;
     const uint64_t heap_at_peak = passed->placements[trace->peak_op].heap_size;
     waste_t waste = {.ceiling = best_utilization(trace, alignment, 0)};
-    uint64_t end = waste.bytes[PART_OVERHEAD] = footprints->preamble;
+    waste.bytes[PART_OVERHEAD] = footprints->preamble;
+    uint64_t end = footprints->preamble; /* of the block before */
     for (size_t i = 0; i < footprints->peak_count; i++) {
         const size_t op = footprints->at_peak[i];
         const uint64_t start = passed->placements[op].address - passed->heap_start;

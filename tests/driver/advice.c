@@ -24,8 +24,10 @@ static bool near(double value, double expected) {
 static void measure(uint64_t heap_size, double kops) {
     trace = trace_create("t.rep");
     for (size_t id = 0; id < OPS; id++)
-        trace_add_op(trace, (op_t){PEAK / OPS, trace_add_slot(trace, id), OP_MALLOC}, 0);
-    run = run_create(allocator_builtin("ideal"), (suite_t){&trace, .count = 1});
+        trace_add_op(
+            trace, (op_t){.kind = OP_MALLOC, .slot = trace_add_slot(trace, id), .size = PEAK / OPS},
+            0);
+    run = run_create(allocator_builtin("ideal"), (suite_t){.traces = &trace, .count = 1});
     study.forecast.heap_size = heap_size;
     for (size_t i = 0; i < SIZINGS; i++)
         study.forecast.block_peaks[i] = PEAK;
@@ -35,8 +37,10 @@ static void measure(uint64_t heap_size, double kops) {
 
 static advice_t advised(const profile_t *counted) {
     const scorecard_t card = score_run(&run, (reference_t){.kops = 10000}, checkpoint, 0);
-    const studies_t studies = {.by_trace = (const study_t *[]){&study}};
-    return advise(&(evidence_t){&run, &card, &studies, counted});
+    const studies_t studies = {.by_trace = (study_t *[]){&study}, .count = 1};
+    const evidence_t evidence = {
+        .run = &run, .card = &card, .studies = &studies, .profile = counted};
+    return advise(&evidence);
 }
 
 /* Utilization's 60 points run from 55% to 74%, and speed's 40 from 5,000 to 9,000 Kops/s. */
@@ -72,14 +76,16 @@ static void a_change_that_earns_nothing_alone_is_still_given(void) {
     CHECK(near(advice.suggestions[1].points, 60 * 9 / 19.0));
 }
 
+static double peak_after(changes_t changes) {
+    if (includes(changes, CHANGE_HEADERS))
+        return 70000;
+    return includes(changes, CHANGE_TAGS) ? 100000 : 128000;
+}
+
 static void smaller_tags_come_before_slabs(void) {
     measure(128000, 9000);
-    for (changes_t sizing = 0; sizing < SIZINGS; sizing++) {
-        const changes_t changes = sizing << CHANGE_ROUNDING;
-        study.forecast.block_peaks[sizing] = changes & only(CHANGE_HEADERS) ? 70000
-                                             : changes & only(CHANGE_TAGS)  ? 100000
-                                                                            : 128000;
-    }
+    for (size_t sizing = 0; sizing < SIZINGS; sizing++)
+        study.forecast.block_peaks[sizing] = peak_after(changes_of(sizing));
     const advice_t advice = advised(NULL);
     CHECK(advice.count == 2 && advice.suggestions[0].change == CHANGE_TAGS);
     CHECK(advice.suggestions[1].change == CHANGE_HEADERS);
@@ -88,9 +94,10 @@ static void smaller_tags_come_before_slabs(void) {
 /* The first three are the accesses of one operation. */
 static slowness_t slowness(uint64_t small_heap, uint64_t large_heap, uint64_t copies,
                            double in_one_function) {
-    profile.by_heap[0] = (cost_t){small_heap * OPS / 2, OPS / 2};
-    profile.by_heap[2] = (cost_t){large_heap * OPS / 2, OPS / 2};
-    profile.total = cost = (cost_t){(small_heap + large_heap) * OPS / 2 + copies * OPS, OPS};
+    profile.by_heap[0] = (cost_t){.accesses = small_heap * OPS / 2, .ops = OPS / 2};
+    profile.by_heap[2] = (cost_t){.accesses = large_heap * OPS / 2, .ops = OPS / 2};
+    cost = (cost_t){.accesses = (small_heap + large_heap) * OPS / 2 + copies * OPS, .ops = OPS};
+    profile.total = cost;
     spot.accesses = (uint64_t)(in_one_function * (double)cost.accesses);
     return advised(&profile).slowness;
 }

@@ -17,18 +17,20 @@ static int flaws;
 #include "tests/driver/wasteful.c" /* NOLINT(bugprone-suspicious-include) */
 
 static trace_t *trace;
+static run_t run;
+static studies_t studies;
 static const study_t *study;
 static advice_t advice;
 static advice_words_t words;
 
 static uint32_t add(uint64_t size) {
     const uint32_t slot = trace_add_slot(trace, trace->slot_count);
-    trace_add_op(trace, (op_t){size, slot, OP_MALLOC}, 0);
+    trace_add_op(trace, (op_t){.kind = OP_MALLOC, .slot = slot, .size = size}, 0);
     return slot;
 }
 
 static void drop(uint32_t slot) {
-    trace_add_op(trace, (op_t){0, slot, OP_FREE}, 0);
+    trace_add_op(trace, (op_t){.kind = OP_FREE, .slot = slot}, 0);
 }
 
 static void add_many(size_t count, uint64_t size) {
@@ -51,18 +53,28 @@ static void churn(uint64_t smallest, uint64_t largest) {
 static double explain(int these_flaws) {
     static edition_t edition;
     static const allocator_t allocator = {
-        "wasteful", &edition,
-        .calls = {wasteful_init, wasteful_malloc, wasteful_free, .reallocate = wasteful_realloc}};
+        .name = "wasteful",
+        .edition = &edition,
+        .calls = {.init = wasteful_init,
+                  .allocate = wasteful_malloc,
+                  .release = wasteful_free,
+                  .reallocate = wasteful_realloc},
+    };
     edition = *edition_default();
     edition.scoring = edition_named("classic")->scoring;
     flaws = these_flaws;
-    const plan_t plan = {settings_default(), .in_detail = true};
-    run_t run = run_create(&allocator, (suite_t){&trace, .count = 1});
+    const plan_t plan = {.settings = settings_default(), .in_detail = true};
+    if (study != NULL) { /* from the call before */
+        advice_words_destroy(&words);
+        studies_destroy(&studies);
+        run_destroy(&run);
+    }
+    run = run_create(&allocator, (suite_t){.traces = &trace, .count = 1});
     check_runs(&run, 1, &plan, NULL);
     CHECK(run.results[0].status == VALID);
-    const studies_t studies = study_run(&run, &plan.settings);
+    studies = study_run(&run, &plan.settings);
     const scorecard_t card = score_run(&run, (reference_t){0}, false, 0);
-    const evidence_t evidence = {&run, &card, &studies, NULL};
+    const evidence_t evidence = {.run = &run, .card = &card, .studies = &studies};
     study = studies.by_trace[0];
     advice = advise(&evidence);
     words = put_into_words(&evidence, &advice);
@@ -194,7 +206,7 @@ static void spare_ends_are_named(void) {
 static void needless_moves_are_named(void) {
     const uint32_t buffer = add(1000);
     for (uint64_t size = 2000; size <= 50000; size += 1000)
-        trace_add_op(trace, (op_t){size, buffer, OP_REALLOC}, 0);
+        trace_add_op(trace, (op_t){.kind = OP_REALLOC, .slot = buffer, .size = size}, 0);
     CHECK(comes_true(ALWAYS_MOVES, "realloc", "49 of the 49 reallocs"));
 }
 
