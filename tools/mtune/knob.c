@@ -14,15 +14,17 @@ void knobs_add(void *into, const char *text) {
         die("--knob takes NAME=VALUE,VALUE,..., not '%s'", text);
     if (knobs->count == MAX_KNOBS)
         die("there can be at most %d knobs", MAX_KNOBS);
-    knob_t knob = {format("%.*s", (int)length, text), {0}};
+    knob_t knob = {.name = format("%.*s", (int)length, text)};
     for (size_t i = 0; i < knobs->count; i++)
         if (strcmp(knobs->items[i].name, knob.name) == 0)
             die("--knob %s is given twice", knob.name);
-    for (const char *at = text + length; *at != '\0'; at += length) {
-        length = strcspn(++at, ",");
-        if (length == 0)
+    SCOPED char *values = format("%s", text + length + strlen("="));
+    char *rest = values;
+    while (rest != NULL) {
+        const char *value = strsep(&rest, ",");
+        if (*value == '\0')
             die("--knob %s has an empty value", knob.name);
-        strings_take(&knob.values, format("%.*s", (int)length, at));
+        strings_add(&knob.values, value);
     }
     knobs->items[knobs->count++] = knob;
 }
@@ -39,7 +41,14 @@ void knobs_add_ours(knobs_t *knobs) {
         knobs_add(knobs, ours[i]);
 }
 
-/* The preprocessor's output with the knob set to a marker, and the definitions left in. */
+void knobs_destroy(knobs_t *knobs) {
+    for (size_t i = 0; i < knobs->count; i++) {
+        free(knobs->items[i].name);
+        strings_free(&knobs->items[i].values);
+    }
+}
+
+/* The preprocessor's output with the knob set to PROBE + 1, and the definitions left in. */
 static char *preprocess_with(const knob_t *knob, const recipe_t *recipe) {
     SCOPED_LIST strings_t flags = {0};
     strings_add_all(&flags, recipe->flags);

@@ -21,5 +21,7 @@ void knobs_add(void *into, const char *text);
 /* Adds those of Segfit's own mm.c. */
 void knobs_add_ours(knobs_t *knobs);
 
+void knobs_destroy(knobs_t *knobs);
+
 /* Dies, saying how to mend the source, unless -D really sets the knob. */
 void knob_require_effect(const knob_t *knob, const recipe_t *recipe);

@@ -4,7 +4,9 @@
 #include "driver/load/c_text.h"
 #include "support/arguments.h"
 #include "support/output.h"
-#include "tools/mtune/sweep.h"
+#include "tools/mtune/pareto_output.h"
+#include "tools/mtune/plot.h"
+#include "tools/mtune/search.h"
 
 static const char USAGE[] =
     "Usage: mtune [OPTION]...\n"
@@ -21,7 +23,7 @@ static const char USAGE[] =
     "  --plot FILE         an SVG plot (default mtune.svg)\n"
     "Exit status: 0 there is a front, 1 no setting works, 2 bad usage or a bad trace.\n";
 
-enum { HELD_OUT_EVERY = 3 };
+enum { HELD_OUT_EVERY = 3, FIRST_HELD_OUT = 1, DEFAULT_SECONDS = 60, MOST_SECONDS = 1000000 };
 
 typedef struct {
     const char *allocator, *csv, *plot;
@@ -39,7 +41,7 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
         {"--bits", .take = choose_bits, .into = &options.choices},
         {"--config", .text = &options.choices.config},
         {"--knob", .take = knobs_add, .into = &sweep->knobs},
-        {"--budget", .real = &sweep->budget, .low = 1, .high = 1000000},
+        {"--budget", .real = &sweep->budget, .low = 1, .high = MOST_SECONDS},
         {"--seed", .count = &sweep->seed, .high = UINT64_MAX},
         {"--csv", .text = &options.csv},
         {"--plot", .text = &options.plot},
@@ -47,8 +49,10 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
         {0},
     };
     const int other = next_option(argc, argv, "t:f:h", known);
-    if (other == 'h')
-        exit(fputs(USAGE, stdout) < 0);
+    if (other == 'h') {
+        fputs(USAGE, stdout);
+        exit(EXIT_SUCCESS);
+    }
     if (other != -1)
         die("-h lists the options");
     if (optind < argc)
@@ -60,17 +64,24 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
     return options;
 }
 
+static bool has_scored_trace(suite_t suite) {
+    for (size_t i = 0; i < suite.count; i++)
+        if (suite.traces[i]->weight != WEIGHT_NONE)
+            return true;
+    return false;
+}
+
 /* Unscored traces cannot move a score, so they are used only if there are no others. */
 static void split_suite(sweep_t *sweep, suite_t suite) {
-    size_t scored = 0;
-    for (size_t i = 0; i < suite.count; i++)
-        scored += suite.traces[i]->weight != WEIGHT_NONE;
+    const bool only_scored = has_scored_trace(suite);
     sweep->searched.traces = allocate(suite.count, sizeof(trace_t *));
     sweep->held_out.traces = allocate(suite.count, sizeof(trace_t *));
-    for (size_t i = 0, used = 0; i < suite.count; i++) {
-        if (scored > 0 && suite.traces[i]->weight == WEIGHT_NONE)
+    for (size_t i = 0; i < suite.count; i++) {
+        if (only_scored && suite.traces[i]->weight == WEIGHT_NONE)
             continue;
-        suite_t *part = used++ % HELD_OUT_EVERY == 1 ? &sweep->held_out : &sweep->searched;
+        const size_t used = sweep->searched.count + sweep->held_out.count;
+        const bool is_held_out = used % HELD_OUT_EVERY == FIRST_HELD_OUT;
+        suite_t *part = is_held_out ? &sweep->held_out : &sweep->searched;
         part->traces[part->count++] = suite.traces[i];
     }
 }
@@ -87,28 +98,34 @@ static void check_knobs(sweep_t *sweep) {
         knob_require_effect(&sweep->knobs.items[i], &sweep->recipe);
 }
 
+/* Returns the exit status. */
+static int report(const sweep_t *sweep, const options_t *options) {
+    write_csv(sweep, options->csv);
+    if (next_on_front(sweep, NULL) == NULL) {
+        notice("no setting builds and runs: mdriver --allocator %s tells more", options->allocator);
+        return EXIT_ALLOCATOR_WRONG;
+    }
+    print_front(sweep);
+    write_plot(sweep, options->plot);
+    printf("\nWrote %s and %s.\n", options->csv, options->plot);
+    return EXIT_ALL_VALID;
+}
+
 int main(int argc, char **argv) {
     output_check_at_exit();
     peer_main();
-    static sweep_t sweep = {.budget = 60, .seed = 1};
-    const options_t options = parse_options(argc, argv, &sweep);
+    sweep_t sweep = {.budget = DEFAULT_SECONDS, .seed = 1};
+    options_t options = parse_options(argc, argv, &sweep);
     sweep.recipe = allocator_recipe(options.allocator, &options.choices);
     check_knobs(&sweep);
     split_suite(&sweep, suite_open(&options.files, &options.folders, sweep.recipe.edition, false));
     output_reserve(options.csv);
     output_reserve(options.plot);
 
-    sweep_run(&sweep);
-    bool any = false;
-    for (size_t i = 0; i < sweep.point_count; i++)
-        any |= sweep.points[i].on_front;
-    write_csv(&sweep, options.csv);
-    if (!any) {
-        notice("no setting builds and runs: mdriver --allocator %s tells more", options.allocator);
-        return EXIT_ALLOCATOR_WRONG;
-    }
-    print_front(&sweep);
-    write_plot(&sweep, options.plot);
-    printf("\nWrote %s and %s.\n", options.csv, options.plot);
-    return EXIT_ALL_VALID;
+    find_front(&sweep);
+    const int status = report(&sweep, &options);
+    sweep_destroy(&sweep);
+    strings_free(&options.files);
+    strings_free(&options.folders);
+    return status;
 }

@@ -1,4 +1,5 @@
-/* The search for settings that are best at some trade of utilization against speed. */
+/* A sweep is the settings that were tried, each a point of utilization against speed. Its front is
+ * the points that no other beats on both counts. */
 #pragma once
 
 #include "driver/measure/peers.h"
@@ -23,7 +24,7 @@ typedef struct {
 typedef struct {
     recipe_t recipe;
     knobs_t knobs;
-    suite_t searched, held_out;
+    suite_t searched, held_out; /* their traces are borrowed */
     double budget;
     uint64_t seed;
     point_t *points;
@@ -34,10 +35,8 @@ typedef struct {
     double affordable; /* rounds of one setting that the rest of the budget allows */
 } sweep_t;
 
-/* Searches, and then measures the likely winners again beside each other and the peers. */
-void sweep_run(sweep_t *sweep);
+/* The point of the front that follows `after`, in order of falling utilization; or NULL. NULL asks
+ * for the first. */
+const point_t *next_on_front(const sweep_t *sweep, const point_t *after);
 
-/* pareto_output.c: the front as text, every point as CSV, and a plot as SVG. */
-void print_front(const sweep_t *sweep);
-void write_csv(const sweep_t *sweep, const char *path);
-void write_plot(const sweep_t *sweep, const char *path);
+void sweep_destroy(sweep_t *sweep);
