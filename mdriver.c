@@ -9,6 +9,8 @@
 #include "driver/measure/peers.h"
 #include "driver/measure/stages.h"
 #include "driver/output/page.h"
+#include "driver/output/why_text.h"
+#include "driver/profile/coverage.h"
 #include "driver/profile/profile.h"
 #include "driver/why/why.h"
 #include "support/output.h"

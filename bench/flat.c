@@ -8,6 +8,10 @@
 #include "support/messages.h"
 #include "tools/reptool/workload.h"
 
+enum { FEWEST_BLOCKS = 10000, MOST_BLOCKS = 1000000, HANG_SECONDS = 60 };
+
+static const uint64_t HEAP_LIMIT = (uint64_t)8 << 30;
+
 /* A multiplier that is coprime to every power of ten visits the slots in a scattered order. */
 static uint32_t scattered(uint64_t i, uint64_t count) {
     return (uint32_t)(i * 7919 % count + 1);
@@ -79,9 +83,9 @@ static void span_churn(trace_t *trace, uint64_t count) {
 
 static void print_cell(const allocator_t *allocator, const trace_t *trace) {
     settings_t settings = settings_default();
-    settings.heap_limit = (uint64_t)8 << 30;
-    settings.limits.hang_seconds = 60;
-    const job_t job = {allocator, trace, &settings};
+    settings.heap_limit = HEAP_LIMIT;
+    settings.limits.hang_seconds = HANG_SECONDS;
+    const job_t job = {.allocator = allocator, .trace = trace, .settings = &settings};
     double seconds = 0;
     latency_t latency;
     if (time_trace(&job, &seconds).kind != FAIL_NONE ||
@@ -103,11 +107,11 @@ int main(int argc, char **argv) {
     };
     const allocator_t *allocator = allocator_open(argc > 1 ? argv[1] : "mm", NULL);
     printf("%-13s%18s%18s%18s\n%-13s", "live blocks", "10,000", "100,000", "1,000,000", "");
-    for (int i = 0; i < 3; i++)
+    for (uint64_t count = FEWEST_BLOCKS; count <= MOST_BLOCKS; count *= 10)
         printf(" %8s %8s", "ns/op", "worst us");
     for (size_t i = 0; i < COUNT_OF(patterns); i++) {
         printf("\n%-13s", patterns[i].name);
-        for (uint64_t count = 10000; count <= 1000000; count *= 10) {
+        for (uint64_t count = FEWEST_BLOCKS; count <= MOST_BLOCKS; count *= 10) {
             trace_t *trace = trace_create(patterns[i].name);
             patterns[i].build(trace, count);
             print_cell(allocator, trace);

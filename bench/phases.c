@@ -10,7 +10,17 @@
 #include "support/statistics.h"
 #include "tools/reptool/workload.h"
 
-enum { SEEDS = 200, WORST_SHOWN = 5, MOST_STEPS = 10000 };
+enum {
+    SEEDS = 200,
+    WORST_SHOWN = 5,
+    FEWEST_PHASES = 2,
+    MOST_PHASES = 6,
+    MOST_STEPS = 10000,       /* in a phase */
+    LEAST_BUDGET = 256 << 10, /* bytes that a phase may add */
+    HEAP_LIMIT = 1 << 30,
+};
+
+enum { TESTED, SEGLIST, IDEAL, ALLOCATORS };
 
 typedef struct {
     trace_t *trace;
@@ -58,7 +68,8 @@ static void queue(const phase_t *phase) {
 static void grow(const phase_t *phase) {
     trace_t *trace = phase->trace;
     const size_t count = (size_t)1 << random_below(phase->random, 9);
-    const uint64_t percent = (uint64_t[]){105, 150, 200}[random_below(phase->random, 3)];
+    static const uint64_t percents[] = {105, 150, 200};
+    const uint64_t percent = percents[random_below(phase->random, COUNT_OF(percents))];
     for (size_t i = 0; i < count; i++)
         emit_malloc(trace, 16);
     for (int i = 0; i < MOST_STEPS && trace->live < phase->limit; i++) {
@@ -74,33 +85,49 @@ static void shrink(const phase_t *phase) {
         emit_realloc(phase->trace, emit_malloc(phase->trace, 2 * phase->high), any_size(phase));
 }
 
+static void free_all_but(const phase_t *phase, uint64_t percent_kept) {
+    trace_t *trace = phase->trace;
+    for (size_t slot = phase->first; slot < trace->slot_count; slot++)
+        if (trace->sizes[slot] != 0 && random_below(phase->random, 100) >= percent_kept)
+            emit_free(trace, (uint32_t)slot);
+}
+
+/* The number, doubled up to `most` times. */
+static uint64_t doubled_at_random(random_t *random, uint64_t number, uint64_t most) {
+    return number << random_between(random, 0, most);
+}
+
 /* Each phase has its own sizes, and leaves none, a few, half or all of its objects behind. */
-static trace_t *program(uint64_t seed) {
+static void add_phase(trace_t *trace, random_t *random, uint64_t budget) {
     static void (*const kinds[])(const phase_t *) = {build, build, churn, queue, grow, shrink};
-    random_t random = {seed};
+    static const uint64_t percents_kept[] = {0, 0, 2, 10, 50, 100};
+    const uint64_t low = random_between(random, 4, doubled_at_random(random, 8, 9));
+    const phase_t phase = {
+        .trace = trace,
+        .random = random,
+        .low = low,
+        .high = doubled_at_random(random, low, 3),
+        .limit = trace->live + budget,
+        .first = trace->slot_count,
+    };
+    kinds[random_below(random, COUNT_OF(kinds))](&phase);
+    free_all_but(&phase, percents_kept[random_below(random, COUNT_OF(percents_kept))]);
+}
+
+static trace_t *program(uint64_t seed) {
+    random_t random = {.state = seed};
     trace_t *trace = trace_create("phases");
-    const uint64_t budget = (uint64_t)256 << 10 << random_below(&random, 6);
-    for (uint64_t left = random_between(&random, 2, 6); left > 0; left--) {
-        const uint64_t low = random_between(&random, 4, (uint64_t)8 << random_below(&random, 10));
-        const phase_t phase = {trace,
-                               &random,
-                               low,
-                               low << random_below(&random, 4),
-                               trace->live + budget,
-                               trace->slot_count};
-        kinds[random_below(&random, COUNT_OF(kinds))](&phase);
-        const uint64_t kept = (uint64_t[]){0, 0, 2, 10, 50, 100}[random_below(&random, 6)];
-        for (size_t slot = phase.first; slot < trace->slot_count; slot++)
-            if (trace->sizes[slot] != 0 && random_below(&random, 100) >= kept)
-                emit_free(trace, (uint32_t)slot);
-    }
+    const uint64_t budget = doubled_at_random(&random, LEAST_BUDGET, 5);
+    const uint64_t phases = random_between(&random, FEWEST_PHASES, MOST_PHASES);
+    for (uint64_t i = 0; i < phases; i++)
+        add_phase(trace, &random, budget);
     return trace;
 }
 
 static double utilization(const allocator_t *allocator, trace_t *trace) {
     plan_t plan = {.settings = settings_default()};
-    plan.settings.heap_limit = (uint64_t)1 << 30;
-    run_t run = run_create(allocator, (suite_t){&trace, .count = 1});
+    plan.settings.heap_limit = HEAP_LIMIT;
+    run_t run = run_create(allocator, (suite_t){.traces = &trace, .count = 1});
     check_runs(&run, 1, &plan, NULL);
     if (run.results[0].status != VALID)
         die("%s failed: %s", allocator->name, run.results[0].message);
@@ -111,37 +138,47 @@ static double utilization(const allocator_t *allocator, trace_t *trace) {
 
 typedef struct {
     double lead; /* over seglist; it comes first, for compare_doubles */
-    double percents[3];
+    double percents[ALLOCATORS];
     int seed;
 } row_t;
 
+static void print_percents(const double *percents) {
+    printf(" %7.1f%% %7.1f%% %7.1f%%\n", percents[TESTED], percents[SEGLIST], percents[IDEAL]);
+}
+
 int main(int argc, char **argv) {
     if (argc > 2) {
-        trace_write(program(strtoull(argv[2], NULL, 10)), stdout);
+        trace_t *trace = program(strtoull(argv[2], NULL, 10));
+        trace_write(trace, stdout);
+        trace_destroy(trace);
         return 0;
     }
-    const allocator_t *allocators[] = {allocator_open(argc > 1 ? argv[1] : "mm", NULL),
-                                       allocator_open("seglist", NULL),
-                                       allocator_open("ideal", NULL)};
+    const allocator_t *allocators[ALLOCATORS] = {
+        [TESTED] = allocator_open(argc > 1 ? argv[1] : "mm", NULL),
+        [SEGLIST] = allocator_open("seglist", NULL),
+        [IDEAL] = allocator_open("ideal", NULL),
+    };
     static row_t rows[SEEDS];
-    double means[3] = {0};
+    double means[ALLOCATORS] = {0};
     for (int seed = 0; seed < SEEDS; seed++) {
         trace_t *trace = program((uint64_t)seed);
         row_t *row = &rows[seed];
-        for (size_t i = 0; i < 3; i++) {
+        for (size_t i = 0; i < ALLOCATORS; i++) {
             row->percents[i] = utilization(allocators[i], trace);
             means[i] += row->percents[i] / SEEDS;
         }
         row->seed = seed;
-        row->lead = row->percents[0] - row->percents[1];
+        row->lead = row->percents[TESTED] - row->percents[SEGLIST];
         trace_destroy(trace);
     }
     qsort(rows, SEEDS, sizeof *rows, compare_doubles);
-    printf("%-12s %8s %8s %8s\n", "", allocators[0]->name, "seglist", "ideal");
-    printf("%-12s %7.1f%% %7.1f%% %7.1f%%\n", "mean", means[0], means[1], means[2]);
+    printf("%-12s %8s %8s %8s\n", "", allocators[TESTED]->name, "seglist", "ideal");
+    printf("%-12s", "mean");
+    print_percents(means);
     printf("furthest behind seglist:\n");
-    for (const row_t *row = rows; row < rows + WORST_SHOWN; row++)
-        printf("  seed %-5d %7.1f%% %7.1f%% %7.1f%%\n", row->seed, row->percents[0],
-               row->percents[1], row->percents[2]);
+    for (size_t i = 0; i < WORST_SHOWN; i++) {
+        printf("  seed %-5d", rows[i].seed);
+        print_percents(rows[i].percents);
+    }
     return 0;
 }

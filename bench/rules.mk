@@ -15,7 +15,7 @@ bench-resized: $(BUILD)/bench/resized
 	@$< '$(TRACES)' '$(ALLOCATOR)'
 
 $(addprefix $(BUILD)/bench/,flat phases resized): $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o \
-    $(BUILD)/obj/tools/reptool/workload.o $(DRIVER)
+    $(addprefix $(BUILD)/obj/tools/reptool/,workload.o distribution.o) $(DRIVER)
 	@$(call say,LD) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
 
 # make bench-curve [BUDGET=seconds] [PICTURE=file]. The front gets the presets' own compiler.

@@ -8,6 +8,11 @@ driver/trace
 driver/load
 driver/check
 driver/measure
+driver/why/findings driver/why/shrinking
+driver/why/recording driver/why/edits
+driver/why/rules
+driver/why/cause
+driver/why/words
 driver/profile driver/why
 driver/explain
 driver/output

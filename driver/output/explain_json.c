@@ -1,4 +1,4 @@
-#include "driver/output/json.h"
+#include "driver/output/explain_json.h"
 
 void put_advice(json_t *json, const entry_t *entry) {
     const advice_t *advice = &entry->advice;

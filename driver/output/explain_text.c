@@ -1,6 +1,6 @@
-#include "driver/output/text.h"
+#include "driver/output/explain_text.h"
 
-#include "driver/explain/advice_words.h"
+#include "driver/output/wrap.h"
 #include "support/escape.h"
 
 enum { INDENT = 3 };
@@ -29,6 +29,16 @@ void print_advice(const entry_t *entry) {
     print_wrapped(words.closing, 0);
 }
 
+static void print_waste_row(const trace_t *trace, const result_t *result, const study_t *study) {
+    for (part_t part = 0; part < PART_COUNT; part++) {
+        const bool is_guess = part == PART_OVERHEAD && !study->footprints.probed;
+        printf("%10" PRIu64 " %c ", study->waste.bytes[part], is_guess ? '?' : ' ');
+    }
+    printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->checked_heap,
+           100 * result->utilization, 100 * study->ideal_utilization, 100 * study->waste.ceiling);
+    print_trace_name(trace);
+}
+
 static void print_waste(const entry_t *entry) {
     const run_t *run = entry->run;
     if (count_results(run, VALID) == 0)
@@ -39,18 +49,12 @@ static void print_waste(const entry_t *entry) {
     printf("%10s %7s %7s %7s  trace\n", "heap", "util", "ideal", "ceiling");
     bool all_probed = true;
     for (size_t i = 0; i < run->suite.count; i++) {
-        const result_t *result = &run->results[i];
         const study_t *study = study_of(entry, i);
         if (study == NULL)
             continue;
-        all_probed &= study->footprints.probed;
-        for (part_t part = 0; part < PART_COUNT; part++)
-            printf("%10" PRIu64 " %c ", study->waste.bytes[part],
-                   part == PART_OVERHEAD && !study->footprints.probed ? '?' : ' ');
-        printf("%10" PRIu64 " %6.1f%% %6.1f%% %6.1f%%  ", result->checked_heap,
-               100 * result->utilization, 100 * study->ideal_utilization,
-               100 * study->waste.ceiling);
-        print_trace_name(run->suite.traces[i]);
+        print_waste_row(run->suite.traces[i], &run->results[i], study);
+        if (!study->footprints.probed)
+            all_probed = false;
     }
     printf(
         "Each heap is shown at its peak, the moment when the most bytes are in use.\n"

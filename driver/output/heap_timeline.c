@@ -1,7 +1,13 @@
-#include "driver/output/page.h"
-
 /* A moment is a number of operations done. */
-enum { TIMELINE_POINTS = 300, BYTES_PER_STAY = 44, FILL_LEVELS = 25, MAX_MOMENTS = 64 };
+#include "driver/output/heap_timeline.h"
+
+enum {
+    TIMELINE_POINTS = 300,
+    BYTES_PER_STAY = 44,     /* of JSON, about */
+    FILL_LEVELS = 25,        /* from 'a' for an empty cell to 'z' for a full one */
+    MAX_MOMENTS = 64,        /* the most frames, and the peak */
+    MARK_MARGIN_DIVISOR = 8, /* a mark this part of the map past its end is drawn at its end */
+};
 
 /* A block reaches further with each layer: its payload, then its padding, then its overhead. */
 enum { LAYERS = PART_OVERHEAD + 1 };
@@ -46,9 +52,10 @@ static stay_t stay_after(const history_t *history, size_t index) {
     const result_t *result = history->result;
     const uint64_t whole =
         history->study != NULL ? history->study->footprints.actual[index] : op->size;
+    const uint64_t padded = min_u64(round_up(op->size, history->alignment), whole);
     return (stay_t){
         .offset = result->placements[index].address - result->heap_start,
-        .reach = {op->size, min_u64(round_up(op->size, history->alignment), whole), whole},
+        .reach = {[PART_PAYLOAD] = op->size, [PART_PADDING] = padded, [PART_OVERHEAD] = whole},
         .from = (uint32_t)index + 1,
         .until = (uint32_t)history->moments + 1,
         .slot = op->slot,
@@ -58,21 +65,25 @@ static stay_t stay_after(const history_t *history, size_t index) {
 /* A failed operation gets a moment of its own, in which no block has changed. */
 static void collect_stays(history_t *history, size_t completed) {
     const trace_t *trace = history->trace;
-    SCOPED size_t *current = allocate(trace->slot_count, sizeof *current); /* a stay, plus one */
+    SCOPED stay_t **current = allocate(trace->slot_count, sizeof(stay_t *));
     history->stays = allocate(completed, sizeof(stay_t));
     history->live = allocate(history->moments + 1, sizeof(uint64_t));
     uint64_t live = 0;
     for (size_t i = 0; i < completed; i++) {
         const op_t *op = &trace->ops[i];
-        if (current[op->slot] != 0) {
-            stay_t *ended = &history->stays[current[op->slot] - 1];
+        stay_t *ended = current[op->slot];
+        if (ended != NULL) {
             ended->until = (uint32_t)i + 1;
             live -= ended->reach[PART_PAYLOAD];
+            current[op->slot] = NULL;
         }
-        current[op->slot] = op->size != 0 ? ++history->stay_count : 0;
-        if (op->size != 0)
-            history->stays[history->stay_count - 1] = stay_after(history, i);
-        history->live[i + 1] = live += op->size;
+        if (op->size != 0) {
+            stay_t *begun = &history->stays[history->stay_count++];
+            *begun = stay_after(history, i);
+            live += op->size;
+            current[op->slot] = begun;
+        }
+        history->live[i + 1] = live;
     }
     history->live[history->moments] = live;
 }
@@ -84,7 +95,8 @@ static void put_timeline(const history_t *history) {
     for (size_t first = 1; first <= history->moments; first += stretch) {
         size_t best = first;
         for (size_t at = first; at < first + stretch && at <= history->moments; at++)
-            best = history->live[at] >= history->live[best] ? at : best;
+            if (history->live[at] >= history->live[best])
+                best = at;
         fprintf(history->out, ",[%zu,%" PRIu64 ",%" PRIu64 "]", best, history->live[best],
                 heap_at(history, best));
     }
@@ -103,32 +115,62 @@ static void put_steps(const history_t *history) {
     fputc(']', history->out);
 }
 
+/* The heap at one moment, cut into equal cells. */
+typedef struct {
+    size_t cells;
+    uint64_t cell_width;
+    uint64_t *used;  /* bytes of each cell, for each layer in turn */
+    stay_t **chosen; /* to stand for each cell, or NULL */
+} frame_t;
+
+/* The best to show is one that is shown anyway, or else the one that will serve most later frames.
+ */
+static bool is_better_to_show(const stay_t *stay, const stay_t *rival) {
+    if (rival == NULL || stay->shown)
+        return true;
+    return !rival->shown && stay->until > rival->until;
+}
+
+static void add_to_frame(frame_t *frame, stay_t *stay, size_t layer) {
+    const uint64_t width = frame->cell_width;
+    const uint64_t stop = stay->offset + stay->reach[layer];
+    for (size_t cell = stay->offset / width; cell * width < stop && cell < frame->cells; cell++) {
+        const uint64_t from = max_u64(stay->offset, cell * width);
+        const uint64_t to = min_u64(stop, (cell + 1) * width);
+        frame->used[layer * frame->cells + cell] += to - from;
+        if (is_better_to_show(stay, frame->chosen[cell]))
+            frame->chosen[cell] = stay;
+    }
+}
+
+static char fill_letter(uint64_t used, uint64_t width) {
+    const uint64_t nearest_level = (min_u64(used, width) * FILL_LEVELS + width / 2) / width;
+    return (char)('a' + nearest_level);
+}
+
 /* Returns, for each layer in turn, a letter for how much of each cell it reaches. Marks one block
- * of each cell as shown: one that is shown anyway, or else the one that will serve the most later
- * frames. */
+ * of each cell as shown. */
 static char *sample_frame(const history_t *history, size_t moment, size_t cells) {
-    const uint64_t width = (history->extent + cells - 1) / cells;
-    SCOPED uint64_t *used = allocate(LAYERS * cells, sizeof *used);
-    SCOPED stay_t **chosen = allocate(cells, sizeof(stay_t *));
-    stay_t *end = history->stays + history->stay_count;
-    for (stay_t *stay = history->stays; stay < end && stay->from <= moment; stay++) {
-        for (size_t layer = 0; stay->until > moment && layer < LAYERS; layer++) {
-            const uint64_t stop = stay->offset + stay->reach[layer];
-            for (size_t cell = stay->offset / width; cell * width < stop && cell < cells; cell++) {
-                used[layer * cells + cell] +=
-                    min_u64(stop, (cell + 1) * width) - max_u64(stay->offset, cell * width);
-                const stay_t *rival = chosen[cell];
-                if (rival == NULL || stay->shown || (!rival->shown && stay->until > rival->until))
-                    chosen[cell] = stay;
-            }
-        }
+    frame_t frame = {
+        .cells = cells,
+        .cell_width = (history->extent + cells - 1) / cells,
+        .used = allocate(LAYERS * cells, sizeof(uint64_t)),
+        .chosen = allocate(cells, sizeof(stay_t *)),
+    };
+    for (size_t i = 0; i < history->stay_count && history->stays[i].from <= moment; i++) {
+        if (history->stays[i].until <= moment)
+            continue;
+        for (size_t layer = 0; layer < LAYERS; layer++)
+            add_to_frame(&frame, &history->stays[i], layer);
     }
     char *fill = allocate(LAYERS * cells + 1, 1);
     for (size_t i = 0; i < LAYERS * cells; i++)
-        fill[i] = (char)('a' + (min_u64(used[i], width) * FILL_LEVELS + width / 2) / width);
+        fill[i] = fill_letter(frame.used[i], frame.cell_width);
     for (size_t cell = 0; cell < cells; cell++)
-        if (chosen[cell] != NULL)
-            chosen[cell]->shown = true;
+        if (frame.chosen[cell] != NULL)
+            frame.chosen[cell]->shown = true;
+    free(frame.used);
+    free(frame.chosen);
     return fill;
 }
 
@@ -145,6 +187,7 @@ static size_t frame_moments(const history_t *history, size_t frames, size_t *mom
     return count;
 }
 
+/* Makes the frames, and returns about how many bytes they take. */
 static size_t try_detail(const history_t *history, detail_t detail, strings_t *fills) {
     size_t moments[MAX_MOMENTS];
     const size_t count = frame_moments(history, detail.frames, moments);
@@ -155,13 +198,17 @@ static size_t try_detail(const history_t *history, detail_t detail, strings_t *f
         strings_take(fills, sample_frame(history, moments[i], detail.cells));
     size_t bytes = count * LAYERS * detail.cells;
     for (size_t i = 0; i < history->stay_count; i++)
-        bytes += history->stays[i].shown ? BYTES_PER_STAY : 0;
+        if (history->stays[i].shown)
+            bytes += BYTES_PER_STAY;
     return bytes;
 }
 
 static void put_frames(const history_t *history, size_t budget) {
-    static const detail_t details[] = {{8192, 60}, {2048, 48}, {2048, 24}, {1024, 24},
-                                       {512, 24},  {512, 12},  {256, 8},   {128, 4}};
+    static const detail_t details[] = {
+        {.cells = 8192, .frames = 60}, {.cells = 2048, .frames = 48}, {.cells = 2048, .frames = 24},
+        {.cells = 1024, .frames = 24}, {.cells = 512, .frames = 24},  {.cells = 512, .frames = 12},
+        {.cells = 256, .frames = 8},   {.cells = 128, .frames = 4},
+    };
     SCOPED_LIST strings_t fills = {0};
     const detail_t *detail = details;
     while (try_detail(history, *detail, &fills) > budget &&
@@ -196,23 +243,33 @@ static void put_stays(const history_t *history, bool all) {
     fputc(']', history->out);
 }
 
+typedef struct {
+    uintptr_t address; /* 0 for none */
+    uint64_t size;
+} mark_t;
+
+/* The block that was wrongly returned, or the byte that was wrongly touched. */
+static mark_t mark_at_fault(const history_t *history) {
+    const failure_t *failure = &history->result->failure;
+    if (failure->kind == FAIL_OVERLAP || failure->kind == FAIL_MISALIGNED ||
+        failure->kind == FAIL_OUTSIDE_HEAP)
+        return (mark_t){.address = failure->address, .size = history->trace->ops[failure->op].size};
+    if (failure->kind == FAIL_CRASH || failure->kind == FAIL_PAST_BREAK ||
+        failure->block.address != 0)
+        return (mark_t){.address = failure->address, .size = 1};
+    return (mark_t){0};
+}
+
 /* The ranges that a failure is about: the block that was harmed, and the address at fault. */
 static void put_marks(const history_t *history) {
     const failure_t *failure = &history->result->failure;
-    const bool returned = failure->kind == FAIL_OVERLAP || failure->kind == FAIL_MISALIGNED ||
-                          failure->kind == FAIL_OUTSIDE_HEAP;
-    const bool faulted = returned || failure->kind == FAIL_CRASH ||
-                         failure->kind == FAIL_PAST_BREAK || failure->block.address != 0;
-    const live_block_t marks[] = {
-        failure->block,
-        {faulted ? failure->address : 0, returned ? history->trace->ops[failure->op].size : 1, 0,
-         0},
-    };
+    const mark_t harmed = {.address = failure->block.address, .size = failure->block.size};
+    const mark_t marks[] = {harmed, mark_at_fault(history)};
     const char *separator = "";
     fputs(",\"marks\":[", history->out);
     for (size_t i = 0; i < COUNT_OF(marks); i++) {
         const uint64_t offset = marks[i].address - failure->heap_start;
-        if (offset > history->extent + history->extent / 8)
+        if (offset > history->extent + history->extent / MARK_MARGIN_DIVISOR)
             continue;
         fprintf(history->out, "%s[%" PRIu64 ",%" PRIu64 "]", separator,
                 min_u64(offset, history->extent - 1), marks[i].size);
@@ -231,13 +288,15 @@ void write_timeline(FILE *out, const entry_t *entry, size_t index, size_t budget
         return;
     }
     const size_t completed = failed ? result->failure.op : trace->op_count;
-    history_t history = {out,
-                         trace,
-                         result,
-                         study_of(entry, index),
-                         entry->run->allocator->edition->alignment,
-                         .moments = completed + failed};
-    history.extent = max_u64(failed ? result->failure.heap_size : result->checked_heap, 1);
+    history_t history = {
+        .out = out,
+        .trace = trace,
+        .result = result,
+        .study = study_of(entry, index),
+        .alignment = entry->run->allocator->edition->alignment,
+        .moments = failed ? completed + 1 : completed,
+        .extent = max_u64(failed ? result->failure.heap_size : result->checked_heap, 1),
+    };
     collect_stays(&history, completed);
     const bool exact = history.stay_count * BYTES_PER_STAY <= budget;
     fprintf(out, "{\"moments\":%zu,\"extent\":%" PRIu64 ",\"start\":%zu", history.moments,

@@ -2,6 +2,9 @@
 
 #include "config.h"
 #include "driver/check/failure_message.h"
+#include "driver/output/explain_json.h"
+#include "driver/output/profile_json.h"
+#include "driver/output/why_json.h"
 
 enum { JSON_FORMAT = 1 };
 

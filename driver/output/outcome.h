@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/explain/advice_words.h"
-#include "driver/why/explanation.h"
+#include "driver/why/findings/explanation.h"
 
 /* About one allocator. What follows the scorecard is there only if it was asked for. */
 typedef struct {

@@ -1,5 +1,6 @@
 #include "driver/output/page.h"
 
+#include "driver/output/heap_timeline.h"
 #include "support/output.h"
 
 /* Bytes of heap history in the whole page, and for one allocator on one trace. */

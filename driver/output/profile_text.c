@@ -1,4 +1,4 @@
-#include "driver/output/text.h"
+#include "driver/output/profile_text.h"
 
 #include "support/escape.h"
 
@@ -6,9 +6,10 @@ enum { SPOTS_SHOWN = 8, TEXT_WIDTH = 56 };
 
 static void print_spots(const profile_t *profile, const hot_spots_t *spots, const char *heading) {
     printf("\n%10s %6s  %s\n", "per op", "share", heading);
-    for (const hot_spot_t *spot = spots->items;
-         spot < spots->items + min_u64(spots->count, SPOTS_SHOWN); spot++) {
-        printf("%10.1f %5.1f%%  %s", accesses_per_op((cost_t){spot->accesses, profile->total.ops}),
+    for (size_t i = 0; i < min_u64(spots->count, SPOTS_SHOWN); i++) {
+        const hot_spot_t *spot = &spots->items[i];
+        const cost_t cost = {.accesses = spot->accesses, .ops = profile->total.ops};
+        printf("%10.1f %5.1f%%  %s", accesses_per_op(cost),
                100.0 * (double)spot->accesses / (double)profile->total.accesses, spot->name);
         if (spot->text != NULL) {
             SCOPED char *text = format(", in %s:  %.*s", spot->function,
@@ -22,23 +23,30 @@ static void print_spots(const profile_t *profile, const hot_spots_t *spots, cons
 static void print_costliest_trace(const run_t *run, const profile_t *profile) {
     size_t worst = 0;
     for (size_t i = 0; i < run->suite.count; i++)
-        worst = accesses_per_op(profile->by_trace[i]) > accesses_per_op(profile->by_trace[worst])
-                    ? i
-                    : worst;
+        if (accesses_per_op(profile->by_trace[i]) > accesses_per_op(profile->by_trace[worst]))
+            worst = i;
     printf("\nThe costliest trace, at %.1f accesses an operation, is ",
            accesses_per_op(profile->by_trace[worst]));
     put_plain(stdout, run->suite.traces[worst]->path);
     printf("\n");
 }
 
-static void print_growth(const profile_t *profile) {
+static void print_heap_groups(const profile_t *profile) {
     printf("\n%10s  live blocks (copying is left out here)\n", "per op");
-    for (uint64_t group = 0, limit = 100; group < HEAP_GROUPS; group++, limit *= 10) {
-        const bool last = group + 1 == HEAP_GROUPS;
-        if (profile->by_heap[group].ops > 0)
-            printf("%10.1f  %s %s\n", accesses_per_op(profile->by_heap[group]),
-                   last ? "at least" : "under", with_commas(last ? limit / 10 : limit).text);
+    uint64_t limit = FIRST_GROUP_LIMIT;
+    for (size_t group = 0; group < HEAP_GROUPS; group++, limit *= GROUP_FACTOR) {
+        const cost_t cost = profile->by_heap[group];
+        if (cost.ops == 0)
+            continue;
+        printf("%10.1f  ", accesses_per_op(cost));
+        if (group + 1 < HEAP_GROUPS)
+            printf("under %s\n", with_commas(limit).text);
+        else
+            printf("at least %s\n", with_commas(limit / GROUP_FACTOR).text);
     }
+}
+
+static void print_growth(const profile_t *profile) {
     if (profile_growth(profile) == 0)
         printf(
             "These traces are too alike in size to tell whether the cost grows with the heap.\n");
@@ -68,12 +76,14 @@ void print_profile(const entry_t *entry) {
         print_spots(profile, &profile->lines, "line");
     }
     print_costliest_trace(run, profile);
+    print_heap_groups(profile);
     print_growth(profile);
     if (profile->functions.count == 0)
         printf("\nFunctions and lines are named only if addr2line is installed.\n");
+    else if (profile->never_ran.count == 0)
+        printf("\nEvery line ran on some trace.\n");
     else
-        printf(profile->never_ran.count > 0 ? "\nLines that no trace ran, and so did not test:\n"
-                                            : "\nEvery line ran on some trace.\n");
+        printf("\nLines that no trace ran, and so did not test:\n");
     for (size_t i = 0; i < profile->never_ran.count; i++)
         printf("  %s\n", profile->never_ran.items[i]);
 }

@@ -2,6 +2,7 @@
 
 #include "config.h"
 #include "driver/check/failure_message.h"
+#include "driver/output/wrap.h"
 
 static void print_index(const edition_t *edition, const scorecard_t *card) {
     const int decimals = edition->family->summary >= SUMMARY_2016 ? 1 : 0;

@@ -29,16 +29,5 @@ void print_autograder(const style_t *style, const entry_t *entry);
 void print_autolab(const edition_t *edition, const scorecard_t *card);
 void print_figure(int width, int decimals, double value, const char *unit); /* dashes for NAN */
 
-/* explain_text.c: what to change, and where the bytes and the time went. */
-void print_advice(const entry_t *entry);
-void print_waste_and_latency(const entry_t *entry);
-
-/* profile_text.c, why_text.c and rules_text.c */
-void print_profile(const entry_t *entry);
-void print_causes(const style_t *style, const outcome_t *outcome);
+/* rules_text.c */
 void print_rules(const rules_t *rules);
-
-/* wrap.c. Breaks the text at blanks, and returns the number of lines. The caller has already
- * printed `indent` columns of the first line. */
-size_t print_wrapped(const char *text, int indent);
-void print_trace_name(const trace_t *trace); /* the last column of every table */

@@ -1,5 +1,8 @@
 #include "driver/output/text.h"
 
+#include "driver/output/explain_text.h"
+#include "driver/output/profile_text.h"
+#include "driver/output/wrap.h"
 typedef struct {
     label_t utilization, ops, msecs, kops;
 } cells_t;

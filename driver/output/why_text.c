@@ -1,46 +1,85 @@
-#include "driver/output/text.h"
+#include "driver/output/why_text.h"
 
+#include "driver/output/wrap.h"
 #include "support/escape.h"
 
-enum { LABEL_WIDTH = 19, MOST_LINES = 112 /* notices on standard error add a few */ };
+enum {
+    MOST_LINES = 112, /* notices on standard error add a few */
+    REASON_INDENT = 3,
+    LABEL_INDENT = 2,
+    FACT_INDENT = 19,
+};
 
-static size_t lines_printed;
+/* ---- The findings. Each printer returns how many lines it took. ---- */
 
-static void print_paragraph(char *text) {
-    lines_printed += lines_printed > 0 && putchar('\n');
-    lines_printed += print_wrapped(text, 0);
-    free(text);
+static size_t print_blank_line(void) {
+    printf("\n");
+    return 1;
 }
 
-static void print_blame(const explanation_t *explanation) {
-    lines_printed = explanation->blame_count > 0 && puts("Where to look:");
+static size_t print_blame(const explanation_t *explanation) {
+    if (explanation->blame_count == 0)
+        return 0;
+    printf("Where to look:\n");
+    size_t lines = 1;
     for (size_t i = 0; i < explanation->blame_count; i++) {
         const blamed_t *blamed = &explanation->blame[i];
         SCOPED char *line = format("%zu. %s", i + 1, blamed->quote);
         SCOPED char *reason = format("%s.", blamed->reason);
         put_plain(stdout, line);
-        printf("\n   ");
-        lines_printed += 1 + print_wrapped(reason, 3);
+        printf("\n%*s", REASON_INDENT, "");
+        lines += 1 + print_wrapped(reason, REASON_INDENT);
     }
+    return lines + print_blank_line();
 }
 
-static void print_conclusion(const explanation_t *explanation) {
-    print_paragraph(
-        format("%s %s.", certainty_opening(explanation->certainty), explanation->conclusion));
-    lines_printed += explanation->facts.count > 0 && putchar('\n');
+static size_t print_conclusion(const explanation_t *explanation) {
+    SCOPED char *conclusion =
+        format("%s %s.", certainty_opening(explanation->certainty), explanation->conclusion);
+    size_t lines = print_wrapped(conclusion, 0);
+    if (explanation->facts.count > 0)
+        lines += print_blank_line();
     for (size_t i = 0; i < explanation->facts.count; i++) {
-        printf("  %-*s", LABEL_WIDTH - 2, explanation->labels.items[i]);
-        lines_printed += print_wrapped(explanation->facts.items[i], LABEL_WIDTH);
+        printf("%*s%-*s", LABEL_INDENT, "", FACT_INDENT - LABEL_INDENT,
+               explanation->labels.items[i]);
+        lines += print_wrapped(explanation->facts.items[i], FACT_INDENT);
     }
+    return lines + print_blank_line();
+}
+
+static size_t count_lines(const char *text) {
+    size_t lines = 1;
+    for (; *text != '\0'; text++)
+        if (*text == '\n')
+            lines++;
+    return lines;
+}
+
+static size_t print_trace(const explanation_t *explanation) {
+    const trace_t *trace = explanation->trace;
+    SCOPED char *subject =
+        explanation->saved ? format("%s now holds", trace->path) : format("it has");
+    SCOPED char *text =
+        format("The trace: %s %s operation%s, %s.", subject, with_commas(trace->op_count).text,
+               plural(trace->op_count), explanation->origin);
+    const size_t lines = print_wrapped(text, 0);
+    printf("%s\n", explanation->failure);
+    return lines + count_lines(explanation->failure);
 }
 
 /* ---- The story ---- */
+
+enum { MANY_ROWS = 24, SOME_ROWS = 12, FEW_ROWS = 3 };
 
 /* What gets printed when there is no room for everything. */
 typedef struct {
     size_t key_rows, other_rows; /* in each step */
     size_t first_step;           /* earlier ones are left out, unless they are key steps */
 } budget_t;
+
+static bool is_shown(const explanation_t *explanation, size_t step, budget_t budget) {
+    return explanation->steps[step].is_key || step >= budget.first_step;
+}
 
 static size_t rows_allowed(const story_step_t *step, budget_t budget) {
     return min_u64(step->row_count, step->is_key ? budget.key_rows : budget.other_rows);
@@ -50,27 +89,46 @@ static size_t lines_needed(const explanation_t *explanation, budget_t budget) {
     size_t lines = 0;
     for (size_t i = 0; i < explanation->step_count; i++) {
         const story_step_t *step = &explanation->steps[i];
-        if (step->is_key || i >= budget.first_step)
-            lines +=
-                1 + rows_allowed(step, budget) + (rows_allowed(step, budget) < step->row_count);
+        if (!is_shown(explanation, i, budget))
+            continue;
+        const size_t rows = rows_allowed(step, budget);
+        lines += 1 + rows;
+        if (rows < step->row_count) /* a line says so */
+            lines++;
     }
     return lines;
 }
 
+/* The least telling rows go first: those of ordinary calls, then early calls altogether. False if
+ * there is nothing more to cut. */
+static bool tighten(budget_t *budget, size_t step_count) {
+    const bool cuts_key_rows = budget->other_rows <= FEW_ROWS && budget->key_rows > SOME_ROWS;
+    if (budget->other_rows > 0 && !cuts_key_rows)
+        budget->other_rows--;
+    else if (budget->first_step < step_count && !cuts_key_rows)
+        budget->first_step++;
+    else if (budget->key_rows > FEW_ROWS)
+        budget->key_rows--;
+    else
+        return false;
+    return true;
+}
+
 static budget_t budget_for(const explanation_t *explanation, size_t room) {
-    budget_t budget = {.key_rows = 24, .other_rows = 12};
-    /* The least telling rows go first: those of ordinary calls, then early calls altogether. */
-    while (lines_needed(explanation, budget) > room && budget.other_rows > 3)
-        budget.other_rows--;
-    while (lines_needed(explanation, budget) > room && budget.key_rows > 12)
-        budget.key_rows--;
-    while (lines_needed(explanation, budget) > room && budget.other_rows > 0)
-        budget.other_rows--;
-    while (lines_needed(explanation, budget) > room && budget.first_step < explanation->step_count)
-        budget.first_step++;
-    while (lines_needed(explanation, budget) > room && budget.key_rows > 3)
-        budget.key_rows--;
+    budget_t budget = {.key_rows = MANY_ROWS, .other_rows = SOME_ROWS};
+    while (lines_needed(explanation, budget) > room)
+        if (!tighten(&budget, explanation->step_count))
+            break;
     return budget;
+}
+
+static void print_row(const story_row_t *row) {
+    printf(" %s  %-14s ", row->is_suspect ? "=>" : "  ", row->word);
+    if (row->before != NULL)
+        printf("%11s -> ", row->before);
+    else
+        printf("%11s as ", "is read");
+    printf("%-11s  %s\n", row->after, row->code);
 }
 
 /* The suspect's rows get room first, and then a call's last ones, which are what it left. */
@@ -80,41 +138,38 @@ static void print_step(const story_step_t *step, size_t allowed) {
     if (hidden > 0)
         printf("     (%zu%s step%s not shown)\n", hidden, allowed > 0 ? " earlier" : "",
                plural(hidden));
-    for (const story_row_t *row = step->rows; row < step->rows + step->row_count; row++) {
-        if (hidden > 0 && !row->is_suspect) {
+    for (size_t i = 0; i < step->row_count; i++) {
+        if (hidden > 0 && !step->rows[i].is_suspect)
             hidden--;
-            continue;
-        }
-        printf(" %s  %-14s %11s %s %-11s  %s\n", row->is_suspect ? "=>" : "  ", row->word,
-               row->before != NULL ? row->before : "is read", row->before != NULL ? "->" : "as",
-               row->after, row->code);
+        else
+            print_row(&step->rows[i]);
     }
 }
 
-static void print_explanation(const explanation_t *explanation) {
-    const bool trace_saved = explanation->saved;
-    print_blame(explanation);
-    print_conclusion(explanation);
-    const size_t ops = explanation->trace->op_count;
-    print_paragraph(format("The trace: %s%s %s operation%s, %s.",
-                           trace_saved ? explanation->trace->path : "",
-                           trace_saved ? " now holds" : "it has", with_commas(ops).text,
-                           plural(ops), explanation->origin));
-    printf("%s\n", explanation->failure);
-    for (const char *at = explanation->failure; at != NULL; at = strchr(at + 1, '\n'))
-        lines_printed++;
-    if (explanation->step_count == 0)
-        return;
-    print_paragraph(format("The story: each word that the allocator wrote, its old and new values, "
-                           "and the line that wrote it (\"<\" is \"called from\"). heap+N is N "
-                           "bytes from the heap's start, and => marks the suspect."));
-    const budget_t budget =
-        budget_for(explanation, MOST_LINES - min_u64(lines_printed + 1, MOST_LINES));
+static void print_story(const explanation_t *explanation, size_t lines_taken) {
+    lines_taken += print_blank_line();
+    lines_taken += print_wrapped(
+        "The story: each word that the allocator wrote, its old and new values, and the line that "
+        "wrote it (\"<\" is \"called from\"). heap+N is N bytes from the heap's start, and => "
+        "marks the suspect.",
+        0);
+    lines_taken++; /* for the note on earlier calls */
+    const budget_t budget = budget_for(explanation, MOST_LINES - min_u64(lines_taken, MOST_LINES));
     if (budget.first_step > 0)
         printf("(some earlier calls are not shown)\n");
     for (size_t i = 0; i < explanation->step_count; i++)
-        if (explanation->steps[i].is_key || i >= budget.first_step)
+        if (is_shown(explanation, i, budget))
             print_step(&explanation->steps[i], rows_allowed(&explanation->steps[i], budget));
+}
+
+/* ---- The whole ---- */
+
+static void print_explanation(const explanation_t *explanation) {
+    size_t lines = print_blame(explanation);
+    lines += print_conclusion(explanation);
+    lines += print_trace(explanation);
+    if (explanation->step_count > 0)
+        print_story(explanation, lines);
 }
 
 void print_causes(const style_t *style, const outcome_t *outcome) {

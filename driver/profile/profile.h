@@ -21,35 +21,30 @@ typedef struct {
 } hot_spots_t;
 
 /* Heaps are grouped by the blocks that are live in them: under 100, under 1,000, and so on. */
-enum { HEAP_GROUPS = 5 };
+enum { HEAP_GROUPS = 5, FIRST_GROUP_LIMIT = 100, GROUP_FACTOR = 10 };
 
 typedef struct {
     cost_t total;
     cost_t *by_trace;            /* with no ops where a trace was not profiled */
     cost_t by_heap[HEAP_GROUPS]; /* without copies, whose cost follows a block's size */
     hot_spots_t functions, lines;
-    strings_t never_ran; /* see lines_never_run; empty unless the caller fills it in */
+    strings_t never_ran; /* see coverage.h; empty unless the caller fills it in */
 } profile_t;
 
 /* Replays each trace that the run has passed. NULL if the allocator has no source to build from. */
 profile_t *profile_take(const run_t *run, const settings_t *settings);
+void profile_destroy(profile_t *profile); /* which may be NULL */
 
 /* How many times dearer an operation is in the largest heaps than in the smallest; 0 if the traces
  * do not have both. */
 double profile_growth(const profile_t *profile);
 
 /* Whether that is too much to be chance. */
-static inline bool cost_grows(const profile_t *profile) {
-    return profile_growth(profile) >= 3;
-}
+bool cost_grows(const profile_t *profile);
 
 static inline double accesses_per_op(cost_t cost) {
-    return (double)cost.accesses / (double)(cost.ops != 0 ? cost.ops : 1);
+    return (double)cost.accesses / (double)max_u64(cost.ops, 1);
 }
 
 /* Replays a valid trace once for a spectator, checking no more than is cheap. */
 failure_t replay_for_counting(const job_t *job, replay_mode_t mode, spectator_t spectator);
-
-/* coverage.c: the lines that none of the passed traces ran, where bugs can still hide. A function's
- * entry is "place (mm.c): 88-91, 97", or "mm_calloc (mm.c:140): never called". */
-strings_t lines_never_run(const run_t *run, const settings_t *settings);

@@ -1,9 +1,17 @@
-/* From a failure to its cause: find a short trace, watch it, and test what looks wrong. */
+/* From a failure to its cause. Each folder is one step, and includes none that is below it:
+ *
+ *     findings/    the explanation that comes out, the clues to a line, and their weights
+ *     shrinking/   finds a short trace that fails
+ *     recording/   notes every access that the allocator makes on that trace
+ *     edits/       tries small changes to the source, to see which of them cure it
+ *     rules/       finds the suspects: the words in a recording that look wrong
+ *     cause/       tests the suspects, and picks one
+ *     words/       turns all that into sentences and clues */
 #pragma once
 
 #include "driver/measure/run.h"
-#include "driver/why/explanation.h"
+#include "driver/why/findings/explanation.h"
 
 /* Explains the run's first failure; NULL if it has none, or no source. With `save`, the short trace
- * is written to a new file in the working folder. The result lasts as long as the process. */
-const explanation_t *explain_run(const run_t *run, const settings_t *settings, bool save);
+ * is written to a new file in the working folder. The caller destroys the result. */
+explanation_t *explain_run(const run_t *run, const settings_t *settings, bool save);

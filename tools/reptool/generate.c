@@ -1,5 +1,7 @@
+#include "tools/reptool/generate.h"
 
-#include "tools/reptool/reptool.h"
+#include "tools/reptool/standard_traces.h"
+#include "tools/reptool/usage.h"
 #include "tools/reptool/workload.h"
 
 static const char GENERATE_USAGE[] =
@@ -16,8 +18,9 @@ static const char GENERATE_USAGE[] =
     "each doubling is equally likely. *W after a term weights it: '24*3,power:16:4K:8'.\n";
 
 int generate_main(int argc, char **argv) {
-    workload_t workload = {10000, "power:8:4K", "power:1:10000", 0};
-    random_t random = {1};
+    workload_t workload = {.ops = 10000, .sizes = "power:8:4K", .lifetimes = "power:1:10000"};
+    random_t random = {.state = 1};
+    const uint64_t most_ops = TRACE_MAX_LINES - TRACE_HEADER_LINES;
     uint64_t weight = WEIGHT_BOTH;
     double reallocs = 0;
     const char *output = NULL;
@@ -26,8 +29,8 @@ int generate_main(int argc, char **argv) {
         {"-o", .text = &output},
         {"--output", .text = &output},
         {"--seed", .count = &random.state, .high = UINT64_MAX},
-        {"--ops", .count = &workload.ops, .low = 2, .high = TRACE_MAX_LINES - 4},
-        {"--length", .count = &workload.ops, .low = 2, .high = TRACE_MAX_LINES - 4},
+        {"--ops", .count = &workload.ops, .low = 2, .high = most_ops},
+        {"--length", .count = &workload.ops, .low = 2, .high = most_ops},
         {"--sizes", .text = &workload.sizes},
         {"--lifetimes", .text = &workload.lifetimes},
         {"--reallocs", .real = &reallocs, .high = 1},
@@ -41,12 +44,12 @@ int generate_main(int argc, char **argv) {
         die("unexpected argument '%s': the output file goes after -o", argv[optind]);
     if (folder != NULL) {
         write_standard_traces(folder);
-        return 0;
+        return EXIT_SUCCESS;
     }
     trace_t *trace = trace_create("generated");
     trace->weight = (weight_t)weight;
     workload_append(trace, &workload, &random);
     save_trace(trace, output);
     trace_destroy(trace);
-    return 0;
+    return EXIT_SUCCESS;
 }

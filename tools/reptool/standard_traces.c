@@ -1,4 +1,5 @@
-/* The synthetic traces of traces/. Each one's seed is its place in the table. */
+#include "tools/reptool/standard_traces.h"
+
 #include <sys/stat.h>
 
 #include "tools/reptool/workload.h"
@@ -123,32 +124,55 @@ static void hard_minis(trace_t *trace, random_t *random) {
     emit_frees(trace, 1, 1);
 }
 
+/* Each one's seed is its place in the table. */
 static const struct {
     const char *name;
     weight_t weight;
     workload_t workload;                               /* either this, */
     void (*pattern)(trace_t *trace, random_t *random); /* or this */
 } standard[] = {
-    {"short-coalesce", WEIGHT_NONE, .pattern = short_coalesce},
-    {"short-mix", WEIGHT_NONE, .workload = {24, STRINGS "," ARRAYS, "uniform:1:12", 0}},
-    {"short-realloc", WEIGHT_NONE, .workload = {40, "power:8:2K", "uniform:5:30", 400}},
-    {"arrays", WEIGHT_BOTH, .workload = {30000, ARRAYS, "uniform:1:10000", 0}},
-    {"strings", WEIGHT_BOTH, .workload = {30000, STRINGS, "uniform:1:20000", 0}},
-    {"structs", WEIGHT_BOTH, .workload = {30000, STRUCTS, "uniform:1:20000", 0}},
-    {"mix", WEIGHT_BOTH,
-     .workload = {30000, STRINGS "," STRUCTS "*3," ARRAYS "*2", "power:16:30000", 20}},
-    {"large-churn", WEIGHT_BOTH, .workload = {6000, "power:2K:128K", "uniform:1:600", 0}},
-    {"node-phases", WEIGHT_BOTH, .pattern = node_phases},
-    {"node-table", WEIGHT_BOTH, .pattern = node_table},
-    {"realloc-buffer", WEIGHT_BOTH, .pattern = realloc_buffer},
-    {"realloc-vectors", WEIGHT_BOTH, .pattern = realloc_vectors},
-    {"hard-pinned", WEIGHT_BOTH, .pattern = hard_pinned},
-    {"hard-staircase", WEIGHT_BOTH, .pattern = hard_staircase},
-    {"hard-near-misses", WEIGHT_BOTH, .pattern = hard_near_misses},
-    {"hard-minis", WEIGHT_BOTH, .pattern = hard_minis},
-    {"giant/giant-short", WEIGHT_NONE, .workload = {20, "24,uniform:5G:20G", "uniform:1:12", 0}},
-    {"giant/giant-mix", WEIGHT_NONE,
-     .workload = {2000, STRUCTS ",power:1G:1P", "uniform:1:500", 0}},
+    {.name = "short-coalesce", .weight = WEIGHT_NONE, .pattern = short_coalesce},
+    {.name = "short-mix",
+     .weight = WEIGHT_NONE,
+     .workload = {.ops = 24, .sizes = STRINGS "," ARRAYS, .lifetimes = "uniform:1:12"}},
+    {.name = "short-realloc",
+     .weight = WEIGHT_NONE,
+     .workload = {.ops = 40,
+                  .sizes = "power:8:2K",
+                  .lifetimes = "uniform:5:30",
+                  .reallocs_per_mille = 400}},
+    {.name = "arrays",
+     .weight = WEIGHT_BOTH,
+     .workload = {.ops = 30000, .sizes = ARRAYS, .lifetimes = "uniform:1:10000"}},
+    {.name = "strings",
+     .weight = WEIGHT_BOTH,
+     .workload = {.ops = 30000, .sizes = STRINGS, .lifetimes = "uniform:1:20000"}},
+    {.name = "structs",
+     .weight = WEIGHT_BOTH,
+     .workload = {.ops = 30000, .sizes = STRUCTS, .lifetimes = "uniform:1:20000"}},
+    {.name = "mix",
+     .weight = WEIGHT_BOTH,
+     .workload = {.ops = 30000,
+                  .sizes = STRINGS "," STRUCTS "*3," ARRAYS "*2",
+                  .lifetimes = "power:16:30000",
+                  .reallocs_per_mille = 20}},
+    {.name = "large-churn",
+     .weight = WEIGHT_BOTH,
+     .workload = {.ops = 6000, .sizes = "power:2K:128K", .lifetimes = "uniform:1:600"}},
+    {.name = "node-phases", .weight = WEIGHT_BOTH, .pattern = node_phases},
+    {.name = "node-table", .weight = WEIGHT_BOTH, .pattern = node_table},
+    {.name = "realloc-buffer", .weight = WEIGHT_BOTH, .pattern = realloc_buffer},
+    {.name = "realloc-vectors", .weight = WEIGHT_BOTH, .pattern = realloc_vectors},
+    {.name = "hard-pinned", .weight = WEIGHT_BOTH, .pattern = hard_pinned},
+    {.name = "hard-staircase", .weight = WEIGHT_BOTH, .pattern = hard_staircase},
+    {.name = "hard-near-misses", .weight = WEIGHT_BOTH, .pattern = hard_near_misses},
+    {.name = "hard-minis", .weight = WEIGHT_BOTH, .pattern = hard_minis},
+    {.name = "giant/giant-short",
+     .weight = WEIGHT_NONE,
+     .workload = {.ops = 20, .sizes = "24,uniform:5G:20G", .lifetimes = "uniform:1:12"}},
+    {.name = "giant/giant-mix",
+     .weight = WEIGHT_NONE,
+     .workload = {.ops = 2000, .sizes = STRUCTS ",power:1G:1P", .lifetimes = "uniform:1:500"}},
 };
 
 void write_standard_traces(const char *folder) {
@@ -158,7 +182,7 @@ void write_standard_traces(const char *folder) {
     for (size_t i = 0; i < COUNT_OF(standard); i++) {
         SCOPED char *path = format("%s/%s.rep", folder, standard[i].name);
         trace_t *trace = trace_create(path);
-        random_t random = {i};
+        random_t random = {.state = i};
         trace->weight = standard[i].weight;
         if (standard[i].pattern != NULL)
             standard[i].pattern(trace, &random);

@@ -1,67 +1,8 @@
 #include "tools/reptool/workload.h"
 
-enum { MAX_TERMS = 16 };
+#include "tools/reptool/distribution.h"
 
-/* A mixture: one term is picked by weight, and gives a multiple of `step` from `low` to `high`. */
-typedef struct {
-    struct term {
-        uint64_t low, high, step, weight;
-        bool power_law; /* every doubling is equally likely; otherwise every value is */
-    } terms[MAX_TERMS];
-    size_t count;
-    uint64_t total_weight;
-} distribution_t;
-
-static struct term parse_term(const char *option, char *text) {
-    char *rest = text;
-    char *range = strsep(&rest, "*");
-    struct term term = {.step = 1,
-                        .weight = rest != NULL ? parse_count(option, rest, 1, 1000000) : 1};
-    const char *kind = strsep(&range, ":");
-    if (range == NULL) {
-        term.low = term.high = parse_size(option, kind);
-        return term;
-    }
-    term.power_law = strcmp(kind, "power") == 0;
-    const char *low = strsep(&range, ":");
-    if ((!term.power_law && strcmp(kind, "uniform") != 0) || range == NULL)
-        die("%s takes terms like 24, uniform:LOW:HIGH or power:LOW:HIGH, between commas", option);
-    term.low = parse_size(option, low);
-    term.high = parse_size(option, strsep(&range, ":"));
-    term.step = range != NULL ? parse_size(option, range) : 1;
-    if (round_up(term.low, term.step) > term.high)
-        die("%s: no value lies between %s and %s", option, with_commas(term.low).text,
-            with_commas(term.high).text);
-    return term;
-}
-
-static distribution_t distribution_parse(const char *option, const char *text) {
-    distribution_t distribution = {0};
-    SCOPED char *copy = format("%s", text);
-    char *rest = copy;
-    for (char *term; (term = strsep(&rest, ",")) != NULL; distribution.count++) {
-        if (distribution.count == MAX_TERMS)
-            die("%s takes at most %d terms", option, MAX_TERMS);
-        distribution.terms[distribution.count] = parse_term(option, term);
-        distribution.total_weight += distribution.terms[distribution.count].weight;
-    }
-    return distribution;
-}
-
-static uint64_t distribution_draw(const distribution_t *distribution, random_t *random) {
-    const struct term *term = distribution->terms;
-    for (uint64_t pick = random_below(random, max_u64(distribution->total_weight, 1));
-         pick >= term->weight; term++)
-        pick -= term->weight;
-    uint64_t low = round_up(term->low, term->step) / term->step;
-    uint64_t high = term->high / term->step;
-    if (term->power_law && high / 2 > low) {
-        const uint64_t doublings = log2_u64((high - 1) / low) + 1;
-        low <<= random_below(random, doublings);
-        high = low * 2 >= high ? high : low * 2 - 1;
-    }
-    return random_between(random, low, high) * term->step;
-}
+/* ---- Single operations ---- */
 
 static void emit(trace_t *trace, op_t op) {
     if (op.size > TRACE_MAX_BYTES - trace->live)
@@ -70,17 +11,17 @@ static void emit(trace_t *trace, op_t op) {
 }
 
 uint32_t emit_malloc(trace_t *trace, uint64_t size) {
-    const uint32_t slot = trace_add_slot(trace, trace->slot_count - 1);
-    emit(trace, (op_t){size, slot, OP_MALLOC});
+    const uint32_t slot = trace_add_next_slot(trace);
+    emit(trace, (op_t){.kind = OP_MALLOC, .slot = slot, .size = size});
     return slot;
 }
 
 void emit_realloc(trace_t *trace, uint32_t slot, uint64_t size) {
-    emit(trace, (op_t){size, slot, OP_REALLOC});
+    emit(trace, (op_t){.kind = OP_REALLOC, .slot = slot, .size = size});
 }
 
 void emit_free(trace_t *trace, uint32_t slot) {
-    emit(trace, (op_t){0, slot, OP_FREE});
+    emit(trace, (op_t){.kind = OP_FREE, .slot = slot});
 }
 
 void emit_frees(trace_t *trace, size_t first, size_t stride) {
@@ -89,55 +30,89 @@ void emit_frees(trace_t *trace, size_t first, size_t stride) {
             emit_free(trace, (uint32_t)slot);
 }
 
-/* The live blocks, as a binary heap with the next to die on top. */
+/* ---- The live blocks, as a binary heap with the next to die on top ---- */
+
 typedef struct {
-    struct fate {
-        uint64_t death;
-        uint32_t slot;
-    } * fates;
+    uint64_t death;
+    uint32_t slot;
+} fate_t;
+
+typedef struct {
+    fate_t *fates;
     size_t count;
 } schedule_t;
 
-static void schedule_add(schedule_t *schedule, struct fate fate) {
+static size_t parent_of(size_t at) {
+    return (at - 1) / 2;
+}
+
+static size_t first_child_of(size_t at) {
+    return 2 * at + 1;
+}
+
+static void schedule_add(schedule_t *schedule, fate_t fate) {
+    fate_t *fates = schedule->fates;
     size_t at = schedule->count++;
-    for (; at > 0 && schedule->fates[(at - 1) / 2].death > fate.death; at = (at - 1) / 2)
-        schedule->fates[at] = schedule->fates[(at - 1) / 2];
-    schedule->fates[at] = fate;
+    while (at > 0 && fates[parent_of(at)].death > fate.death) {
+        fates[at] = fates[parent_of(at)];
+        at = parent_of(at);
+    }
+    fates[at] = fate;
 }
 
 static uint32_t schedule_take(schedule_t *schedule) {
-    struct fate *fates = schedule->fates;
+    fate_t *fates = schedule->fates;
     const uint32_t slot = fates[0].slot;
-    const struct fate last = fates[--schedule->count];
+    const fate_t last = fates[--schedule->count];
     size_t at = 0;
-    for (size_t child = 1; child < schedule->count; at = child, child = 2 * at + 1) {
-        child += child + 1 < schedule->count && fates[child + 1].death < fates[child].death;
+    while (first_child_of(at) < schedule->count) {
+        size_t child = first_child_of(at);
+        if (child + 1 < schedule->count && fates[child + 1].death < fates[child].death)
+            child++;
         if (last.death <= fates[child].death)
             break;
         fates[at] = fates[child];
+        at = child;
     }
     fates[at] = last;
     return slot;
 }
 
+/* ---- Workloads ---- */
+
+/* The trace has to end with its last free, after exactly `ops_left` more operations. */
+static op_kind_t next_kind(const schedule_t *live, uint64_t now, uint64_t ops_left,
+                           uint64_t reallocs_left, random_t *random) {
+    const uint64_t spare = ops_left - live->count; /* beyond the frees that are owed */
+    const bool realloc_is_due =
+        reallocs_left > 0 && random_below(random, spare + 1) < reallocs_left;
+    if (live->count == 0)
+        return OP_MALLOC;
+    if (spare == 0)
+        return OP_FREE;
+    if (realloc_is_due || spare == 1) /* a new block would need two operations */
+        return OP_REALLOC;
+    return live->fates[0].death <= now ? OP_FREE : OP_MALLOC;
+}
+
 void workload_append(trace_t *trace, const workload_t *workload, random_t *random) {
     const distribution_t sizes = distribution_parse("--sizes", workload->sizes);
     const distribution_t lifetimes = distribution_parse("--lifetimes", workload->lifetimes);
-    schedule_t live = {allocate(workload->ops / 2 + 1, sizeof(struct fate)), 0};
-    uint64_t reallocs = workload->ops * workload->reallocs_per_mille / 1000; /* still to come */
+    schedule_t live = {.fates = allocate(workload->ops / 2 + 1, sizeof(fate_t))};
+    uint64_t reallocs_left = workload->ops * workload->reallocs_per_mille / 1000;
     for (uint64_t now = 0; now < workload->ops; now++) {
-        const uint64_t spare = workload->ops - now - live.count; /* beyond the frees still owed */
-        const bool resizing = reallocs > 0 && random_below(random, spare + 1) < reallocs;
-        if (live.count > 0 && spare > 0 && (resizing || spare == 1)) {
-            const uint32_t slot = live.fates[random_below(random, live.count)].slot;
-            emit_realloc(trace, slot, distribution_draw(&sizes, random));
-            reallocs -= reallocs > 0;
-        } else if (live.count > 0 &&
-                   (spare == 0 || (live.fates[0].death <= now && workload->ops - now > 2))) {
+        const op_kind_t kind = next_kind(&live, now, workload->ops - now, reallocs_left, random);
+        if (kind == OP_MALLOC) {
+            const uint32_t slot = emit_malloc(trace, distribution_draw(&sizes, random));
+            const uint64_t death = now + distribution_draw(&lifetimes, random);
+            schedule_add(&live, (fate_t){.death = death, .slot = slot});
+        } else if (kind == OP_FREE) {
             emit_free(trace, schedule_take(&live));
         } else {
-            const uint32_t slot = emit_malloc(trace, distribution_draw(&sizes, random));
-            schedule_add(&live, (struct fate){now + distribution_draw(&lifetimes, random), slot});
+            const uint32_t slot = live.fates[random_below(random, live.count)].slot;
+            emit_realloc(trace, slot, distribution_draw(&sizes, random));
+            if (reallocs_left > 0)
+                reallocs_left--;
         }
     }
     free(live.fates);

@@ -22,6 +22,3 @@ void emit_free(trace_t *trace, uint32_t slot);
 
 /* Frees the live blocks among every `stride`th slot from `first` on. */
 void emit_frees(trace_t *trace, size_t first, size_t stride);
-
-/* Writes the synthetic traces of traces/ into a folder. */
-void write_standard_traces(const char *folder);

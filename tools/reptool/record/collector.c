@@ -68,7 +68,8 @@ static void take_event(trace_stream_t *trace, traced_t *process, uint64_t index,
     }
     stream_block_t *block = block_at(process, address);
     if (kind == EVENT_RESIZING) {
-        APPEND(process->resizing, process->resizing_count, (resizing_t){index, *block});
+        APPEND(process->resizing, process->resizing_count,
+               (resizing_t){.index = index, .block = *block});
         block->size = 0;
         return;
     }
@@ -110,20 +111,23 @@ static uint64_t drain(collector_t *collector, traced_t *process) {
 
 /* ---- Processes ---- */
 
-/* A log with the pid of an older one means that the process has called exec. */
 static void attach(collector_t *collector, traced_t *process) {
     SCOPED char *path = format("%s/%u", collector->folder, (unsigned)process->number);
     log_t *log = map_shared_file(path, sizeof *log, 0);
-    if (log != NULL && log->pid == 0) {
+    if (log == NULL)
+        return;
+    if (log->pid == 0) { /* it is not ready yet */
         munmap(log, sizeof *log);
-    } else if (log != NULL) {
-        unlink(path);
-        process->log = log;
-        process->wanted = collector->wanted == NULL || strcmp(log->name, collector->wanted) == 0;
-        collector->seen++;
-        for (traced_t *older = collector->processes; older < process; older++)
-            older->ended |= older->log != NULL && older->log->pid == log->pid;
+        return;
     }
+    unlink(path);
+    process->log = log;
+    process->wanted = collector->wanted == NULL || strcmp(log->name, collector->wanted) == 0;
+    collector->seen++;
+    /* A log with the pid of an older one means that the process has called exec. */
+    for (traced_t *older = collector->processes; older < process; older++)
+        if (older->log != NULL && older->log->pid == log->pid)
+            older->ended = true;
 }
 
 static void find_new_logs(collector_t *collector) {
@@ -134,18 +138,30 @@ static void find_new_logs(collector_t *collector) {
             attach(collector, &collector->processes[i]);
 }
 
-static void retire(collector_t *collector, traced_t *process, bool free_its_blocks) {
-    for (size_t i = 0; free_its_blocks && i < process->places.count; i++)
+static void free_its_blocks(collector_t *collector, traced_t *process) {
+    for (size_t i = 0; i < process->places.count; i++)
         stream_set(&collector->trace, &process->blocks[i], 0);
-    if (collector->list.count < PROCESSES_LISTED && (collector->seen > 1 || !process->wanted)) {
-        strings_take(&collector->list,
-                     format("process %s: %s operations", process->log->name,
-                            process->wanted ? with_commas(process->ops).text : "left out its"));
-    }
+}
+
+static char *describe_process(const traced_t *process) {
+    const char *name = process->log->name;
+    if (!process->wanted)
+        return format("process %s: left out its operations", name);
+    return format("process %s: %s operations", name, with_commas(process->ops).text);
+}
+
+static void retire(collector_t *collector, traced_t *process) {
+    const bool is_worth_listing = collector->seen > 1 || !process->wanted;
+    if (is_worth_listing && collector->list.count < PROCESSES_LISTED)
+        strings_take(&collector->list, describe_process(process));
     munmap(process->log, sizeof(log_t));
     idmap_free(&process->places);
     free(process->blocks);
     free(process->resizing);
+}
+
+static bool is_gone(pid_t pid) {
+    return kill(pid, 0) != 0 && errno == ESRCH;
 }
 
 collector_t collector_open(const char *output, const char *wanted) {
@@ -165,13 +181,16 @@ bool collector_poll(collector_t *collector) {
     for (size_t i = 0; i < collector->count; i++) {
         traced_t *process = &collector->processes[i];
         if (process->log != NULL) {
-            process->ended |= kill(process->log->pid, 0) != 0 && errno == ESRCH;
+            if (is_gone(process->log->pid))
+                process->ended = true;
             events += drain(collector, process);
         }
-        if (process->ended)
-            retire(collector, process, true);
-        else
+        if (process->ended) {
+            free_its_blocks(collector, process);
+            retire(collector, process);
+        } else {
             collector->processes[kept++] = *process;
+        }
     }
     collector->count = kept;
     return events >= BATCH;
@@ -187,7 +206,9 @@ void collector_finish(collector_t *collector, pid_t main_process) {
         const bool last = process->log->pid == main_process && !process->ended;
         process->ended = true;
         drain(collector, process);
-        retire(collector, process, !last);
+        if (!last)
+            free_its_blocks(collector, process);
+        retire(collector, process);
     }
     for (size_t i = 0; i < collector->list.count; i++)
         notice("%s", collector->list.items[i]);

@@ -1,4 +1,6 @@
 /* Runs a program with the recorder preloaded, and collects its events until it ends. */
+#include "tools/reptool/record/record.h"
+
 #include <signal.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -6,7 +8,7 @@
 #include "support/output.h"
 #include "support/process.h"
 #include "tools/reptool/record/collector.h"
-#include "tools/reptool/reptool.h"
+#include "tools/reptool/usage.h"
 
 static const char USAGE[] =
     "Usage: reptool record -o FILE [--process NAME] -- PROGRAM [ARGUMENT]...\n"
@@ -58,6 +60,20 @@ static int follow_program(collector_t *collector) {
     return shell_status(status);
 }
 
+static void report(const collector_t *collector, const char *name) {
+    const trace_stream_t *trace = &collector->trace;
+    if (collector->seen == 0)
+        notice("cannot trace %s: it did not load the recorder; a static, set-uid or sanitized "
+               "binary does not",
+               name);
+    else if (trace->ops == 0)
+        notice("no trace written: no %s called malloc (does it have an allocator of its own?)",
+               collector->wanted != NULL ? "process of that name" : "process");
+    else
+        notice("wrote %s: %s operations, peak %s", trace->path, with_commas(trace->ops).text,
+               as_bytes(trace->peak).text);
+}
+
 int record_main(int argc, char **argv) {
     const char *output = NULL;
     const char *wanted = NULL;
@@ -67,7 +83,7 @@ int record_main(int argc, char **argv) {
                               {0}};
     read_options(argc, argv, "+o:h", known, USAGE);
     if (output == NULL || optind == argc)
-        end_with_usage('?', USAGE);
+        end_with_usage_error(USAGE);
     for (int i = optind; i < argc; i++)
         note_input(argv[i]);
     output_reserve(output);
@@ -81,17 +97,7 @@ int record_main(int argc, char **argv) {
         return cause == ENOENT ? NOT_FOUND : NOT_EXECUTABLE;
     }
     const int status = follow_program(&collector);
-    const uint64_t ops = collector.trace.ops;
-    if (collector.seen == 0)
-        notice("cannot trace %s: it did not load the recorder; a static, set-uid or sanitized "
-               "binary does not",
-               argv[optind]);
-    else if (ops == 0)
-        notice("no trace written: no %s called malloc (does it have an allocator of its own?)",
-               wanted != NULL ? "process of that name" : "process");
-    else
-        notice("wrote %s: %s operations, peak %s", output, with_commas(ops).text,
-               as_bytes(collector.trace.peak).text);
-    const bool in_vain = collector.seen == 0 || (ops == 0 && wanted != NULL);
+    report(&collector, argv[optind]);
+    const bool in_vain = collector.seen == 0 || (collector.trace.ops == 0 && wanted != NULL);
     return status == 0 && in_vain ? EXIT_BAD_INPUT : status;
 }

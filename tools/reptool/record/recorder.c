@@ -55,8 +55,9 @@ static log_t *open_log(void) {
         if (log != NULL) {
             snprintf(log->name, sizeof log->name, "%s", program_invocation_short_name);
             log->pid = getpid();
+        } else {
+            registry->trouble++;
         }
-        registry->trouble += log == NULL;
         state->log = log;
         state->tried = true;
     }
@@ -72,13 +73,19 @@ static inline log_t *current_log(void) {
     return state->tried ? state->log : open_log();
 }
 
+/* Several threads may give up at once, and only the first counts. */
+static void give_up(void) {
+    if (atomic_exchange(&state->log, NULL) != NULL)
+        registry->trouble++;
+}
+
 static bool wait_for_room(const log_t *log, uint64_t index) {
     const int saved_errno = errno;
     int cancelling = 0;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancelling); /* malloc is no place for that */
     for (int waits = 0; index >= log->drained + RING_EVENTS && state->log != NULL; waits++) {
-        if ((waits == MAX_WAITS || registry->closed) && atomic_exchange(&state->log, NULL) != NULL)
-            registry->trouble++;
+        if (waits == MAX_WAITS || registry->closed)
+            give_up();
         usleep(WAIT_MICROSECONDS);
     }
     state->room_until = log->drained + RING_EVENTS;
@@ -95,15 +102,14 @@ static inline uint64_t claim(log_t *log, uint64_t places) {
     return index;
 }
 
-static inline uint64_t put(log_t *log, uint64_t index, event_kind_t kind, uint64_t address,
-                           size_t size) {
+static inline void put(log_t *log, uint64_t index, event_kind_t kind, uint64_t address,
+                       size_t size) {
     if (index < state->room_until || wait_for_room(log, index)) {
         event_t *event = &log->ring[index % RING_EVENTS];
         event->address = address;
         atomic_store_explicit(&event->word, size << EVENT_SIZE_SHIFT | lap_of(index) | kind,
                               memory_order_release);
     }
-    return index;
 }
 
 static inline void *taken(void *ptr, size_t size) {
@@ -116,7 +122,10 @@ static inline void *taken(void *ptr, size_t size) {
 static void start_log(void) {
     const char *name = getenv(RECORD_VARIABLE);
     char path[PATH_MAX];
-    if (name == NULL || (size_t)snprintf(folder, sizeof folder, "%s", name) >= sizeof folder)
+    if (name == NULL)
+        return;
+    const int length = snprintf(folder, sizeof folder, "%s", name);
+    if ((size_t)length >= sizeof folder)
         return;
     snprintf(path, sizeof path, "%s/" REGISTRY_NAME, folder);
     registry = map_shared_file(path, sizeof *registry, 0);
@@ -180,16 +189,17 @@ void *realloc(void *ptr, size_t size) {
     if (ptr == NULL || log == NULL)
         return taken(real.realloc(ptr, size), size);
     const uintptr_t old = (uintptr_t)ptr;
-    const uint64_t before =
-        put(log, claim(log, 1), size != 0 ? EVENT_RESIZING : EVENT_FREE, old, 0);
+    const uint64_t before = claim(log, 1);
+    put(log, before, size != 0 ? EVENT_RESIZING : EVENT_FREE, old, 0);
     void *moved = real.realloc(ptr, size);
     if (size == 0)
         return taken(moved, 0);
-    const uint64_t after = put(log, claim(log, 2), EVENT_LINK, before, 0) + 1;
+    const uint64_t after = claim(log, 2);
+    put(log, after, EVENT_LINK, before, 0);
     if (moved != NULL)
-        put(log, after, EVENT_RESIZED, (uintptr_t)moved, size);
+        put(log, after + 1, EVENT_RESIZED, (uintptr_t)moved, size);
     else
-        put(log, after, EVENT_KEPT, old, 0);
+        put(log, after + 1, EVENT_KEPT, old, 0);
     return moved;
 }
 

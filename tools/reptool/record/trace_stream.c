@@ -24,13 +24,18 @@ static void flush(trace_stream_t *stream, int header_width) {
     stream->end = stream->buffer;
 }
 
+static char letter_for(uint64_t old_size, uint64_t new_size) {
+    if (old_size == 0)
+        return 'a';
+    return new_size == 0 ? 'f' : 'r';
+}
+
 void stream_set(trace_stream_t *stream, stream_block_t *block, uint64_t size) {
     if (block->size == 0 && size == 0)
         return;
     if (block->size == 0)
         block->id = stream->ids++;
-    const char letter = (char)(block->size == 0 ? 'a' : size == 0 ? 'f' : 'r');
-    stream->end = trace_put_line(stream->end, letter, block->id, size);
+    stream->end = trace_put_line(stream->end, letter_for(block->size, size), block->id, size);
     stream->ops++;
     stream->live += size - block->size;
     stream->peak = max_u64(stream->peak, stream->live);

@@ -1,0 +1,11 @@
+/* What may have been meant in place of a token, if a slip of the hand or the mind put it there. */
+#pragma once
+
+#include "driver/load/c_text.h"
+
+/* `code` is the whole file, and `first` starts the token's expression. An empty text means that the
+ * token should not be there. */
+strings_t tokens_meant(const char *code, const token_t *first, const token_t *token);
+
+/* Or a keyword. */
+bool is_name(const token_t *token);

@@ -1,0 +1,40 @@
+/* A narrator puts one recording and its cause into words, and adds facts and clues as it goes. */
+#pragma once
+
+#include "driver/why/cause/cause.h"
+#include "driver/why/findings/clues.h"
+#include "driver/why/findings/explanation.h"
+#include "support/idmap.h"
+
+typedef struct {
+    const recording_t *recording;
+    const cause_t *cause;
+    const suspect_t *suspect; /* the main one, or NULL */
+    explanation_t *explanation;
+    clues_t *clues;
+    double trust;      /* in that suspect, which scales the weight of each clue */
+    strings_t phrases; /* all that has been said */
+    idmap_t index;     /* from a code offset to its position in `places`, plus 1 */
+    places_t *places;  /* NULL without addr2line */
+    size_t place_count;
+} narrator_t;
+
+narrator_t narrator_open(const recording_t *recording, const cause_t *cause,
+                         explanation_t *explanation, clues_t *clues);
+void narrator_close(narrator_t *narrator);
+
+/* A phrase belongs to the narrator until it is closed, so phrases nest with nothing to free. Every
+ * function named say_ returns one. */
+const char *say(narrator_t *narrator, const char *pattern, ...) PRINTF_LIKE(2);
+const char *adopt_phrase(narrator_t *narrator, char *text);
+
+/* The places of an event's stack, innermost first. The caller frees the array, and not the places.
+ */
+places_t stack_of(narrator_t *narrator, size_t event);
+
+/* Adds clues for the code that made an event. The deed completes "This ...". */
+void blame_event(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
+                 const char *deed);
+
+/* A label that is there already is left blank. */
+void add_fact(narrator_t *narrator, const char *label, const char *pattern, ...) PRINTF_LIKE(3);

@@ -1,0 +1,4 @@
+/* reptool fuzz: looks for a short failing trace among random ones. */
+#pragma once
+
+int fuzz_main(int argc, char **argv);

@@ -1,0 +1,4 @@
+/* The synthetic traces of traces/. */
+#pragma once
+
+void write_standard_traces(const char *folder);
