@@ -37,14 +37,18 @@ static cut_t cut_after(size_t op) {
     return (cut_t){.dropped_ops = {.start = op + 1, .end = SIZE_MAX}};
 }
 
+static bool is_dropped(const cut_t *cut, const trace_t *trace, size_t op) {
+    return contains(cut->dropped_slots, trace->ops[op].slot) || contains(cut->dropped_ops, op);
+}
+
 /* A block whose allocation is dropped starts at its first realloc, or goes with it. */
 static trace_t *apply_cut(const trace_t *trace, const cut_t *cut) {
     trace_t *copy = trace_create(trace->path);
     SCOPED uint32_t *new_slots = allocate(trace->slot_count, sizeof *new_slots);
     for (size_t i = 0; i < trace->op_count; i++) {
-        op_t op = trace->ops[i];
-        if (contains(cut->dropped_slots, op.slot) || contains(cut->dropped_ops, i))
+        if (is_dropped(cut, trace, i))
             continue;
+        op_t op = trace->ops[i];
         const bool is_new_block = op.slot != NULL_SLOT && new_slots[op.slot] == NULL_SLOT;
         const bool lost_its_start = is_new_block && !starts_block(&op);
         if (lost_its_start && op.size == 0)
