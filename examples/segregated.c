@@ -43,9 +43,9 @@
  * A BETTER FIT is the tightest of the first few blocks in a list. The first that fits would often
  * break up a large block for nothing, and the best of all would take too long to find.
  *
- * The file builds upward: blocks, lists, splitting and merging, finding room, the interface, and
- * the checker. "Before" and "after" are neighbours in the heap; "prev" and "next" links are
- * neighbours in a list.
+ * The file builds upward: blocks, lists, splitting and merging, finding room, resizing, the
+ * interface, and the checker. The blocks "before" and "after" one are its neighbours in the heap.
+ * Its "prev" and "next" links lead to its neighbours in a list.
  */
 #include <stdbool.h>
 #include <stddef.h>
@@ -55,7 +55,7 @@
 #include "memlib.h"
 #include "mm.h"
 
-/* ---- Policy. mtune can try other values of the first two. ---- */
+/* ---- Policy. mtune can try other values of the macros. ---- */
 
 /* The least that the heap grows by. More saves calls to mem_sbrk, but may never be used. */
 #ifndef MIN_GROWTH
@@ -65,6 +65,11 @@
 /* How many blocks of one list a search looks at. */
 #ifndef SEARCH_DEPTH
 #define SEARCH_DEPTH 16
+#endif
+
+/* A block that realloc has to enlarge grows by at least its capacity divided by this. */
+#ifndef HEADROOM_DIVISOR
+#define HEADROOM_DIVISOR 4
 #endif
 
 /* The largest block in each list. Small blocks are the most common, so their lists are narrow. */
@@ -108,6 +113,20 @@ static const size_t max_request = SIZE_MAX / 4;
 /* These two fill the 128 bytes that the lab allows for globals. */
 static block_t *free_lists[LIST_COUNT];
 static uintptr_t allocated_sum; /* of the allocated blocks' addresses; only the checker needs it */
+
+/* ---- Arithmetic ---- */
+
+static size_t min(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static size_t max(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static size_t align_up(size_t size) {
+    return (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+}
 
 /* ---- Blocks ---- */
 
@@ -268,10 +287,6 @@ static block_t *release(block_t *block) {
 
 /* ---- Finding room ---- */
 
-static size_t align_up(size_t size) {
-    return (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-}
-
 /* The smallest block of at least `size` bytes among the first few of a list, or NULL. */
 static block_t *better_fit(block_t *head, size_t size) {
     block_t *best = NULL;
@@ -306,7 +321,7 @@ static block_t *find_free_block(size_t size) {
  *     | ... | block | new block ...    | epilogue |
  */
 static block_t *grow_heap(size_t size) {
-    const size_t growth = size > MIN_GROWTH ? size : align_up(MIN_GROWTH);
+    const size_t growth = align_up(max(size, MIN_GROWTH));
     block_t *block = epilogue();
     if (mem_sbrk((intptr_t)growth) == (void *)-1)
         return NULL;
@@ -315,7 +330,23 @@ static block_t *grow_heap(size_t size) {
     return release(block);
 }
 
-/* ---- The interface ---- */
+/* ---- Resizing. A block's capacity is the size of its payload. ---- */
+
+/* A block that would be more than half empty moves, so that its space can be used again. */
+static bool can_stay(size_t capacity, size_t size) {
+    return size <= capacity && size >= capacity / 2;
+}
+
+/* A growing block takes room to grow again. Without it, a buffer that grows by small steps would be
+ * copied at each one, and leave a trail of free blocks that are all just too small for it. */
+static size_t size_after_move(size_t capacity, size_t size) {
+    if (size < capacity)
+        return size;
+    return max(size, capacity + capacity / HEADROOM_DIVISOR);
+}
+
+/* ---- The interface ----
+ * It copies and clears with mem_memcpy and mem_memset, which the lab's emulator can follow. */
 
 /* The driver calls this again and again, each time on an empty heap, so it sets every global. */
 bool mm_init(void) {
@@ -350,7 +381,6 @@ void mm_free(void *ptr) {
     release(block);
 }
 
-/* mem_memcpy and mem_memset are the versions that the lab's emulator can follow. */
 void *mm_realloc(void *ptr, size_t size) {
     if (ptr == NULL)
         return mm_malloc(size);
@@ -358,11 +388,13 @@ void *mm_realloc(void *ptr, size_t size) {
         mm_free(ptr);
         return NULL;
     }
-    void *moved = mm_malloc(size);
+    const size_t capacity = size_of(block_of(ptr)) - WORD_SIZE;
+    if (can_stay(capacity, size))
+        return ptr;
+    void *moved = mm_malloc(size_after_move(capacity, size));
     if (moved == NULL)
         return NULL; /* the caller keeps the old block */
-    const size_t old_size = size_of(block_of(ptr)) - WORD_SIZE;
-    mem_memcpy(moved, ptr, old_size < size ? old_size : size);
+    mem_memcpy(moved, ptr, min(capacity, size));
     mm_free(ptr);
     return moved;
 }
