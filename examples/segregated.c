@@ -41,7 +41,7 @@
  *     ...
  *
  * A BETTER FIT is the tightest of the first few blocks in a list. The first that fits would often
- * break up a large block for nothing, and the best of all would take too long to find.
+ * break up a large block for nothing, and reading a whole list takes longer and saves little.
  *
  * The file builds upward: blocks, lists, splitting and merging, finding room, resizing, the
  * interface, and the checker. The blocks "before" and "after" one are its neighbours in the heap.
@@ -243,7 +243,7 @@ static void list_remove(block_t *block) {
  * The block before a free block is never free. So a free block has no PREV_FLAGS, and neither has
  * a block that was just cut from the front of one. */
 
-/* Makes a free block of `size` bytes that have no free neighbour. */
+/* Turns `size` bytes into a listed free block. Neither of its neighbours may be free. */
 static void make_free(block_t *block, size_t size) {
     if (size == MINI_SIZE) {
         block->header = FREE_MINI;
@@ -305,7 +305,7 @@ static block_t *better_fit(block_t *head, size_t size) {
     return best;
 }
 
-/* Each list's blocks are larger than the last one's, so the first list with a fit has the best. */
+/* The lists go up in size, so a later list cannot have a tighter fit than an earlier one. */
 static block_t *find_free_block(size_t size) {
     for (size_t list = list_for(size); list < LIST_COUNT; list++) {
         block_t *block = better_fit(free_lists[list], size);
