@@ -6,7 +6,7 @@ $(BUILD)/tests/%: private OPTIMIZE := -O1 -g1 -gdwarf-4
 UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast)
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
-    safety.sh tools.sh why.sh explain.sh class.sh scores.sh course.sh downloads.sh) \
+    safety.sh tools.sh why.sh explain.sh class.sh scores.sh course.sh downloads.sh examples.sh) \
     tests/docs.sh tests/layers.sh tests/build.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee
