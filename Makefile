@@ -35,7 +35,7 @@ TEST_HELPERS :=     # what those need besides PRODUCTS
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all always test test-sanitize test-mutants test-helpers clean
+.PHONY: all always test test-sanitize test-mutants test-slips test-helpers clean
 
 # $(call stamp,FILE,VARIABLE): the file holds the variable's value, and is remade when that changes.
 differ = $(subst $1,,$2)$(subst $2,,$1)
@@ -66,6 +66,10 @@ test-sanitize: all mdriver-dbg $(SANITIZER_TESTS) test-helpers
 
 test-mutants:
 	@CC='$(CC)' sh tests/mutants/run.sh tests/mutants/*.txt
+
+# make test-slips [SLIPS=100] [SEED=1]
+test-slips:
+	@PYTHONPATH=bench python3 -B tests/mutants/draw.py --slips $(or $(SLIPS),100) --seed $(or $(SEED),1)
 
 clean:
 	rm -rf $(BUILD) mdriver mdriver-dbg mdriver-emulate

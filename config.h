@@ -1,4 +1,4 @@
-/* The driver's constants. Those of the lab's other editions are in driver/load/edition.c. */
+/* The driver's constants. Those of the lab's other editions are in driver/lab/edition.c. */
 #ifndef SEGFIT_CONFIG_H
 #define SEGFIT_CONFIG_H
 

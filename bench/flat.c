@@ -105,7 +105,8 @@ int main(int argc, char **argv) {
         {"wrong class", wrong_class}, {"sparse spans", sparse_spans},
         {"span churn", span_churn},
     };
-    const allocator_t *allocator = allocator_open(argc > 1 ? argv[1] : "mm", NULL);
+    const allocator_t *allocator =
+        allocator_open_or_die(argc > 1 ? argv[1] : "mm", &(choices_t){0});
     printf("%-13s%18s%18s%18s\n%-13s", "live blocks", "10,000", "100,000", "1,000,000", "");
     for (uint64_t count = FEWEST_BLOCKS; count <= MOST_BLOCKS; count *= 10)
         printf(" %8s %8s", "ns/op", "worst us");

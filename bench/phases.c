@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "driver/load/loader.h"
-#include "driver/measure/stages.h"
+#include "driver/measure/checking.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/statistics.h"
@@ -154,9 +154,9 @@ int main(int argc, char **argv) {
         return 0;
     }
     const allocator_t *allocators[ALLOCATORS] = {
-        [TESTED] = allocator_open(argc > 1 ? argv[1] : "mm", NULL),
-        [SEGLIST] = allocator_open("seglist", NULL),
-        [IDEAL] = allocator_open("ideal", NULL),
+        [TESTED] = allocator_open_or_die(argc > 1 ? argv[1] : "mm", &(choices_t){0}),
+        [SEGLIST] = allocator_open_or_die("seglist", &(choices_t){0}),
+        [IDEAL] = allocator_open_or_die("ideal", &(choices_t){0}),
     };
     static row_t rows[SEEDS];
     double means[ALLOCATORS] = {0};

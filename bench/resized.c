@@ -2,8 +2,8 @@
  * a suite changed. Usage: resized FOLDER [ALLOCATOR] */
 #include "driver/explain/waste.h"
 #include "driver/load/loader.h"
+#include "driver/measure/checking.h"
 #include "driver/measure/score.h"
-#include "driver/measure/stages.h"
 #include "support/memory.h"
 #include "support/messages.h"
 #include "support/string_list.h"
@@ -60,7 +60,8 @@ static void print_row(const allocator_t *allocator, suite_t suite, const resizin
 int main(int argc, char **argv) {
     if (argc < 2)
         die("usage: resized FOLDER [ALLOCATOR]");
-    const allocator_t *allocator = allocator_open(argc > 2 ? argv[2] : "mm", NULL);
+    const allocator_t *allocator =
+        allocator_open_or_die(argc > 2 ? argv[2] : "mm", &(choices_t){0});
     const strings_t no_files = {0};
     SCOPED_LIST strings_t folders = {0};
     strings_add(&folders, argv[1]);

@@ -43,7 +43,5 @@ bench-waits:
 # make bench-why [DESIGNS=files] [SLIPS=52] [SEED=1]
 .PHONY: bench-why
 DESIGNS ?= examples/explicit.c $(addprefix tests/slips/, implicit.c offsets.c segregated.c)
-SLIPS ?= 52
-SEED ?= 1
 bench-why: mdriver
-	@python3 bench/why.py --slips $(SLIPS) --seed $(SEED) $(DESIGNS)
+	@python3 -B bench/why.py --slips $(or $(SLIPS),52) --seed $(or $(SEED),1) $(DESIGNS)

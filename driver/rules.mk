@@ -51,7 +51,7 @@ $(BUILD)/obj/mdriver-emulate.o: mdriver.c $(FLAGS_STAMP)
 
 # What is linked with a user's allocator is always 64-bit code. It has no line numbers, which is how
 # backtraces know to leave it out.
-EDITION_OBJECTS := $(patsubst %,$(BUILD)/editions/%.o,libc32-32 no_log-64 $(foreach bits,32 64,glue-$(bits) copy-$(bits) watch-$(bits)))
+EDITION_OBJECTS := $(patsubst %,$(BUILD)/editions/%.o,libc32-32 $(foreach bits,32 64,glue-$(bits) copy-$(bits) watch-$(bits)))
 BUILD_GLUE = @$(IN_FOLDER) && $(CC) -O2 -pipe -w -D_GNU_SOURCE -U_FORTIFY_SOURCE -fPIC -fvisibility=hidden -fno-builtin -c $< -o $@
 $(BUILD)/editions/%-64.o: editions/%.c $(wildcard editions/*.h) $(FLAGS_STAMP)
 	$(BUILD_GLUE)
@@ -62,7 +62,7 @@ $(BUILD)/editions/%-32.o: editions/%.c $(wildcard editions/*.h) $(FLAGS_STAMP)
 $(BUILD)/tables/edition_files.o: $(addprefix editions/, config.h contracts.h libc32.h memlib.h mm.h)
 $(BUILD)/tables/edition_objects.o: $(EDITION_OBJECTS)
 $(BUILD)/tables/page_files.o: $(wildcard driver/output/page/*)
-$(BUILD)/tables/origin_files.o: mm.c $(MM_STAMP) $(if $(OUR_MM),$(BUILD)/obj/mm-mm.o)
+$(BUILD)/tables/origin_files.o: mm.c config.h $(MM_STAMP) $(if $(OUR_MM),$(BUILD)/obj/mm-mm.o)
 $(BUILD)/tables/%.o: tools/embed.sh $(FLAGS_STAMP)
 	@$(IN_FOLDER) && sh $< $* $(filter-out $< $(FLAGS_STAMP),$^) | $(CC) -x assembler -c - -o $@
 

@@ -181,8 +181,13 @@ static entry_points_t connect_to(const host_t *driver, dialect_t spoken) {
                                  .reallocate = mm_realloc,
                                  .allocate_zeroed = mm_calloc};
 #endif
-    calls.init = dialect.uses_int ? init : (bool (*)(void))(void (*)(void))mm_init;
-    calls.check = !dialect.uses_int ? mm_checkheap : segfit_checker != NULL ? check : NULL;
+    if (dialect.uses_int) {
+        calls.init = init;
+        calls.check = segfit_checker != NULL ? check : NULL;
+    } else {
+        calls.init = (bool (*)(void))(void (*)(void))mm_init;
+        calls.check = mm_checkheap;
+    }
     calls.finish = has_exit() ? finish : NULL;
     return calls;
 }

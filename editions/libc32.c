@@ -5,11 +5,25 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
 #include "widths.h"
 
+/* ---- libc's variables, which lie out of a 32-bit pointer's reach ---- */
+
 int segfit_errno;
+
+int *__wrap___errno_location(void) {
+    return &segfit_errno;
+}
+
+/* A 32-bit FILE * is the stream's place in a table, from 1 on. */
+enum { STANDARD_INPUT = 1, STANDARD_OUTPUT, STANDARD_ERROR, FIRST_OPENED, MOST_STREAMS = 64 };
+
+pointer_t __wrap_stdin = (pointer_t)STANDARD_INPUT;
+pointer_t __wrap_stdout = (pointer_t)STANDARD_OUTPUT;
+pointer_t __wrap_stderr = (pointer_t)STANDARD_ERROR;
 
 /* ---- Constructors. Their table has 4-byte entries, so it is hidden from the loader. ---- */
 
@@ -95,26 +109,93 @@ void *__wrap_realloc(pointer_t ptr, length_t size) {
     return moved;
 }
 
-/* ---- Printing. A 32-bit FILE * is the stream's number. ---- */
+char *__wrap_strdup(pointer_t text) {
+    char *copy = __wrap_malloc((length_t)strlen(widen(text)) + 1);
+    return copy != NULL ? strcpy(copy, widen(text)) : NULL;
+}
 
-int __real_fprintf(FILE *out, const char *pattern, ...);
+char *__real_getenv(const char *name);
+char *__real_strerror(int number);
+
+/* libc's own strings have to be copied to where they can be reached. */
+static char *within_reach(const char *text) {
+    static char copy[4096];
+    return text != NULL ? __real_strncpy(copy, text, sizeof copy - 1) : NULL;
+}
+
+char *__wrap_getenv(pointer_t name) {
+    return within_reach(__real_getenv(widen(name)));
+}
+
+char *__wrap_strerror(int number) {
+    return within_reach(__real_strerror(number));
+}
+
+/* ---- Streams ---- */
+
+long __real_write(int file, const void *bytes, size_t length);
+
+int __wrap_write(int file, pointer_t bytes, length_t length) {
+    return (int)__real_write(file, widen(bytes), length);
+}
+
+extern FILE *__real_stdout, *__real_stderr;
+FILE *__real_fopen(const char *path, const char *mode);
+int __real_fclose(FILE *stream);
 int __real_fflush(FILE *out);
+int __real_fprintf(FILE *out, const char *pattern, ...);
+
+static FILE *opened[MOST_STREAMS];
 
 static FILE *stream(pointer_t file) {
-    return (uintptr_t)file == 2 ? stderr : stdout;
+    const uintptr_t place = (uintptr_t)file;
+    if (place >= FIRST_OPENED && place < MOST_STREAMS && opened[place] != NULL)
+        return opened[place];
+    return place == STANDARD_ERROR ? __real_stderr : __real_stdout;
+}
+
+int __wrap_fclose(pointer_t file) {
+    const uintptr_t place = (uintptr_t)file;
+    if (place >= FIRST_OPENED && place < MOST_STREAMS && opened[place] != NULL) {
+        __real_fclose(opened[place]);
+        opened[place] = NULL;
+    }
+    return 0;
+}
+
+/* A log that mm_init opens is seldom closed, so the places are used in turn, oldest first. */
+pointer_t __wrap_fopen(pointer_t path, pointer_t mode) {
+    static uintptr_t count;
+    FILE *file = __real_fopen(widen(path), widen(mode));
+    if (file == NULL)
+        return 0;
+    const uintptr_t place = FIRST_OPENED + count++ % (MOST_STREAMS - FIRST_OPENED);
+    __wrap_fclose((pointer_t)place);
+    opened[place] = file;
+    return (pointer_t)place;
+}
+
+/* ---- Printing ---- */
+
+/* Copies a conversion's flags, width and precision, and returns the pattern after them. */
+static const char *copy_flags(char *to, size_t room, const char *at, va_list *arguments) {
+    enum { LONGEST_INT = 12 };
+    for (const char *end = to + room - LONGEST_INT;
+         *at != '\0' && strchr("#0- +'123456789.*h", *at) != NULL && to < end; at++) {
+        if (*at == '*')
+            to += strlen(gcvt(va_arg(*arguments, int), LONGEST_INT, to));
+        else
+            *to++ = *at;
+    }
+    return at;
 }
 
 /* Prints one conversion, and returns the pattern after it. Every argument takes 8 bytes in both
  * conventions, but here a long, a size_t and a pointer fill only 4 of them. */
 static const char *convert(FILE *out, const char *at, va_list *arguments, int *count) {
     char spec[64] = "%";
-    char *end = spec + 1;
-    for (; *at != '\0' && strchr("#0- +'123456789.*h", *at) != NULL && end < spec + 48; at++) {
-        if (*at == '*')
-            end += strlen(gcvt(va_arg(*arguments, int), 10, end));
-        else
-            *end++ = *at;
-    }
+    at = copy_flags(spec + 1, sizeof spec - sizeof "%jd", at, arguments);
+    char *end = spec + strlen(spec);
     const size_t modifiers = strspn(at, "lLqjzt");
     const bool wide = modifiers == 2 || (modifiers == 1 && strchr("Lqj", *at) != NULL);
     const char kind = at[modifiers];
@@ -151,7 +232,7 @@ static int print_into(pointer_t buffer, size_t room, pointer_t pattern, va_list 
     char text[4096] = "";
     FILE *out = fmemopen(text, sizeof text - 1, "w");
     const int count = print(out, pattern, arguments);
-    fclose(out);
+    __real_fclose(out);
     if (room > 0)
         *(char *)mempcpy(widen(buffer), text, strnlen(text, room - 1)) = '\0';
     return count;
@@ -165,7 +246,7 @@ static int print_into(pointer_t buffer, size_t room, pointer_t pattern, va_list 
     return count
 
 int __wrap_printf(pointer_t pattern, ...) {
-    WITH_ARGUMENTS(print(stdout, pattern, &arguments));
+    WITH_ARGUMENTS(print(__real_stdout, pattern, &arguments));
 }
 
 int __wrap_fprintf(pointer_t file, pointer_t pattern, ...) {
@@ -209,10 +290,15 @@ int __wrap_fflush(pointer_t file) {
     return __real_fflush(stream(file));
 }
 
-void __wrap_setbuf(void) {} /* the driver has made both streams unbuffered already */
+/* The driver has made the standard streams unbuffered already. */
+void __wrap_setbuf(void) {}
+
+int __wrap_setvbuf(void) {
+    return 0;
+}
 
 _Noreturn void segfit_assert_failed(pointer_t condition, pointer_t file, int line) {
-    __real_fprintf(stderr, "%s:%d: Assertion `%s' failed.\n", (char *)widen(file), line,
+    __real_fprintf(__real_stderr, "%s:%d: Assertion `%s' failed.\n", (char *)widen(file), line,
                    (char *)widen(condition));
     abort();
 }
@@ -223,10 +309,41 @@ int __wrap_labs(int value) {
     return abs(value);
 }
 
-int32_t __wrap_time(pointer_t into) {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    if (into != 0)
-        *(int32_t *)widen(into) = (int32_t)now.tv_sec;
-    return (int32_t)now.tv_sec;
+int __wrap_ffsl(int value) {
+    return ffs(value);
 }
+
+int __real_clock_gettime(clockid_t clock, struct timespec *now);
+
+int __wrap_clock_gettime(clockid_t clock, pointer_t into) {
+    struct timespec now;
+    const int status = __real_clock_gettime(clock, &now);
+    ((int32_t *)widen(into))[0] = (int32_t)now.tv_sec;
+    ((int32_t *)widen(into))[1] = (int32_t)now.tv_nsec;
+    return status;
+}
+
+int __wrap_gettimeofday(pointer_t into) {
+    const int status = __wrap_clock_gettime(CLOCK_REALTIME, into);
+    ((int32_t *)widen(into))[1] /= 1000;
+    return status;
+}
+
+int32_t __wrap_time(pointer_t into) {
+    int32_t now[2];
+    __wrap_clock_gettime(CLOCK_REALTIME, narrow(now));
+    if (into != 0)
+        *(int32_t *)widen(into) = now[0];
+    return now[0];
+}
+
+/* ---- Locks. Traces run on one thread, and libc's mutex is larger than the caller's. ---- */
+
+int __wrap_pthread_mutex_init(void) {
+    return 0;
+}
+
+#define DOES_NOTHING __attribute__((alias("__wrap_pthread_mutex_init")))
+int __wrap_pthread_mutex_lock(void) DOES_NOTHING;
+int __wrap_pthread_mutex_unlock(void) DOES_NOTHING;
+int __wrap_pthread_mutex_destroy(void) DOES_NOTHING;

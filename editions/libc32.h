@@ -1,19 +1,40 @@
-/* The part of libc that a 32-bit allocator can call, since the machine may have no 32-bit libc.
- * The driver writes a stdio.h, and so on, that defines SEGFIT_stdio and includes this file.
+/* The part of libc that a 32-bit allocator can call, since the machine may have no 32-bit libc. A
+ * function that takes only ints, doubles and strings is the 64-bit libc's own, and libc32.c adapts
+ * the others.
  *
- * A function that takes only ints, doubles and strings is the 64-bit libc's own. libc32.c adapts
- * the others. */
+ * Where the system's headers cannot describe 32-bit code, this file stands in for them too. The
+ * driver writes a stdio.h, and so on, that defines SEGFIT_stdio and includes this. */
 #include <stddef.h>
 
 typedef int ssize_t;
 typedef long off_t;
 typedef int pid_t;
 
+#if defined(SEGFIT_stdlib) || defined(SEGFIT_types)
+typedef __INT8_TYPE__ int8_t;
+typedef __INT16_TYPE__ int16_t;
+typedef __INT32_TYPE__ int32_t;
+typedef __INT64_TYPE__ int64_t;
+typedef unsigned char u_int8_t, u_char;
+typedef unsigned short u_int16_t, u_short;
+typedef unsigned u_int32_t, u_int;
+typedef unsigned long u_long;
+typedef unsigned long long u_int64_t;
+#ifndef __STRICT_ANSI__
+typedef unsigned short ushort;
+typedef unsigned uint;
+typedef unsigned long ulong;
+#endif
+#endif
+
+#ifdef SEGFIT_ctype
+int isalnum(int), isalpha(int), isdigit(int), islower(int), isprint(int), isspace(int);
+int isupper(int), tolower(int), toupper(int);
+#endif
+
 #ifdef SEGFIT_stdio
 typedef struct segfit_file FILE;
-#define stdin ((FILE *)0)
-#define stdout ((FILE *)1)
-#define stderr ((FILE *)2)
+extern FILE *stdin, *stdout, *stderr;
 #define EOF (-1)
 int printf(const char *, ...);
 int fprintf(FILE *, const char *, ...);
@@ -24,7 +45,8 @@ int vfprintf(FILE *, const char *, __builtin_va_list);
 int puts(const char *), fputs(const char *, FILE *);
 int putchar(int), fputc(int, FILE *), putc(int, FILE *), getchar(void);
 size_t fwrite(const void *, size_t, size_t, FILE *);
-int fflush(FILE *);
+FILE *fopen(const char *, const char *);
+int fflush(FILE *), fclose(FILE *), setvbuf(FILE *, char *, int, size_t), remove(const char *);
 void setbuf(FILE *, char *), perror(const char *);
 #endif
 
@@ -35,8 +57,9 @@ void setbuf(FILE *, char *), perror(const char *);
 void *malloc(size_t), *calloc(size_t, size_t), *realloc(void *, size_t), free(void *);
 void exit(int) __attribute__((noreturn)), abort(void) __attribute__((noreturn));
 int abs(int), atoi(const char *), rand(void);
-long labs(long);
-void srand(unsigned);
+long labs(long), random(void);
+void srand(unsigned), srandom(unsigned);
+char *getenv(const char *);
 #endif
 
 #if defined(SEGFIT_string) || defined(SEGFIT_strings) || defined(SEGFIT_memory)
@@ -45,7 +68,8 @@ void *memset(void *, int, size_t), bzero(void *, size_t);
 int memcmp(const void *, const void *, size_t), ffs(int);
 int strcmp(const char *, const char *), strncmp(const char *, const char *, size_t);
 char *strcpy(char *, const char *), *strncpy(char *, const char *, size_t);
-char *strcat(char *, const char *);
+char *strcat(char *, const char *), *strchr(const char *, int), *strrchr(const char *, int);
+char *strstr(const char *, const char *), *strdup(const char *), *strerror(int);
 size_t strlen(const char *);
 #endif
 
@@ -53,11 +77,21 @@ size_t strlen(const char *);
 typedef __INTPTR_TYPE__ intptr_t;
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
-int getpagesize(void);
+int getpagesize(void), close(int);
+long sysconf(int);
+ssize_t write(int, const void *, size_t);
 pid_t getpid(void), fork(void);
 unsigned sleep(unsigned);
 int usleep(unsigned), pause(void);
 void _exit(int) __attribute__((noreturn));
+#endif
+
+#ifdef SEGFIT_fcntl
+int open(const char *, int, ...);
+#endif
+
+#ifdef SEGFIT_signal
+int raise(int);
 #endif
 
 #ifdef SEGFIT_assert

@@ -24,5 +24,7 @@ typedef struct {
 /* As getopt with `letters`, but the table's options are stored and passed over. --help is 'h'. */
 int next_option(int argc, char **argv, const char *letters, const option_t *options);
 
-/* The name of the next option, or NULL. Nothing is stored. */
-const char *peek_option(int argc, char **argv, const char *letters, const option_t *options);
+/* The number after a letter that may have one, as in -v2 and -v 2; or NULL. Call it when
+ * next_option has returned that letter. `letters` must start with "+", and have "::" after this
+ * one. */
+const char *optional_number(int argc, char **argv);

@@ -13,7 +13,9 @@ static size_t character_length(const char *text) {
         return 1;
     if (bytes[0] < 0xc2 || bytes[0] > 0xf4)
         return 0;
-    const size_t length = bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
+    size_t length = 2; /* as many bytes as the first has leading ones */
+    while (bytes[0] & 0x80U >> length)
+        length++;
     unsigned code = bytes[0] & 0x7fU >> length;
     for (size_t i = 1; i < length; i++) {
         if ((bytes[i] & 0xc0) != 0x80)

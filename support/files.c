@@ -61,10 +61,24 @@ char *read_file(const char *path, size_t *length) {
     return peek_file(path, length);
 }
 
-void write_file(const char *path, const void *bytes, size_t length) {
+bool try_write_file(const char *path, const void *bytes, size_t length) {
     FILE *file = fopen(path, "we");
-    if (file == NULL || fwrite(bytes, 1, length, file) != length || fclose(file) != 0)
+    if (file == NULL)
+        return false;
+    const bool written = fwrite(bytes, 1, length, file) == length;
+    return fclose(file) == 0 && written;
+}
+
+void write_file(const char *path, const void *bytes, size_t length) {
+    if (!try_write_file(path, bytes, length))
         die("cannot write %s: %s", path, strerror(errno));
+}
+
+FILE *open_scratch_file(void) {
+    FILE *file = fdopen(memfd_create("segfit", MFD_CLOEXEC), "w+");
+    if (file == NULL)
+        die("cannot make a file in memory: %s", strerror(errno));
+    return file;
 }
 
 bool is_file(const char *path) {
@@ -84,6 +98,15 @@ bool same_file(const char *a, const char *b) {
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
+bool same_contents(const char *a, const char *b) {
+    size_t first_length = 0;
+    size_t second_length = 0;
+    SCOPED char *first = peek_file(a, &first_length);
+    SCOPED char *second = peek_file(b, &second_length);
+    return first != NULL && second != NULL && first_length == second_length &&
+           memcmp(first, second, first_length) == 0;
+}
+
 const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash != NULL ? slash + 1 : path;
@@ -94,8 +117,10 @@ const char *without_dot(const char *path) {
 }
 
 char *folder_of(const char *path) {
-    const int length = (int)(base_name(path) - path);
-    return length == 0 ? format(".") : format("%.*s", length > 1 ? length - 1 : 1, path);
+    const char *slash = strrchr(path, '/');
+    if (slash == NULL)
+        return copy_text(".");
+    return slash == path ? copy_text("/") : copy_between(path, slash);
 }
 
 char *join_path(const char *folder, const char *name) {
@@ -110,16 +135,32 @@ bool has_ending(const char *name, const char *ending) {
     return length >= strlen(ending) && strcasecmp(name + length - strlen(ending), ending) == 0;
 }
 
-bool list_folder(strings_t *paths, const char *folder) {
+static int is_visible(const struct dirent *entry) {
+    return entry->d_name[0] != '.';
+}
+
+static int is_inside(const struct dirent *entry) {
+    return !is_among(entry->d_name, ". ..");
+}
+
+static bool list_wanted(strings_t *paths, const char *folder,
+                        int (*wanted)(const struct dirent *entry)) {
     struct dirent **entries = NULL;
-    const int count = scandir(folder, &entries, NULL, alphasort);
+    const int count = scandir(folder, &entries, wanted, alphasort);
     for (int i = 0; i < count; i++) {
-        if (entries[i]->d_name[0] != '.')
-            strings_take(paths, join_path(folder, entries[i]->d_name));
+        strings_take(paths, join_path(folder, entries[i]->d_name));
         free(entries[i]);
     }
     free(entries);
     return count >= 0;
+}
+
+bool list_folder(strings_t *paths, const char *folder) {
+    return list_wanted(paths, folder, is_visible);
+}
+
+bool list_everything(strings_t *paths, const char *folder) {
+    return list_wanted(paths, folder, is_inside);
 }
 
 char *find_resource(const char *name) {
@@ -164,26 +205,23 @@ void list_matches(strings_t *paths, const char *folder, const char *patterns) {
     }
 }
 
-void make_folders(const char *path) {
+bool make_folders(const char *path) {
+    if (is_folder(path))
+        return true;
     SCOPED char *parent = folder_of(path);
-    if (!is_folder(parent))
-        make_folders(parent);
-    mkdir(path, 0700);
-}
-
-void remove_text(char *text, const char *unwanted) {
-    const size_t length = strlen(unwanted);
-    for (char *at = text; (at = strstr(at, unwanted)) != NULL;)
-        memmove(at, at + length, strlen(at + length) + 1);
+    return make_folders(parent) && mkdir(path, S_IRWXU) == 0;
 }
 
 /* Without a byte-order mark, text in a Latin script has a zero in every other byte. */
 bool is_utf16(const char *path) {
     size_t length = 0;
     SCOPED char *text = is_file(path) ? read_file(path, &length) : NULL;
-    return length >= 4 &&
-           (memcmp(text, "\xff\xfe", 2) == 0 || memcmp(text, "\xfe\xff", 2) == 0 ||
-            (text[0] == text[2] && text[0] == 0) != (text[1] == text[3] && text[1] == 0));
+    if (length < 4)
+        return false;
+    const bool has_mark = has_start(text, "\xff\xfe") || has_start(text, "\xfe\xff");
+    const bool even_zeros = text[0] == '\0' && text[2] == '\0';
+    const bool odd_zeros = text[1] == '\0' && text[3] == '\0';
+    return has_mark || even_zeros != odd_zeros;
 }
 
 bool has_any_ending(const char *name, const char *endings) {
@@ -197,8 +235,10 @@ bool has_any_ending(const char *name, const char *endings) {
 bool lies_in(const char *path, const char *folder) {
     SCOPED char *real = realpath(path, NULL);
     SCOPED char *top = folder != NULL ? realpath(folder, NULL) : NULL;
-    return real != NULL && top != NULL && has_start(real, top) &&
-           strchr("/", real[strlen(top)]) != NULL;
+    if (real == NULL || top == NULL || !has_start(real, top))
+        return false;
+    const char next = real[strlen(top)];
+    return next == '/' || next == '\0';
 }
 
 bool is_link(const char *path) {

@@ -12,8 +12,13 @@ char *read_stream(FILE *stream, size_t *length);
 char *read_file(const char *path, size_t *length);
 char *peek_file(const char *path, size_t *length); /* the same, but it does not become an input */
 
-/* For our own temporary files; results go through output.h. Dies on failure. */
+/* For our own temporary files; results go through output.h. The first dies on failure, and the
+ * second returns false and errno. */
 void write_file(const char *path, const void *bytes, size_t length);
+bool try_write_file(const char *path, const void *bytes, size_t length);
+
+/* An empty file in memory, open for writing and reading. It is gone once it is closed. */
+FILE *open_scratch_file(void);
 
 /* Inputs are the files that no output may replace. read_file notes each one that it reads. */
 void note_input(const char *path);
@@ -22,6 +27,7 @@ bool is_input(const char *path);
 bool is_file(const char *path);
 bool is_folder(const char *path);
 bool same_file(const char *a, const char *b); /* either may be NULL */
+bool same_contents(const char *a, const char *b);
 const char *base_name(const char *path);
 const char *without_dot(const char *path); /* past any "./" at its start */
 char *folder_of(const char *path);
@@ -32,14 +38,16 @@ bool has_any_ending(const char *name, const char *endings); /* given between bla
 bool is_link(const char *path);
 bool lies_in(const char *path, const char *folder); /* with links followed; either may be NULL */
 
-/* Adds the entries that are not hidden, sorted. False, with errno, if the folder cannot be read. */
+/* Adds the entries, sorted. The first leaves out those whose names start with a dot. False, with
+ * errno, if the folder cannot be read. */
 bool list_folder(strings_t *paths, const char *folder);
+bool list_everything(strings_t *paths, const char *folder);
 
 /* Adds the paths in the folder that match any of these shell patterns, given between blanks. */
 void list_matches(strings_t *paths, const char *folder, const char *patterns);
 
-void make_folders(const char *path);                /* and those above it */
-void remove_text(char *text, const char *unwanted); /* such as a temporary folder's name */
+/* Makes the folder and those above it. False, with errno, if it is still not there. */
+bool make_folders(const char *path);
 
 /* No compiler or make reads such a file. */
 bool is_utf16(const char *path);

@@ -59,6 +59,13 @@ void json_truth(json_t *json, const char *name, bool value) {
     fputs(value ? "true" : "false", json_value(json, name));
 }
 
+void json_answer(json_t *json, const char *name, answer_t answer) {
+    if (answer == ANSWER_UNKNOWN)
+        json_text(json, name, NULL);
+    else
+        json_truth(json, name, answer == ANSWER_YES);
+}
+
 void json_texts(json_t *json, const char *name, const strings_t *texts) {
     json_list(json, name);
     for (size_t i = 0; i < texts->count; i++)

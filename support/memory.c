@@ -44,6 +44,20 @@ char *format(const char *pattern, ...) {
     return text;
 }
 
+char *copy_text(const char *text) {
+    return copy_between(text, text + strlen(text));
+}
+
+char *copy_between(const char *start, const char *end) {
+    const size_t length = (size_t)(end - start);
+    return memcpy(allocate(length + 1, 1), start, length);
+}
+
+void replace_text(char **place, char *text) {
+    free(*place);
+    *place = text;
+}
+
 void *keep(void *memory) {
     static void **kept;
     static size_t count;

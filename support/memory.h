@@ -17,6 +17,12 @@ void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 void *resize(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 char *format(const char *pattern, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 
+char *copy_text(const char *text) __attribute__((returns_nonnull));
+char *copy_between(const char *start, const char *end) __attribute__((returns_nonnull));
+
+/* Frees the text at *place, and puts this one there. */
+void replace_text(char **place, char *text);
+
 /* Gives memory to the program, which holds it until it exits, and returns it. This is for what is
  * made once and then shared freely, such as a course's settings. */
 void *keep(void *memory);

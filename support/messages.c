@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 static bool progress_shown;
+static void (*dying_listener)(const char *message);
+static pid_t listening_process; /* its children do not speak for it */
 
 static void print_message(const char *pattern, va_list arguments) {
     progress_clear();
@@ -17,11 +19,23 @@ static void print_message(const char *pattern, va_list arguments) {
     fputc('\n', stderr);
 }
 
+void on_dying(void (*listener)(const char *message)) {
+    dying_listener = listener;
+    listening_process = getpid();
+}
+
 void die(const char *pattern, ...) {
     va_list arguments;
     va_start(arguments, pattern);
     print_message(pattern, arguments);
     va_end(arguments);
+    if (dying_listener != NULL && listening_process == getpid()) {
+        char message[BUFSIZ]; /* the trouble may be that memory has run out */
+        va_start(arguments, pattern);
+        vsnprintf(message, sizeof message, pattern, arguments);
+        va_end(arguments);
+        dying_listener(message);
+    }
     exit(EXIT_BAD_INPUT);
 }
 

@@ -9,6 +9,9 @@ enum exit_status { EXIT_ALL_VALID = 0, EXIT_ALLOCATOR_WRONG = 1, EXIT_BAD_INPUT 
 _Noreturn void die(const char *pattern, ...) PRINTF_LIKE(1);
 void notice(const char *pattern, ...) PRINTF_LIKE(1);
 
+/* Has die hand its message to `listener` too, for a process whose standard error nobody reads. */
+void on_dying(void (*listener)(const char *message));
+
 /* Rewrites the status line, if standard error is a terminal. */
 void progress(const char *pattern, ...) PRINTF_LIKE(1);
 void progress_clear(void);

@@ -26,7 +26,8 @@ uint64_t parse_size(const char *option, const char *text) {
     const uint64_t value = strtoull(text, &end, 10);
     const char *unit = *end != '\0' ? strchr(units, toupper((unsigned char)*end)) : NULL;
     const unsigned shift = unit != NULL ? 10 * (unsigned)(unit - units + 1) : 0;
-    end += unit != NULL;
+    if (unit != NULL)
+        end++;
     const bool ends_well = *end == '\0' || strcasecmp(end, "B") == 0 || strcasecmp(end, "iB") == 0;
     if (!isdigit((unsigned char)*text) || !ends_well || errno != 0 || value == 0 ||
         value > (uint64_t)INT64_MAX >> shift)

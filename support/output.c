@@ -35,12 +35,12 @@ static char *target_of(const char *path) {
             die("cannot write %s: %s", path, strerror(errno));
         char link[PATH_MAX] = "";
         const bool linked = readlink(target, link, sizeof link - 1) > 0;
-        char *next = has_start(folder, "/proc/")
-                         ? NULL
-                         : join_path(folder, linked ? link : base_name(target));
-        free(target);
-        target = next;
-        if (!linked || target == NULL)
+        if (has_start(folder, "/proc/")) {
+            free(target);
+            return NULL;
+        }
+        replace_text(&target, join_path(folder, linked ? link : base_name(target)));
+        if (!linked)
             return target;
     }
     die("cannot write %s: %s", path, strerror(ELOOP));

@@ -16,16 +16,23 @@
 #include "support/messages.h"
 #include "support/temporary.h"
 
+static bool is_overridden(const char *entry, const strings_t *settings) {
+    const size_t length = strcspn(entry, "=");
+    for (size_t i = 0; i < settings->count; i++)
+        if (strcspn(settings->items[i], "=") == length &&
+            strncmp(entry, settings->items[i], length) == 0)
+            return true;
+    return false;
+}
+
 strings_t environment_with(const strings_t *settings) {
     strings_t merged = {0};
-    strings_add_all(&merged, settings);
-    for (char **entry = environ; *entry != NULL; entry++) {
-        bool overridden = false;
-        for (size_t i = 0; i < settings->count; i++)
-            overridden |= strncmp(*entry, settings->items[i], strcspn(*entry, "=") + 1) == 0;
-        if (!overridden)
+    for (size_t i = 0; i < settings->count; i++)
+        if (strchr(settings->items[i], '=') != NULL)
+            strings_add(&merged, settings->items[i]);
+    for (char **entry = environ; *entry != NULL; entry++)
+        if (!is_overridden(*entry, settings))
             strings_add(&merged, *entry);
-    }
     return merged;
 }
 
@@ -35,14 +42,15 @@ bool under_valgrind(void) {
 }
 
 int shell_status(int wait_status) {
-    return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
+    return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status)
+                                  : PROCESS_SIGNALLED + WTERMSIG(wait_status);
 }
 
 /* A resource is an int in musl and an unsigned enum in glibc. A byte converts to both. */
 static void lower_limit(uint8_t resource, uint64_t most) {
     struct rlimit limit;
     if (most != 0 && getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
-        setrlimit(resource, &(struct rlimit){most, most});
+        setrlimit(resource, &(struct rlimit){.rlim_cur = most, .rlim_max = most});
 }
 
 void caps_apply(caps_t caps) {
@@ -50,9 +58,9 @@ void caps_apply(caps_t caps) {
     lower_limit(RLIMIT_FSIZE, caps.file_size);
 }
 
-/* If the program cannot be started, the reason goes back through `excuse`. */
+/* If the program cannot be started, errno goes back through `error_pipe`. */
 static _Noreturn void become(const strings_t *command, const process_options_t *options, int output,
-                             int excuse) {
+                             int error_pipe) {
     setpgid(0, 0);
     caps_apply(options->caps);
     dup2(options->input != NULL ? fileno(options->input) : open("/dev/null", O_RDONLY),
@@ -63,7 +71,8 @@ static _Noreturn void become(const strings_t *command, const process_options_t *
         execvpe(command->items[0], command->items,
                 options->settings != NULL ? environment_with(options->settings).items : environ);
     const int cause = errno;
-    _exit(write(excuse, &cause, sizeof cause) > 0);
+    (void)!write(error_pipe, &cause, sizeof cause);
+    _exit(EXIT_FAILURE);
 }
 
 /* Reads to the end, keeping what fits. False if the time ran out first. */
@@ -72,7 +81,7 @@ static bool collect(int from, FILE *into, const process_options_t *options) {
     for (size_t total = 0;;) {
         const int wait_ms =
             options->seconds == 0 ? -1 : (int)(1000 * fmax(deadline - seconds_now(), 0));
-        if (poll(&(struct pollfd){from, POLLIN, 0}, 1, wait_ms) == 0)
+        if (poll(&(struct pollfd){.fd = from, .events = POLLIN}, 1, wait_ms) == 0)
             return false;
         char bytes[4096];
         const ssize_t count = read(from, bytes, sizeof bytes);
@@ -87,23 +96,23 @@ static bool collect(int from, FILE *into, const process_options_t *options) {
 
 process_t process_run(const strings_t *command, const process_options_t *options) {
     int output[2];
-    int excuse[2];
-    if (pipe2(output, O_CLOEXEC) != 0 || pipe2(excuse, O_CLOEXEC) != 0)
+    int error_pipe[2];
+    if (pipe2(output, O_CLOEXEC) != 0 || pipe2(error_pipe, O_CLOEXEC) != 0)
         die("cannot make a pipe: %s", strerror(errno));
     signal(SIGCHLD, SIG_DFL);
     const pid_t child = fork();
     if (child < 0)
         die("cannot start a process: %s", strerror(errno));
     if (child == 0)
-        become(command, options, output[1], excuse[1]);
+        become(command, options, output[1], error_pipe[1]);
     setpgid(child, child);
     temporary_writer(child);
     close(output[1]);
-    close(excuse[1]);
+    close(error_pipe[1]);
 
     process_t process = {0};
     int cause = 0;
-    const bool started = read(excuse[0], &cause, sizeof cause) <= 0;
+    const bool started = read(error_pipe[0], &cause, sizeof cause) <= 0;
     FILE *text = open_text(&process.output);
     const bool in_time = collect(output[0], text, options);
     fclose(text);
@@ -113,10 +122,13 @@ process_t process_run(const strings_t *command, const process_options_t *options
     waitpid(child, &status, 0);
     temporary_writer(0);
     close(output[0]);
-    close(excuse[0]);
-    process.status = !started   ? PROCESS_NOT_STARTED
-                     : !in_time ? PROCESS_TOO_SLOW
-                                : shell_status(status);
+    close(error_pipe[0]);
+    if (!started)
+        process.status = PROCESS_NOT_STARTED;
+    else if (!in_time)
+        process.status = PROCESS_TOO_SLOW;
+    else
+        process.status = shell_status(status);
     errno = cause;
     return process;
 }

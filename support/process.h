@@ -9,13 +9,14 @@
 #include "support/string_list.h"
 
 enum { PROCESS_NOT_STARTED = -1, PROCESS_TOO_SLOW = -2 };
+enum { PROCESS_SIGNALLED = 128 }; /* a shell adds this to the signal that ended a process */
 
 typedef struct {
-    int status;   /* the exit status, 128 plus a signal, or one of the two above */
+    int status;   /* as shell_status gives it, or one of the two above */
     char *output; /* standard output and standard error together; the caller frees it */
 } process_t;
 
-/* What a shell would put in $?: the exit status, or 128 plus the signal. */
+/* What a shell would put in $?: the exit status, or PROCESS_SIGNALLED plus the signal. */
 int shell_status(int wait_status);
 
 /* The most bytes that a process may use; 0 for no cap. */
@@ -29,7 +30,7 @@ void caps_apply(caps_t caps);
 typedef struct {
     FILE *input;
     const char *folder;        /* to run in */
-    const strings_t *settings; /* NAME=VALUE entries that override the environment */
+    const strings_t *settings; /* NAME=VALUE overrides the environment, and NAME alone unsets */
     double seconds;            /* after which it is stopped, with all that it started */
     size_t most_output;        /* the rest is dropped */
     caps_t caps;

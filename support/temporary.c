@@ -34,19 +34,28 @@ typedef struct {
     char name[];
 } entry_t;
 
-static void remove_tree(int parent, const char *name) {
-    const int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+static void remove_tree(int parent, const char *name);
+
+static void remove_contents(int folder) {
     _Alignas(entry_t) char entries[2048];
-    for (long size;
-         folder >= 0 && (size = syscall(SYS_getdents64, folder, entries, sizeof entries)) > 0;) {
+    for (;;) {
+        const long size = syscall(SYS_getdents64, folder, entries, sizeof entries);
+        if (size <= 0)
+            return;
         for (const char *at = entries; at < entries + size; at += ((const entry_t *)at)->length) {
-            const char *inner = ((const entry_t *)at)->name;
-            if (strcmp(inner, ".") != 0 && strcmp(inner, "..") != 0)
-                remove_tree(folder, inner);
+            const char *name = ((const entry_t *)at)->name;
+            if (strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
+                remove_tree(folder, name);
         }
     }
-    if (folder >= 0)
+}
+
+static void remove_tree(int parent, const char *name) {
+    const int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    if (folder >= 0) {
+        remove_contents(folder);
         close(folder);
+    }
     unlinkat(parent, name, folder >= 0 ? AT_REMOVEDIR : 0);
 }
 
@@ -93,22 +102,55 @@ void temporary_writer(pid_t group) {
     writer = group;
 }
 
-char *temporary_folder(void) {
-    const char *parent = getenv("TMPDIR");
-    if (parent == NULL || *parent == '\0')
-        parent = "/tmp";
-    SCOPED char *absolute = realpath(parent, NULL);
-    char *folder = join_path(absolute != NULL ? absolute : parent, "segfit-XXXXXX");
+static void forget(char *path) {
+    for (size_t i = 0; i < MAX_TEMPORARIES; i++)
+        if (temporaries[i].path == path)
+            temporaries[i].path = NULL;
+    free(path);
+}
+
+static const char *parent_folder(void) {
+    const char *chosen = getenv("TMPDIR");
+    return chosen != NULL && *chosen != '\0' ? chosen : "/tmp";
+}
+
+char *try_temporary_folder(void) {
+    SCOPED char *parent = realpath(parent_folder(), NULL);
+    if (parent == NULL)
+        return NULL;
+    char *folder = join_path(parent, "segfit-XXXXXX");
     temporary_adopt(folder); /* mkdtemp fills the name in, so it is never made but unknown */
-    if (mkdtemp(folder) == NULL)
-        die("cannot make a temporary folder in %s: %s", parent, strerror(errno));
+    if (mkdtemp(folder) != NULL)
+        return folder;
+    const int cause = errno;
+    forget(folder);
+    errno = cause;
+    return NULL;
+}
+
+char *temporary_folder(void) {
+    char *folder = try_temporary_folder();
+    if (folder == NULL)
+        die("cannot make a temporary folder in %s: %s", parent_folder(), strerror(errno));
     return folder;
 }
 
 void temporary_remove(char *path) {
     remove_tree(AT_FDCWD, path);
-    for (size_t i = 0; i < MAX_TEMPORARIES; i++)
-        if (temporaries[i].path == path)
-            temporaries[i].path = NULL;
-    free(path);
+    forget(path);
+}
+
+/* Only a trial shows a quota, or a disk that has bytes left but no room for another file. */
+bool temporary_has_room(uint64_t bytes) {
+    char *folder = try_temporary_folder();
+    if (folder == NULL)
+        return false;
+    SCOPED char *path = join_path(folder, "trial");
+    const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    const int cause = file >= 0 ? posix_fallocate(file, 0, (off_t)bytes) : errno;
+    if (file >= 0)
+        close(file);
+    temporary_remove(folder);
+    errno = cause;
+    return cause == 0;
 }

@@ -1,10 +1,16 @@
 /* Temporary files and folders, which are removed even if the program dies or is interrupted. */
 #pragma once
 
+#include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
-/* A new private folder. */
+/* A new private folder. The first dies if it cannot be made; the second returns NULL and errno. */
 char *temporary_folder(void);
+char *try_temporary_folder(void);
+
+/* Whether files of this size could be written there now. If not, errno says why. */
+bool temporary_has_room(uint64_t bytes);
 
 /* Has a file removed when this process ends, unless temporary_remove is called first. */
 void temporary_adopt(const char *path);

@@ -14,7 +14,7 @@ a_constant_of_mm_c_rebuilds_only_mm_c() {
 
 any_other_flag_rebuilds_the_libraries_too() {
     would_compile CFLAGS=-DSOMETHING_ELSE
-    says 'driver/load/build\.o$'
+    says 'driver/compile/build\.o$'
     says 'pic/library\.o$'
 }
 

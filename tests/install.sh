@@ -32,7 +32,8 @@ uninstall_removes_ours_alone() {
 a_tilde_means_home_in_any_shell() {
     exits 0 env HOME="$WORK/home" ${MAKE:-make} BUILD="$BUILD" WITH_DEBUG= 'PREFIX=~/.local' install
     says "Add $WORK/home/.local/bin to your PATH"
-    [ -x "$WORK/home/.local/bin/mdriver" ] && [ ! -e '~' ]
+    [ -x "$WORK/home/.local/bin/mdriver" ]
+    [ ! -e '~' ]
 }
 
 the_tarball_has_every_tracked_file() {

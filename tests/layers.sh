@@ -4,7 +4,8 @@
 # A folder may include itself, the top-level headers, and the folders on earlier lines.
 LAYERS='support
 tcmalloc tsmalloc editions
-driver/trace
+driver/trace driver/lab
+driver/compile
 driver/load
 driver/check
 driver/measure
@@ -15,8 +16,11 @@ driver/why/cause
 driver/why/words
 driver/profile driver/why
 driver/explain
+driver/outcome
 driver/output
-driver/class
+driver/class/reading
+driver/class/grading
+driver/class/printing
 driver/command
 tools/reptool tools/mtune
 bench'

@@ -63,7 +63,8 @@ static void on_sbrk(char *old_break, char *new_break) {
 void guard_raise(guard_t kind) {
     guard.kind = kind;
     guard.page = min_u64(mem_pagesize(), MAX_PAGE);
-    guard.canary_at = guard.open_to = mem_heap_lo();
+    guard.canary_at = mem_heap_lo();
+    guard.open_to = mem_heap_lo();
     guard.breach = 0;
     memset(guard.canary, GUARD_CANARY, guard.page);
     mprotect(mem_heap_lo(), mem_limit(), kind == GUARD_WRITES ? PROT_READ : PROT_NONE);

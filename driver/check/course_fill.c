@@ -7,18 +7,32 @@ static const uint64_t MOST_FILLED = (uint64_t)4 << 30; /* in a whole trace */
 /* Twice over, so that a piece can start anywhere. They come from random(), as the courses' do. */
 static uint8_t random_bytes[2 * RANDOM_BYTES];
 
-filler_t filler_for(const procedure_t *procedure, const trace_t *trace) {
+static void draw_random_bytes(void) {
     static bool drawn;
-    for (size_t i = 0; !drawn && !procedure->fills_with_id && i < RANDOM_BYTES; i++)
-        random_bytes[i] = random_bytes[i + RANDOM_BYTES] = (uint8_t)random();
+    if (drawn)
+        return;
+    for (size_t i = 0; i < RANDOM_BYTES; i++)
+        random_bytes[i] = (uint8_t)random();
+    memcpy(random_bytes + RANDOM_BYTES, random_bytes, RANDOM_BYTES);
     drawn = true;
+}
+
+static uint64_t most_of_a_payload(const procedure_t *procedure, const trace_t *trace) {
+    if (procedure->head != 0)
+        return procedure->head;
     uint64_t total = 0;
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++)
         total += min_u64(op->size, MOST_FILLED);
-    const uint64_t most = procedure->head != 0  ? procedure->head
-                          : total < MOST_FILLED ? UINT64_MAX
-                                                : FEW_BYTES;
-    return (filler_t){procedure, trace, most, allocate(trace->slot_count, sizeof(uint32_t))};
+    return total < MOST_FILLED ? UINT64_MAX : FEW_BYTES;
+}
+
+filler_t filler_for(const procedure_t *procedure, const trace_t *trace) {
+    if (!procedure->fills_with_id)
+        draw_random_bytes();
+    return (filler_t){.procedure = procedure,
+                      .trace = trace,
+                      .most = most_of_a_payload(procedure, trace),
+                      .bases = allocate(trace->slot_count, sizeof(uint32_t))};
 }
 
 /* The bytes that each piece of a payload gets, of which there are at least `length`. */
@@ -52,13 +66,16 @@ static bool piece_intact(const live_block_t *block, uint64_t at, const uint8_t *
     size_t first = 0;
     while (bytes[first] == piece[first])
         first++;
-    *damage = (damage_t){at + first, at + first, {piece[first]}, {bytes[first]}};
+    *damage = (damage_t){.first = at + first,
+                         .last = at + first,
+                         .expected = {piece[first]},
+                         .found = {bytes[first]}};
     return false;
 }
 
 bool course_fill_intact(const filler_t *filler, const live_block_t *block, bool after_realloc,
                         damage_t *damage) {
-    if (block->address == 0 || (filler->procedure->fills_with_id && !after_realloc))
+    if (filler->procedure->fills_with_id && !after_realloc)
         return true;
     const uint64_t head = min_u64(block->size, filler->most);
     const uint64_t tail = after_realloc ? 0 : tail_length(filler, block);

@@ -1,5 +1,5 @@
-/* A whole suite as the course's own driver runs it: in one process, in order, and with that
- * driver's checks and no others. Like that driver, it ends at a crash. */
+/* The course's verdict on a whole suite. Like that course's driver, it replays the traces in one
+ * process and in order, and it ends at a crash. */
 #pragma once
 
 #include "driver/check/replay.h"
@@ -13,6 +13,15 @@ typedef struct {
 /* The job's own trace is not used. Traces that cannot be run are passed over. */
 void course_run(job_t job, trace_t *const *traces, size_t count, course_verdict_t *verdicts);
 
-/* Says why the last of these traces fares differently there than in a process of its own with our
- * checks. It finds out by replaying. The caller frees it. */
-char *course_difference(job_t job, trace_t *const *traces, size_t count, const failure_t *there);
+/* Why a trace fares differently there than in a process of its own with our checks. */
+typedef struct {
+    bool depends_on_order; /* of the traces; otherwise, on what the payloads hold */
+    const char *global;    /* the one that carries over, if that was found; it is kept */
+} difference_t;
+
+/* Finds that out for the last of these traces, by replaying. `there` is its verdict. */
+difference_t course_difference(job_t job, trace_t *const *traces, size_t count,
+                               const failure_t *there);
+
+/* A few sentences. */
+char *describe_difference(difference_t difference);

@@ -31,7 +31,7 @@ typedef enum {
     PASS_SECOND,
     PASS_CALLOC,
     PASS_TIMING,
-    PASS_BARE /* no payloads, and no checks */
+    PASS_BARE, /* no payloads, and no checks */
 } pass_t;
 
 /* Which of the allocator's functions was called last. */
@@ -75,6 +75,7 @@ typedef struct {
     uintptr_t address;  /* that was returned, written or faulted on */
     live_block_t block; /* that was overlapped or damaged */
     damage_t damage;
+    size_t factors[2];            /* that calloc was probed with */
     int code;                     /* the signal, or the exit status */
     double time_limit;            /* that a hang exceeded */
     uintptr_t frames[MAX_FRAMES]; /* code addresses, innermost first */

@@ -8,7 +8,7 @@
 
 #define NEXT_LINE "\n    "
 
-enum { FRAMES_SHOWN = 5 };
+enum { FRAMES_SHOWN = 5, NULL_PAGE = 4096 };
 
 static const uint64_t NEARBY = (uint64_t)1 << 28;
 static const uint64_t BEYOND_32_BITS = (uint64_t)1 << 31;
@@ -60,10 +60,9 @@ char *describe_op(const trace_t *trace, size_t index, pass_t pass) {
         return format("free(id %" PRIu64 ")", id);
     if (op->kind == OP_REALLOC)
         return format("realloc(id %" PRIu64 ", %" PRIu64 ")", id, op->size);
-    return format("%s%" PRIu64 ") for id %" PRIu64,
-                  op->kind == OP_REALLOC_NULL ? "realloc(NULL, "
-                  : pass == PASS_CALLOC       ? "calloc("
-                                              : "malloc(",
+    if (op->kind == OP_REALLOC_NULL)
+        return format("realloc(NULL, %" PRIu64 ") for id %" PRIu64, op->size, id);
+    return format("%s(%" PRIu64 ") for id %" PRIu64, pass == PASS_CALLOC ? "calloc" : "malloc",
                   op->size, id);
 }
 
@@ -78,8 +77,7 @@ static void put_call(const message_t *message) {
     } else if (failure->pass == PASS_TIMING) {
         fputs("a timed run", message->out);
     } else if (failure->call == CALL_OVERFLOW_PROBE) {
-        fprintf(message->out, "calloc(%" PRIu64 ", %" PRIu64 ")", failure->damage.first,
-                failure->damage.last);
+        fprintf(message->out, "calloc(%zu, %zu)", failure->factors[0], failure->factors[1]);
     } else {
         const char *checker =
             message->job->allocator->edition->family->of_2002 ? "mm_check" : "mm_checkheap";
@@ -97,7 +95,7 @@ static void put_address(const message_t *message, uintptr_t address) {
     const uintptr_t start = message->failure->heap_start;
     const uintptr_t end = start + message->failure->heap_size;
     fprintf(message->out, "0x%" PRIxPTR, address);
-    if (address < 4096)
+    if (address < NULL_PAGE)
         fprintf(message->out, " (NULL + %" PRIuPTR ")", address);
     else if (start == 0)
         return;
@@ -122,18 +120,23 @@ static void put_block(const message_t *message, const live_block_t *block) {
     fprintf(message->out, ", from line %" PRIu32, message->trace->lines[block->made_by]);
 }
 
+static void put_sample(const message_t *message, const char *label, const uint8_t *bytes,
+                       uint64_t count) {
+    fputs(label, message->out);
+    for (uint64_t i = 0; i < min_u64(count, SAMPLE_BYTES); i++)
+        fprintf(message->out, " %02x", bytes[i]);
+    if (count > SAMPLE_BYTES)
+        fputs(" ...", message->out);
+}
+
 static void put_damage(const message_t *message) {
     const damage_t *damage = &message->failure->damage;
     const uint64_t count = damage->last - damage->first + 1;
     fprintf(message->out, NEXT_LINE "bytes %" PRIu64 " to %" PRIu64 " of ", damage->first,
             damage->last);
     put_block(message, &message->failure->block);
-    for (int row = 0; row < 2; row++) {
-        fputs(row == 0 ? NEXT_LINE "expected" : ", found", message->out);
-        for (uint64_t i = 0; i < min_u64(count, SAMPLE_BYTES); i++)
-            fprintf(message->out, " %02x", (row == 0 ? damage->expected : damage->found)[i]);
-        fputs(count > SAMPLE_BYTES ? " ..." : "", message->out);
-    }
+    put_sample(message, NEXT_LINE "expected", damage->expected, count);
+    put_sample(message, ", found", damage->found, count);
     if (message->failure->noticed_at != NO_OP)
         fprintf(message->out, NEXT_LINE "The damage lay unseen until line %" PRIu32 ".",
                 message->trace->lines[message->failure->noticed_at]);
@@ -143,8 +146,10 @@ static void put_damage(const message_t *message) {
 
 static live_block_t returned_block(const message_t *message) {
     const op_t *op = &message->trace->ops[message->failure->op];
-    return (live_block_t){message->failure->address, op->size, op->slot,
-                          (uint32_t)message->failure->op};
+    return (live_block_t){.address = message->failure->address,
+                          .size = op->size,
+                          .slot = op->slot,
+                          .made_by = (uint32_t)message->failure->op};
 }
 
 static void tell_overlap(const message_t *message) {
@@ -172,7 +177,7 @@ static void tell_crash(const message_t *message) {
     const failure_t *failure = message->failure;
     if (failure->code == SIGABRT) {
         fputs(" aborted: an assert or a run-time check failed", message->out);
-        fputs(message->job->settings->quiet ? "" : " (its message is above)", message->out);
+        fputs(message->job->settings->drops_output ? "" : " (its message is above)", message->out);
         return;
     }
     fprintf(message->out, " crashed: %s", strsignal(failure->code));
@@ -296,7 +301,7 @@ static void tell_frames(const message_t *message) {
 static bool faulted_on_half_a_pointer(const failure_t *failure) {
     const uintptr_t low = (uint32_t)failure->address;
     const bool extended = failure->address == low || failure->address == (uintptr_t)(int32_t)low;
-    if (failure->kind != FAIL_CRASH || failure->code != SIGSEGV || !extended || low < 4096)
+    if (failure->kind != FAIL_CRASH || failure->code != SIGSEGV || !extended || low < NULL_PAGE)
         return false;
     const module_t *module = &failure->module;
     return (module->start > UINT32_MAX &&
@@ -355,13 +360,14 @@ static void tell_if_stricter(const message_t *message) {
               message->out);
 }
 
-char *describe_failure(const job_t *job, const failure_t *failure) {
+char *failure_account(const job_t *job, const failure_t *failure) {
     char *text = NULL;
-    const message_t message = {open_text(&text), job, job->trace, failure};
+    const message_t message = {
+        .out = open_text(&text), .job = job, .trace = job->trace, .failure = failure};
     if (failure->call == CALL_OVERFLOW_PROBE || failure->call == CALL_CONSTRUCTORS)
-        fputs("ERROR: ", message.out);
+        fputs(": ", message.out);
     else
-        fprintf(message.out, "ERROR [trace %s, line %" PRIu32 "]: ", job->trace->path,
+        fprintf(message.out, " [trace %s, line %" PRIu32 "]: ", job->trace->path,
                 failure_line(job->trace, failure));
     put_call(&message);
     tell_event(&message);
@@ -372,4 +378,9 @@ char *describe_failure(const job_t *job, const failure_t *failure) {
     tell_if_stricter(&message);
     fclose(message.out);
     return text;
+}
+
+char *describe_failure(const job_t *job, const failure_t *failure) {
+    SCOPED char *account = failure_account(job, failure);
+    return format("ERROR%s", account);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/check/sandbox.h"
-#include "driver/load/allocator.h"
+#include "driver/compile/allocator.h"
 #include "driver/trace/trace.h"
 
 typedef enum {
@@ -17,7 +17,7 @@ typedef struct {
     uint64_t heap_limit; /* 0 for the edition's */
     limits_t limits;
     uint32_t break_line; /* stop in the debugger before this trace line; 0 for none */
-    bool quiet;          /* drop what the allocator prints */
+    bool drops_output;   /* what the allocator prints */
     bool cold;
     bool brief; /* stop timing as soon as a figure has settled */
     bool emulate;
@@ -30,17 +30,43 @@ typedef struct {
     const settings_t *settings;
 } job_t;
 
+static inline job_t job_on(job_t job, const trace_t *trace) {
+    job.trace = trace;
+    return job;
+}
+
+static inline job_t job_with(job_t job, const settings_t *settings) {
+    job.settings = settings;
+    return job;
+}
+
 /* The default settings: those of mdriver, or of mdriver-dbg in a DEBUG build. */
 settings_t settings_default(void);
 
 /* The course's limit where the trace is the course's, and otherwise one with room to spare. */
 uint64_t job_heap_limit(const job_t *job);
 
-/* Why the trace cannot be run, or NULL. The caller frees it. */
-char *job_obstacle(const job_t *job);
+/* Why the trace cannot be run. */
+typedef enum {
+    OBSTACLE_NONE,
+    OBSTACLE_NO_REALLOC,
+    OBSTACLE_ABOVE_MEMORY,
+    OBSTACLE_ABOVE_LIMIT,
+    OBSTACLE_HEAP_REFUSED, /* by this machine */
+} obstacle_t;
 
-/* Why the trace is unfair, if even a good allocator would have run out of heap there; or NULL. */
-char *job_excuse(const job_t *job, const failure_t *failure);
+obstacle_t job_obstacle(const job_t *job);
+char *describe_obstacle(const job_t *job, obstacle_t obstacle);
+
+/* Why running out of heap on the trace should not be held against the allocator. */
+typedef enum {
+    FAIR,
+    UNFAIR_TIGHT_LIMIT, /* even a good one would have */
+    UNFAIR_STAND_IN,    /* it can need far more on one of our traces than on any of its course's */
+} unfairness_t;
+
+unfairness_t job_unfairness(const job_t *job, const failure_t *failure);
+char *describe_unfairness(const job_t *job, unfairness_t unfairness);
 
 /* Calls the task in a sandbox, with a fresh heap and the allocator loaded. */
 typedef void job_task_t(const job_t *job, const connection_t *allocator, void *argument,

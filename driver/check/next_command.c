@@ -1,7 +1,8 @@
-#include "driver/check/failure_message.h"
+#include "driver/check/next_command.h"
 
-#include "driver/load/loader.h"
 #include "support/escape.h"
+
+enum { FEW_OPS = 3 }; /* a failure among the first of these needs no shrinking */
 
 #ifdef DEBUG
 static const char SUFFIX[] = "-dbg";
@@ -33,14 +34,15 @@ static void put_settings(FILE *out, const job_t *job) {
     const allocator_t *allocator = job->allocator;
     const settings_t *settings = job->settings;
     const course_t *course = allocator->edition->course;
-    if (strcmp(allocator->name, allocator_default()) != 0)
+    if (!allocator->is_default)
         put_option(out, "--allocator", allocator->name);
-    if (strcmp(allocator->edition->name, allocator_edition(allocator->name)->name) != 0)
+    if (allocator->edition_is_forced)
         put_option(out, "--edition", allocator->edition->name);
     if (allocator->recipe.bits_chosen ||
-        (allocator_bits(allocator) == 32 && allocator->recipe.makefile.bits != 32))
+        (allocator_bits(allocator) == 32 && !allocator->recipe.makefile.says_m32))
         fprintf(out, " --bits %d", allocator_bits(allocator));
-    if (course != NULL && !same_file(course->folder, allocator->recipe.handout))
+    if (course != NULL && !same_file(course->folder, allocator->recipe.handout) &&
+        has_ending(course->config, ".h"))
         put_option(out, "--config", course->config);
     if (settings->heap_limit != 0)
         fprintf(out, " --heap-limit %" PRIu64, settings->heap_limit);
@@ -61,7 +63,7 @@ static char *command(const char *program, const char *start, const job_t *job,
 }
 
 char *shrink_command(const job_t *job, const failure_t *failure) {
-    if (failure->op == NO_OP || failure->op < 3 || failure->kind == FAIL_TIMEOUT ||
+    if (failure->op == NO_OP || failure->op < FEW_OPS || failure->kind == FAIL_TIMEOUT ||
         failure->as_course || job->trace->remark != NULL || job->allocator->backing != ON_MEMLIB)
         return NULL;
     return command("reptool", " shrink", job, "-o small.rep");

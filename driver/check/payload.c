@@ -2,7 +2,9 @@
 
 #include "support/random.h"
 
-enum { PERIOD = 65521 }; /* a prime, so that a copy from the wrong offset shows */
+enum { PERIOD = 65521 };     /* a prime, so that a copy from the wrong offset shows */
+enum { SLOT_STRIDE = 7919 }; /* another, so that a copy from the wrong block does */
+enum { BUDGET_PER_OP = 64 };
 
 static const uint64_t BYTE_BUDGET = (uint64_t)1 << 30;     /* for a whole trace */
 static const uint64_t RESIDENT_BUDGET = (uint64_t)1 << 30; /* for its peak */
@@ -17,9 +19,10 @@ static const uint8_t *pattern(uint32_t slot, uint64_t offset) {
     if (table[0] == 0) {
         random_t random = {1};
         for (size_t i = 0; i < PERIOD; i++)
-            table[i] = table[i + PERIOD] = (uint8_t)random_between(&random, 1, 0xfe);
+            table[i] = (uint8_t)random_between(&random, 1, 0xfe);
+        memcpy(table + PERIOD, table, PERIOD);
     }
-    return table + (slot * (uint64_t)7919 + offset) % PERIOD;
+    return table + (slot * (uint64_t)SLOT_STRIDE + offset) % PERIOD;
 }
 
 uint64_t payload_head_for(const trace_t *trace) {
@@ -33,7 +36,8 @@ uint64_t payload_head_for(const trace_t *trace) {
         counts[log2_u64(growth)]++;
         sizes[op->slot] = op->size;
     }
-    const uint64_t budget = trace->peak > RESIDENT_BUDGET ? 0 : BYTE_BUDGET + 64 * trace->op_count;
+    const uint64_t budget =
+        trace->peak > RESIDENT_BUDGET ? 0 : BYTE_BUDGET + BUDGET_PER_OP * trace->op_count;
     unsigned bits = log2_u64(RESIDENT_BUDGET);
     for (; (uint64_t)1 << bits > PAYLOAD_TAIL; bits--) {
         uint64_t cost = 0;

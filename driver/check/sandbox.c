@@ -32,19 +32,20 @@ static const double SHORT_LIMIT = 0.5;
 typedef struct {
     failure_t failure;
     volatile uint64_t heartbeats;
-    bool finished;
-    int status; /* the child's */
+    bool began, finished; /* the task */
+    int status;           /* the child's */
 } report_t;
 
 typedef struct {
     task_t *task;
     const void *argument;
     limits_t limits;
-} errand_t;
+} request_t;
 
 static report_t *report; /* shared by the three */
 
-/* The sanitizers end in abort, and leave faults to us, so that every death is seen here. */
+/* The sanitizers end in abort, and leave faults to us, so that every death is seen here. Looking
+ * for leaks cannot be done under a debugger, so the tests ask for that themselves. */
 const char *__asan_default_options(void);
 const char *__asan_default_options(void) {
     return "abort_on_error=1:detect_leaks=0:handle_segv=0:allocator_may_return_null=1";
@@ -81,12 +82,12 @@ void sandbox_heartbeat(void) {
     report->heartbeats++;
 }
 
-void sandbox_mute(bool muted) {
+void sandbox_drop_output(bool drops) {
     static int sink = -1;
     static int out;
     static int err;
-    static bool is_muted;
-    if (muted == is_muted)
+    static bool is_dropping;
+    if (drops == is_dropping)
         return;
     if (sink < 0) {
         sink = open("/dev/null", O_WRONLY);
@@ -94,9 +95,14 @@ void sandbox_mute(bool muted) {
         err = dup(STDERR_FILENO);
     }
     fflush(stdout);
-    dup2(muted ? sink : out, STDOUT_FILENO);
-    dup2(muted ? sink : err, STDERR_FILENO);
-    is_muted = muted;
+    dup2(drops ? sink : out, STDOUT_FILENO);
+    dup2(drops ? sink : err, STDERR_FILENO);
+    is_dropping = drops;
+}
+
+void sandbox_give_up(const char *reason) {
+    report->began = false;
+    die("%s", reason);
 }
 
 void capture_heap(failure_t *failure) {
@@ -133,27 +139,28 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
 static void on_exit_call(void) {
     capture_heap(&report->failure);
     capture_stack(&report->failure, 0);
-    sandbox_mute(true);
+    sandbox_drop_output(true);
 }
 
 static void *run_task(void *argument) {
     static char handler_stack[1 << 18]; /* endless recursion uses up the real one */
-    const errand_t *errand = argument;
-    if (!errand->limits.in_process) {
+    const request_t *request = argument;
+    if (!request->limits.in_process) {
         sigset_t none;
         sigemptyset(&none);
         sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
         pthread_sigmask(SIG_SETMASK, &none, NULL);
     }
-    errand->task(errand->argument, &report->failure);
+    report->began = true;
+    request->task(request->argument, &report->failure);
     report->finished = true;
-    if (!errand->limits.in_process)
+    if (!request->limits.in_process)
         _exit(EXIT_SUCCESS);
     return NULL;
 }
 
 /* A thread is the portable way to choose where a stack lies. */
-static void run_on_low_stack(errand_t *errand) {
+static void run_on_low_stack(request_t *request) {
     const size_t size = STACK_MOAT + LOW_STACK_BYTES;
     char *moat = mmap((void *)LOW_STACK, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     pthread_attr_t attributes;
@@ -162,20 +169,21 @@ static void run_on_low_stack(errand_t *errand) {
         mprotect(moat + STACK_MOAT, LOW_STACK_BYTES, PROT_READ | PROT_WRITE) != 0 ||
         pthread_attr_init(&attributes) != 0 ||
         pthread_attr_setstack(&attributes, moat + STACK_MOAT, LOW_STACK_BYTES) != 0 ||
-        pthread_create(&thread, &attributes, run_task, errand) != 0)
+        pthread_create(&thread, &attributes, run_task, request) != 0)
         die("cannot make a stack below 2 GiB for 32-bit code");
     pthread_join(thread, NULL);
     munmap(moat, size);
 }
 
-static void run_errand(errand_t *errand) {
-    if (errand->limits.low_stack)
-        run_on_low_stack(errand);
+static void run_request(request_t *request) {
+    if (request->limits.low_stack)
+        run_on_low_stack(request);
     else
-        run_task(errand);
+        run_task(request);
 }
 
-static void hush(void) {
+/* Nobody reads the pipe, so a write to it raises SIGPIPE. */
+static void break_output(void) {
     int ends[2];
     signal(SIGPIPE, SIG_DFL);
     if (pipe(ends) != 0 || close(ends[0]) != 0 || dup2(ends[1], STDOUT_FILENO) < 0 ||
@@ -183,29 +191,34 @@ static void hush(void) {
         die("cannot make a pipe: %s", strerror(errno));
 }
 
+/* Without the filter, a debug log is a real file. Its writes then fail at the cap on its size. */
+static void cut_off(void) {
+    for (int file = STDERR_FILENO + 1; file < MOST_FILES_OPEN; file++)
+        close(file);
+    signal(SIGXFSZ, SIG_IGN);
+    sandbox_drop_output(true); /* this opens /dev/null, while that can still be done */
+    confine();
+}
+
 /* Signals are blocked until run_task, so they go to whichever thread runs that. */
-static _Noreturn void run_child(errand_t *errand) {
+static _Noreturn void run_child(request_t *request) {
     static const int signals[] = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL,
                                   SIGABRT, SIGTRAP, SIGALRM, SIGXFSZ};
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    caps_apply(errand->limits.caps);
-    if (errand->limits.folder != NULL && chdir(errand->limits.folder) != 0)
-        die("cannot enter %s: %s", errand->limits.folder, strerror(errno));
+    caps_apply(request->limits.caps);
+    if (request->limits.folder != NULL && chdir(request->limits.folder) != 0)
+        die("cannot enter %s: %s", request->limits.folder, strerror(errno));
     const struct sigaction action = {.sa_sigaction = on_signal,
                                      .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &action, NULL);
-    if (errand->limits.hushed)
-        hush();
-    if (errand->limits.confined) {
-        for (int file = STDERR_FILENO + 1; file < MOST_FILES_OPEN; file++)
-            close(file);
-        sandbox_mute(true); /* this opens /dev/null, while that can still be done */
-        confine();
-    }
+    if (request->limits.stops_at_output)
+        break_output();
+    if (request->limits.confined)
+        cut_off();
     atexit(on_exit_call);
     setvbuf(stdout, NULL, _IONBF, 0); /* the last thing printed before a crash matters most */
-    run_errand(errand);
+    run_request(request);
     _exit(EXIT_FAILURE);
 }
 
@@ -213,7 +226,8 @@ static _Noreturn void run_child(errand_t *errand) {
 
 /* An allocator that prints has to wait when its reader, such as a pager, does. */
 static bool output_is_held_up(void) {
-    struct pollfd outputs[] = {{STDOUT_FILENO, POLLOUT, 0}, {STDERR_FILENO, POLLOUT, 0}};
+    struct pollfd outputs[] = {{.fd = STDOUT_FILENO, .events = POLLOUT},
+                               {.fd = STDERR_FILENO, .events = POLLOUT}};
     return poll(outputs, COUNT_OF(outputs), 0) < (int)COUNT_OF(outputs);
 }
 
@@ -233,12 +247,24 @@ typedef struct {
 
 static bool has_hung(silence_t *silence, pid_t child, double tick, double limit) {
     if (report->heartbeats != silence->heartbeats)
-        *silence = (silence_t){report->heartbeats, 0, processor_seconds(child)};
+        *silence =
+            (silence_t){.heartbeats = report->heartbeats, .processor_at = processor_seconds(child)};
     else if (!output_is_held_up())
         silence->seconds += tick;
     return limit != 0 && silence->seconds >= limit &&
            (silence->seconds >= SHORT_LIMIT ||
             processor_seconds(child) - silence->processor_at >= limit);
+}
+
+static bool is_past(double deadline) {
+    return deadline != 0 && seconds_now() > deadline;
+}
+
+static failure_kind_t reason_to_stop(silence_t *silence, pid_t child, double tick,
+                                     limits_t limits) {
+    if (has_hung(silence, child, tick, limits.hang_seconds))
+        return FAIL_HANG;
+    return is_past(limits.deadline) ? FAIL_TIMEOUT : FAIL_NONE;
 }
 
 /* Waits for the child, and stops it if it hangs. */
@@ -254,13 +280,16 @@ static void supervise(pid_t child, limits_t limits) {
     while (waitpid(child, &report->status, WNOHANG) == 0) {
         const int signal =
             sigtimedwait(&news, NULL, &(struct timespec){.tv_nsec = (long)(tick * 1e9)});
-        if (signal == CALLER_GONE || (signal < 0 && (grace -= tick) < 0))
+        const bool has_ticked = signal < 0;
+        if (has_ticked)
+            grace -= tick;
+        if (signal == CALLER_GONE || grace < 0)
             kill(child, SIGKILL);
-        if (signal >= 0 || isfinite(grace))
+        if (!has_ticked || isfinite(grace))
             continue;
-        const bool hung = has_hung(&silence, child, tick, limits.hang_seconds);
-        if (hung || (limits.deadline != 0 && seconds_now() > limits.deadline)) {
-            report->failure.kind = hung ? FAIL_HANG : FAIL_TIMEOUT;
+        const failure_kind_t kind = reason_to_stop(&silence, child, tick, limits);
+        if (kind != FAIL_NONE) {
+            report->failure.kind = kind;
             report->failure.time_limit = limits.hang_seconds;
             kill(child, SIGALRM);
             grace = GRACE_SECONDS;
@@ -281,22 +310,22 @@ static void kill_strays(void) {
     }
 }
 
-static _Noreturn void run_warden(errand_t *errand, pid_t caller) {
+static _Noreturn void run_warden(request_t *request, pid_t caller) {
     prctl(PR_SET_PDEATHSIG, CALLER_GONE);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     const pid_t child = getppid() == caller ? fork() : -1;
     if (child == 0)
-        run_child(errand);
+        run_child(request);
     if (child < 0)
         _exit(EXIT_FAILURE);
-    supervise(child, errand->limits);
+    supervise(child, request->limits);
     kill_strays();
     _exit(EXIT_SUCCESS);
 }
 
 /* ---- In the caller ---- */
 
-static void run_in_child(errand_t *errand) {
+static void run_in_child(request_t *request) {
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
@@ -307,14 +336,18 @@ static void run_in_child(errand_t *errand) {
     sigprocmask(SIG_BLOCK, &all, &before);
     const pid_t warden = fork();
     if (warden == 0)
-        run_warden(errand, caller);
+        run_warden(request, caller);
     sigprocmask(SIG_SETMASK, &before, NULL);
     int status = 0;
     while (warden > 0 && waitpid(warden, &status, 0) < 0 && errno == EINTR)
         continue;
     if (warden < 0 || (WIFEXITED(status) && WEXITSTATUS(status) != 0))
         die("cannot start a process: %s", strerror(EAGAIN));
-    status = status != 0 ? status : report->status;
+    if (!report->began &&
+        report->failure.kind != FAIL_TIMEOUT) /* so it is nobody's fault but ours */
+        die("cannot set a process up for the allocator");
+    if (status == 0) /* otherwise the warden was killed, and the child with it */
+        status = report->status;
     if (!report->finished && report->failure.kind == FAIL_NONE) {
         report->failure.kind = WIFEXITED(status) ? FAIL_EXIT : FAIL_CRASH;
         report->failure.code = WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status);
@@ -322,17 +355,17 @@ static void run_in_child(errand_t *errand) {
 }
 
 failure_t sandbox_run(task_t *task, const void *argument, limits_t limits) {
-    errand_t errand = {task, argument, limits};
+    request_t request = {.task = task, .argument = argument, .limits = limits};
     report_t *const outer = report;
     report = shared_allocate(sizeof *report);
     report->failure = (failure_t){.op = NO_OP, .noticed_at = NO_OP};
     stack_prepare();
-    if (limits.deadline != 0 && seconds_now() > limits.deadline)
+    if (is_past(limits.deadline))
         report->failure.kind = FAIL_TIMEOUT;
     else if (limits.in_process)
-        run_errand(&errand);
+        run_request(&request);
     else
-        run_in_child(&errand);
+        run_in_child(&request);
     const failure_t failure = report->failure;
     shared_free(report, sizeof *report);
     report = outer;

@@ -6,12 +6,12 @@
 #include "support/cores.h"
 
 typedef struct {
-    double hang_seconds; /* without a heartbeat; 0 for no limit */
-    double deadline;     /* on seconds_now's clock; 0 for none */
-    bool in_process;     /* no child and no handlers, for a debugger */
-    bool low_stack;      /* below 2 GiB, for 32-bit code */
-    bool hushed;         /* if it prints, it dies of SIGPIPE */
-    bool confined;       /* see confine.h */
+    double hang_seconds;  /* without a heartbeat; 0 for no limit */
+    double deadline;      /* on seconds_now's clock; 0 for none */
+    bool in_process;      /* no child and no handlers, for a debugger */
+    bool low_stack;       /* below 2 GiB, for 32-bit code */
+    bool stops_at_output; /* if it prints, it dies of SIGPIPE */
+    bool confined;        /* see confine.h */
     caps_t caps;
     const char *folder; /* to work in, so that the files it writes replace nobody's; may be NULL */
 } limits_t;
@@ -24,9 +24,12 @@ failure_t sandbox_run(task_t *task, const void *argument, limits_t limits);
 /* Whether gdb or lldb is attached to this process. */
 bool under_debugger(void);
 
-/* For tasks. A heartbeat shows progress; muting drops what the allocator prints. */
+/* For tasks. A heartbeat shows progress. */
 void sandbox_heartbeat(void);
-void sandbox_mute(bool muted);
+void sandbox_drop_output(bool drops); /* what the allocator prints from now on */
+
+/* Dies as if the task had never begun, so that the allocator is not blamed. */
+_Noreturn void sandbox_give_up(const char *reason);
 
 /* Records the heap's extent. */
 void capture_heap(failure_t *failure);

@@ -1,27 +1,31 @@
 #include "driver/check/symbols.h"
 
-#include "driver/load/c_text.h"
+#include "driver/lab/c_text.h"
 #include "support/process.h"
 
 /* For each offset: a line that repeats it, then pairs of lines with a function and a file:line. */
 static char *look_up(const allocator_t *build, const uintptr_t *offsets, size_t count) {
-    static const char *const tools[] = {"addr2line", "llvm-addr2line"};
-    FILE *input = tmpfile();
-    SCOPED char *self = realpath("/proc/self/exe", NULL);
-    char *answer = NULL;
-    for (size_t i = 0; input != NULL && i < count; i++)
+    static const char *const TOOLS[] = {"addr2line", "llvm-addr2line"};
+    SCOPED char *program = realpath("/proc/self/exe", NULL);
+    const char *file = build->library != NULL ? build->library : program;
+    if (file == NULL)
+        return NULL;
+    FILE *input = open_scratch_file();
+    for (size_t i = 0; i < count; i++)
         fprintf(input, "%#" PRIxPTR "\n", offsets[i]);
-    for (size_t i = 0; input != NULL && i < COUNT_OF(tools) && answer == NULL; i++) {
-        SCOPED_LIST strings_t command = split_words(tools[i]);
+    char *answer = NULL;
+    for (size_t i = 0; i < COUNT_OF(TOOLS) && answer == NULL; i++) {
+        SCOPED_LIST strings_t command = split_words(TOOLS[i]);
         strings_add_words(&command, "-a -f -i -e");
-        strings_add(&command, build->library != NULL ? build->library : self != NULL ? self : "");
+        strings_add(&command, file);
         rewind(input);
         const process_t process = process_run(&command, &(process_options_t){.input = input});
-        answer = process.status == 0 ? process.output : NULL;
-        free(answer == NULL ? process.output : NULL);
+        if (process.status == 0)
+            answer = process.output;
+        else
+            free(process.output);
     }
-    if (input != NULL)
-        fclose(input);
+    fclose(input);
     return answer;
 }
 
@@ -36,27 +40,33 @@ static bool is_allocators_own(const allocator_t *build, const char *path, uint32
     return strstr(path, part) != NULL;
 }
 
+/* `location` is "file:line". */
+static void add_place(places_t *places, const allocator_t *build, const char *function,
+                      const char *location) {
+    const char *colon = strrchr(location, ':');
+    SCOPED char *path = copy_between(location, colon);
+    const uint32_t line = (uint32_t)strtoul(colon + 1, NULL, 10);
+    /* The compiler marks the parts and copies that it makes of a function with a suffix. */
+    if (is_allocators_own(build, path, line))
+        APPEND(places->items, places->count,
+               (place_t){.function = copy_between(function, strchrnul(function, '.')),
+                         .path = copy_text(path),
+                         .line = line});
+}
+
 places_t *locate_offsets(const allocator_t *build, const uintptr_t *offsets, size_t count) {
     SCOPED char *answer = look_up(build, offsets, count);
     if (answer == NULL)
         return NULL;
+    SCOPED_LIST strings_t lines = split_lines(answer);
     places_t *all = allocate(count, sizeof *all);
-    size_t seen = 0;
-    const char *function = "";
-    char *rest = answer;
-    for (char *text; (text = strsep(&rest, "\n")) != NULL; function = text) {
-        char *colon = strrchr(text, ':');
-        seen += strncmp(text, "0x", 2) == 0 && colon == NULL;
-        if (colon == NULL || seen == 0 || seen > count)
-            continue;
-        *colon = '\0';
-        const uint32_t line = (uint32_t)strtoul(colon + 1, NULL, 10);
-        if (!is_allocators_own(build, text, line))
-            continue;
-        places_t *places = &all[seen - 1];
-        /* The compiler marks the parts and copies that it makes of a function with a suffix. */
-        char *whole = format("%.*s", (int)strcspn(function, "."), function);
-        APPEND(places->items, places->count, (place_t){whole, format("%s", text), line});
+    size_t seen = 0; /* offsets */
+    for (size_t i = 0; i < lines.count; i++) {
+        const bool is_location = strchr(lines.items[i], ':') != NULL;
+        if (!is_location && has_start(lines.items[i], "0x"))
+            seen++;
+        else if (is_location && seen > 0 && seen <= count)
+            add_place(&all[seen - 1], build, lines.items[i - 1], lines.items[i]);
     }
     return all;
 }
@@ -114,47 +124,58 @@ static bool is_users_variable(const allocator_t *build, const char *name) {
     return false;
 }
 
-global_t *list_globals(const allocator_t *build, size_t *count) {
+globals_t list_globals(const allocator_t *build) {
     object_t library = {0};
     if (build->library != NULL)
         object_read(&library, build->library, "");
-    global_t *globals = allocate(library.symbol_count, sizeof *globals);
-    *count = 0;
+    globals_t globals = {0};
     for (size_t i = 0; i < library.symbol_count; i++) {
         const symbol_t *symbol = &library.symbols[i];
         if (symbol->writable && symbol->size != 0 && is_users_variable(build, symbol->name))
-            globals[(*count)++] = (global_t){variable_name(symbol), symbol->address, symbol->size};
+            APPEND(globals.items, globals.count,
+                   (global_t){.name = variable_name(symbol),
+                              .offset = symbol->address,
+                              .size = symbol->size});
     }
     object_free(&library);
     return globals;
 }
 
+void globals_free(globals_t *globals) {
+    for (size_t i = 0; i < globals->count; i++)
+        free(globals->items[i].name);
+    free(globals->items);
+}
+
+static char *name_within(const allocator_t *build, const global_t *global, size_t within,
+                         size_t width) {
+    SCOPED char *indexed = format("%s [", global->name);
+    if (width != 0 && width < global->size && source_has(build->recipe.source, indexed))
+        return format("%s[%zu]", global->name, within / width);
+    return within == 0 ? copy_text(global->name) : format("%s + %zu", global->name, within);
+}
+
 char *global_name(const allocator_t *build, uintptr_t offset, size_t width) {
-    size_t count = 0;
-    SCOPED global_t *globals = list_globals(build, &count);
-    SCOPED char *code = source_read(build->recipe.source);
-    for (const global_t *global = globals; global < globals + count; global++) {
-        const size_t within = offset - global->offset;
-        SCOPED char *indexed = format("%s [", global->name);
-        if (within < global->size && width != 0 && width < global->size &&
-            source_find(code, indexed) != NULL)
-            return format("%s[%zu]", global->name, within / width);
-        if (within < global->size)
-            return format(within == 0 ? "%s" : "%s + %zu", global->name, within);
+    globals_t globals = list_globals(build);
+    char *name = NULL;
+    for (size_t i = 0; i < globals.count && name == NULL; i++) {
+        const global_t *global = &globals.items[i];
+        if (offset >= global->offset && offset < global->offset + global->size)
+            name = name_within(build, global, offset - global->offset, width);
     }
-    return NULL;
+    globals_free(&globals);
+    return name;
 }
 
 /* ---- What the source says at a place ---- */
 
 char *source_text_at(const place_t *place) {
     SCOPED char *whole = is_file(place->path) ? read_file(place->path, NULL) : NULL;
-    char *rest = whole;
-    const char *line = NULL;
-    for (uint32_t number = 0; number < place->line; number++)
-        line = strsep(&rest, "\n");
-    line = line != NULL ? line + strspn(line, " \t") : NULL;
-    return line != NULL ? format("%.*s", (int)strcspn(line, "\r"), line) : NULL;
+    SCOPED_LIST strings_t lines = split_lines(whole);
+    if (place->line == 0 || place->line > lines.count)
+        return NULL;
+    const char *line = lines.items[place->line - 1];
+    return copy_text(line + strspn(line, " \t"));
 }
 
 /* One statement that is no loop or choice, not counting assertions. */
@@ -164,7 +185,8 @@ static bool is_one_statement(const char *body) {
         const char *end = at + strcspn(at, ";{");
         if (*end != ';' || source_find(at, "while") == at || source_find(at, "if") == at)
             return false;
-        statements += !has_start(at, "dbg_") && !has_start(at, "assert");
+        if (!has_any_start(at, "dbg_ assert"))
+            statements++;
     }
     return statements <= 1;
 }

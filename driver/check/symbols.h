@@ -33,7 +33,13 @@ typedef struct {
     size_t size;
 } global_t;
 
-global_t *list_globals(const allocator_t *build, size_t *count);
+typedef struct {
+    global_t *items;
+    size_t count;
+} globals_t;
+
+globals_t list_globals(const allocator_t *build);
+void globals_free(globals_t *globals);
 
 /* The global variable that holds this offset in a build's file, as "name", "name + 8" or, in an
  * array whose elements have this width, "name[2]"; or NULL. */

@@ -1,8 +1,10 @@
 #include "driver/check/validate.h"
 
 #include "driver/check/stack.h"
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
 #include "memlib.h"
+
+/* ---- Where the harm was done ---- */
 
 static bool is_damage(const failure_t *failure) {
     return failure->kind == FAIL_GARBLED || failure->kind == FAIL_NOT_PRESERVED;
@@ -63,49 +65,75 @@ static failure_t find_damaging_code(replay_t replay, failure_t failure) {
     return failure;
 }
 
-/* Our guard past the break is no part of the course's test. So a failure that needs it leaves the
- * trace valid. */
-static void run_as_the_course_does(replay_t replay, placement_t *placements, failure_t *failure) {
-    settings_t settings = *replay.job.settings;
-    if (failure->kind == FAIL_HANG)
-        settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, 1);
-    replay.job.settings = &settings;
-    replay.unguarded = true;
-    replay.placements = placements;
-    const failure_t courses = replay_run(&replay);
-    failure->stricter = courses.kind == FAIL_NONE;
-    failure->high_water = courses.high_water;
-}
-
 static bool fails_on_junk(replay_t replay) {
     replay.mode = REPLAY_ON_JUNK;
     return replay_run(&replay).kind != FAIL_NONE;
 }
 
-failure_t look_closer(const job_t *job, replay_mode_t mode, placement_t *placements,
-                      failure_t failure) {
-    if (failure.kind == FAIL_NONE || failure.kind == FAIL_TIMEOUT ||
-        failure.call == CALL_CONSTRUCTORS || failure.as_course ||
-        job->settings->limits.in_process || job->allocator->backing != ON_MEMLIB)
-        return failure;
-
-    const replay_t again = {*job, mode, .quiet = true};
-    if (job->settings->checker == CHECKER_SAMPLED)
-        failure = find_first_bad_heap(again, failure);
+/* `replay` brings the failure about again. */
+static failure_t pinpoint(replay_t replay, failure_t failure) {
+    if (replay.job.settings->checker == CHECKER_SAMPLED)
+        failure = find_first_bad_heap(replay, failure);
     if (is_damage(&failure))
-        failure = find_damaging_op(again, failure);
+        failure = find_damaging_op(replay, failure);
     if ((failure.kind == FAIL_GARBLED && failure.traced) || failure.kind == FAIL_PAST_BREAK)
-        failure = find_damaging_code(again, failure);
+        failure = find_damaging_code(replay, failure);
     if (failure.pass == PASS_SECOND)
-        failure.needs_zeroed_heap = fails_on_junk(again);
-    if (mode == REPLAY_TWICE)
-        run_as_the_course_does(again, placements, &failure);
+        failure.needs_zeroed_heap = fails_on_junk(replay);
     return failure;
 }
 
+/* ---- The verdict ---- */
+
+static bool is_worth_replaying(const job_t *job, const failure_t *failure) {
+    return failure->kind != FAIL_NONE && failure->kind != FAIL_TIMEOUT &&
+           failure->call != CALL_CONSTRUCTORS && !failure->as_course &&
+           !job->settings->limits.in_process && job->allocator->backing == ON_MEMLIB;
+}
+
+/* A hang that has been seen once is not waited for as long again. */
+static failure_t replay_unguarded(replay_t replay, placement_t *placements, bool has_hung) {
+    settings_t settings = *replay.job.settings;
+    if (has_hung)
+        settings.limits.hang_seconds = fmin(settings.limits.hang_seconds, 1);
+    replay.job.settings = &settings;
+    replay.placements = placements;
+    return replay_run(&replay);
+}
+
+static bool is_the_same(const failure_t *guarded, const failure_t *unguarded) {
+    const bool same_place = guarded->pass == unguarded->pass && guarded->op == unguarded->op;
+    return guarded->kind == unguarded->kind && (same_place || guarded->kind == FAIL_HANG);
+}
+
+/* Our guard past the break is no part of the course's test. So a failure that needs it is only a
+ * warning, and what happens without the guard is what counts. */
+own_verdict_t own_verdict(const job_t *job, replay_mode_t mode, placement_t *placements,
+                          failure_t first) {
+    if (!is_worth_replaying(job, &first))
+        return (own_verdict_t){.failure = first};
+    replay_t again = {.job = *job, .mode = mode, .drops_output = true};
+    failure_t guarded = pinpoint(again, first);
+    if (mode != REPLAY_TWICE)
+        return (own_verdict_t){.failure = guarded};
+
+    again.unguarded = true;
+    failure_t unguarded = replay_unguarded(again, placements, first.kind == FAIL_HANG);
+    if (unguarded.kind == FAIL_TIMEOUT || is_the_same(&first, &unguarded))
+        return (own_verdict_t){.failure = guarded};
+    guarded.stricter = unguarded.kind == FAIL_NONE;
+    if (is_worth_replaying(job, &unguarded))
+        unguarded = pinpoint(again, unguarded);
+    return (own_verdict_t){.failure = unguarded, .warning = guarded};
+}
+
 failure_t validate(const job_t *job, replay_mode_t mode, placement_t *placements) {
-    const replay_t replay = {*job, mode, placements, .quiet = job->settings->quiet};
-    return look_closer(job, mode, placements, replay_run(&replay));
+    const replay_t replay = {.job = *job,
+                             .mode = mode,
+                             .placements = placements,
+                             .drops_output = job->settings->drops_output};
+    const own_verdict_t verdict = own_verdict(job, mode, placements, replay_run(&replay));
+    return verdict.warning.kind != FAIL_NONE ? verdict.warning : verdict.failure;
 }
 
 const allocator_t *passes_with_32_bits(const job_t *job) {
@@ -113,12 +141,12 @@ const allocator_t *passes_with_32_bits(const job_t *job) {
     if (wide->library == NULL || !wide->edition->family->of_2002 || wide->recipe.bits != 64 ||
         wide->recipe.bits_chosen || job->settings->limits.in_process)
         return NULL;
-    const job_t narrow = {allocator_variant(wide, wide->recipe.kind, 32), job->trace,
-                          job->settings};
-    SCOPED char *obstacle = narrow.allocator != NULL ? job_obstacle(&narrow) : NULL;
-    const bool passes =
-        narrow.allocator != NULL &&
-        (obstacle != NULL ||
-         replay_run(&(replay_t){narrow, .quiet = true, .unguarded = true}).kind == FAIL_NONE);
-    return passes ? narrow.allocator : NULL;
+    job_t narrow = *job;
+    narrow.allocator = allocator_variant(wide, wide->recipe.kind, 32);
+    if (narrow.allocator == NULL)
+        return NULL;
+    const replay_t replay = {.job = narrow, .drops_output = true, .unguarded = true};
+    const bool fails =
+        job_obstacle(&narrow) == OBSTACLE_NONE && replay_run(&replay).kind != FAIL_NONE;
+    return fails ? NULL : narrow.allocator;
 }

@@ -1,20 +1,17 @@
 /* What -A, -g and --gradescope add to a run. */
 #pragma once
 
+#include "driver/class/reading/submission.h"
 #include "driver/command/options.h"
+#include "driver/outcome/outcome.h"
 
-/* With -A, makes the output end with a score of 0 if the program exits before it has another. */
-void promise_autolab_line(const options_t *options);
+/* With -A, makes the output end with a score of 0, in this edition's form, if the program exits
+ * before it has another. It may be called again, once the edition is better known. */
+void owe_autolab_line(const options_t *options, const edition_t *edition);
 
-/* Whether the run is the grading of one submission, by the same rules as a class's. */
-bool is_graded(const options_t *options);
+/* For a submission that cannot be run. */
+_Noreturn void report_unbuilt(const options_t *options, const submission_t *submission);
 
-/* Fills in the plan, the reference and the first entry. A submission that does not build still gets
- * its results file. */
-void grade_one(const options_t *options, listener_t *listener, outcome_t *outcome);
-
-/* The classic lab's first line. */
-void print_team(const options_t *options, const allocator_t *allocator);
-
-/* Call it last: Autolab reads the last line of the output. */
-void report_to_graders(const options_t *options, const outcome_t *outcome);
+/* Call it last: Autolab reads the last line of the output. `submission` may be NULL. */
+void report_to_graders(const options_t *options, const submission_t *submission,
+                       const outcome_t *outcome);

@@ -4,4 +4,4 @@
 #include "driver/command/options.h"
 
 /* Returns the exit status. */
-int grade_class(const options_t *given);
+int grade_class(const options_t *options);

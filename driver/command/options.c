@@ -52,14 +52,17 @@ static const char USAGE[] =
     "\n"
     "Grading:\n"
     "  --class DIR        grade a bulk download or a folder of students, by this folder's rules\n"
+    "  --layout NAME      whose download that is: canvas, canvas-teams, moodle, moodle-teams,\n"
+    "                     blackboard, gradescope, autolab, repositories or folders (default: "
+    "guess)\n"
     "  --csv FILE         with --class, write the grades for a spreadsheet\n"
     "  --gradescope FILE  write Gradescope's results.json for one submission\n"
     "  -A                 end with the line that Autolab reads\n"
     "  -g                 print the lines that the edition's own autograder reads\n"
     "  -C, -p             score by the easier rules of the checkpoint, the first deadline\n"
     "\n"
-    "In the classic and vt editions -v takes no level and -a skips the team; in vt, -s runs each\n"
-    "trace at 0.75, 1 and 1.25 times its sizes.\n"
+    "In the classic and vt editions, -v needs no level and -a skips the team. In vt, -s with no\n"
+    "number runs each trace at 0.75, 1 and 1.25 times its sizes.\n"
     "Exit status: 0 all valid, 1 the allocator is wrong, 2 bad usage or a bad trace.\n";
 
 enum { DEFAULT_ROUNDS = 5, GRADING_ROUNDS = 2, EXTRA_ROUNDS = 4 };
@@ -67,67 +70,56 @@ enum { DEFAULT_ROUNDS = 5, GRADING_ROUNDS = 2, EXTRA_ROUNDS = 4 };
 /* The user has seen the endless loop already, and need not wait for it as long again. */
 static const double WHY_TIME_LIMIT = 0.5;
 
-/* Some flags mean different things in different editions, so a first look finds the edition. */
-static void find_edition(options_t *options, int argc, char **argv, const option_t *known) {
-    const char *source = NULL;
-    bool named = false;
-    bool runs_default = true;
-    opterr = 0;
-    for (const char *name; (name = peek_option(argc, argv, "-f:c:t:d:m:hA", known)) != NULL;) {
-        const bool names_one = strcmp(name, "--allocator") == 0;
-        if (strcmp(name, "--edition") == 0)
-            choose_edition(&options->choices, optarg);
-        else if (names_one && source == NULL && allocator_builtin(optarg) == NULL)
-            source = optarg;
-        else if (is_among(name, "--class --gradescope -A"))
-            makefile_distrust_others();
-        named |= names_one;
-        runs_default &= !is_among(name, "--allocator --class --gradescope -A -h --version");
-    }
-    opterr = 1;
-    optind = 0;
-    if (runs_default) /* a folder that cannot be run matters more than a misplaced flag */
-        require_default();
-    options->edition = options->choices.edition != NULL
-                           ? options->choices.edition
-                           : allocator_edition(source != NULL ? source
-                                               : named        ? "libc"
-                                                              : allocator_default());
+/* ---- One option ---- */
+
+/* For getopt. The 2002 labs give -v no number, nor Virginia Tech -s. */
+static const char LETTERS[] = "+f:c:t:d:m:v::s::lnVDTACpagh";
+
+static void set_debug_level(settings_t *settings, uint64_t level) {
+    const checker_use_t uses[] = {CHECKER_NEVER, settings_default().checker, CHECKER_ALWAYS};
+    settings->skip_payloads = level == 0;
+    settings->checker = uses[level];
 }
 
-static void apply_short_option(options_t *options, int option) {
-    switch (option) {
+static void take_verbosity(edition_flags_t *flags, const char *level) {
+    if (level == NULL) {
+        flags->bare_v = true;
+        return;
+    }
+    flags->level = (int)parse_count("-v", level, 0, 9);
+    flags->capital_vs = 0;
+}
+
+static void take_seconds(options_t *options, const char *seconds) {
+    if (seconds == NULL)
+        options->edition_flags.bare_s = true;
+    else
+        options->timeout = parse_real("-s", seconds, 0, 1e9);
+}
+
+static void apply_letter(options_t *options, int letter, int argc, char **argv) {
+    switch (letter) {
     case 'c':
         options->style.correctness_only = true;
         strings_add(&options->files, optarg);
         break;
     case 'v':
-        options->style.verbosity = options->edition->family->of_2002
-                                       ? (int)max_u64((uint64_t)options->style.verbosity, 1)
-                                       : (int)parse_count("-v", optarg, 0, 9);
+        take_verbosity(&options->edition_flags, optional_number(argc, argv));
         break;
     case 'V':
-        options->style.verbosity =
-            options->edition->family->of_2002 ? 2 : options->style.verbosity + 1;
+        options->edition_flags.capital_vs++;
         break;
     case 'd':
-    case 'D': {
-        const uint64_t level = option == 'D' ? 2 : parse_count("-d", optarg, 0, 2);
-        options->plan.settings.skip_payloads = level == 0;
-        options->plan.settings.checker = level == 2   ? CHECKER_ALWAYS
-                                         : level == 1 ? settings_default().checker
-                                                      : CHECKER_NEVER;
+        set_debug_level(&options->plan.settings, parse_count("-d", optarg, 0, 2));
         break;
-    }
+    case 'D':
+        set_debug_level(&options->plan.settings, 2);
+        break;
     case 's':
-        if (options->edition->family->varies_sizes)
-            options->vary_sizes = true;
-        else
-            options->timeout = parse_real("-s", optarg, 0, 1e9);
+        take_seconds(options, optional_number(argc, argv));
         break;
     case 'A':
-    case 'g':
-        options->style.autolab |= option == 'A';
+        options->style.autolab = true;
         options->style.autograder = true;
         break;
     case 'm':
@@ -138,6 +130,12 @@ static void apply_short_option(options_t *options, int option) {
     default:
         die("-h lists the options");
     }
+}
+
+static void take_layout(void *layout, const char *name) {
+    if (layout_named(name) == NULL)
+        die("no layout is called '%s': give one of %s", name, layout_names());
+    *(const layout_t **)layout = layout_named(name);
 }
 
 static void take_break_line(void *settings, const char *text) {
@@ -151,6 +149,8 @@ static void take_rounds(void *plan, const char *text) {
     ((plan_t *)plan)->extra_rounds = 0;
 }
 
+/* ---- All of them together ---- */
+
 static void refuse_conflicts(const options_t *options) {
     const style_t *style = &options->style;
     const bool for_one = style->why || style->explain || style->profile || style->autograder ||
@@ -159,6 +159,8 @@ static void refuse_conflicts(const options_t *options) {
     if (options->csv != NULL && options->class_folder == NULL)
         die("--csv writes a class's grades, so it needs --class (for one allocator, try -T or "
             "--json)");
+    if (options->layout != NULL && options->class_folder == NULL)
+        die("--layout says how a class's download is laid out, so it needs --class");
     if (options->class_folder != NULL &&
         (for_one || options->allocators.count > 0 || options->gradescope != NULL))
         die("--class does not go with options for one allocator: --allocator, --why, --explain, "
@@ -170,54 +172,71 @@ static void refuse_conflicts(const options_t *options) {
             "--rules, --why, --in-process or -c");
 }
 
-static void choose_allocators(options_t *options, bool with_libc) {
-    const bool mm_c_is_owed = options->gradescope != NULL ||
-                              (options->style.autolab && is_handout(".") && !is_file("mm.c"));
-    if (options->allocators.count == 0 && mm_c_is_owed) {
-        strings_add(&options->allocators, "mm.c"); /* if it is missing, ours must not be graded */
-    } else if (options->allocators.count == 0 && options->class_folder == NULL) {
-        announce_default();
-        strings_add(&options->allocators, allocator_default());
-    }
-    if ((with_libc || options->peers) && !strings_contain(&options->allocators, "libc"))
-        strings_add(&options->allocators, "libc");
-    options->style.several = options->allocators.count > 1;
-}
-
-/* What some options imply for others. */
-static void settle(options_t *options) {
+static void settle_checking(options_t *options) {
     settings_t *settings = &options->plan.settings;
-    style_t *style = &options->style;
     if (!settings->limits.in_process && under_debugger()) {
         notice(
             "a debugger is attached, so the allocator runs in this process, as with --in-process");
         settings->limits.in_process = true;
     }
     options->choices.with_checker = settings->checker != CHECKER_NEVER;
-    if (style->correctness_only || settings->emulate || style->why)
-        options->plan.rounds = 0;
-    if (style->why && settings->limits.hang_seconds == OP_TIME_LIMIT)
+    options->plan.in_detail = options->style.explain || options->report != NULL;
+    if (!options->style.why)
+        return;
+    settings->drops_output = true;
+    options->plan.until_failure = true;
+    if (settings->limits.hang_seconds == OP_TIME_LIMIT)
         settings->limits.hang_seconds = WHY_TIME_LIMIT;
-    settings->brief = options->plan.extra_rounds > 0 && !options->peers;
-    settings->quiet = options->plan.until_failure = style->why;
-    options->plan.in_detail = style->explain || options->report != NULL;
-    style->autolab &= !style->json && !options->rules;
-    options->choices.contained =
-        style->autolab || options->gradescope != NULL || options->class_folder != NULL;
-    if (options->choices.contained && options->plan.extra_rounds != 0 && options->plan.rounds != 0)
-        options->plan.rounds = GRADING_ROUNDS;
-    options->plan.one_core = options->choices.contained && !style->autolab;
+}
+
+static void settle_style(options_t *options) {
+    style_t *style = &options->style;
+    const bool adds_libc =
+        (options->with_libc || options->peers) && !strings_contain(&options->allocators, "libc");
+    style->several = options->allocators.count > 1 || adds_libc;
+    if (style->json || options->rules)
+        style->autolab = false;
+}
+
+static void settle_timing(options_t *options) {
+    plan_t *plan = &options->plan;
+    const bool chose_rounds = plan->extra_rounds == 0;
+    plan->settings.brief = !chose_rounds && !options->peers;
+    if (options->style.correctness_only || options->style.why || plan->settings.emulate)
+        plan->rounds = 0;
+    else if (options->choices.grading && !chose_rounds && plan->rounds > 0)
+        plan->rounds = GRADING_ROUNDS;
+}
+
+/* What some options imply for others. */
+static void settle(options_t *options) {
+    settle_checking(options);
+    settle_style(options);
+    const bool shares_the_machine = options->gradescope != NULL || options->class_folder != NULL;
+    options->plan.one_core = shares_the_machine;
+    options->choices.grading = shares_the_machine || options->style.autolab;
+    settle_timing(options);
+}
+
+static void read_arguments(options_t *options, int argc, char **argv, const option_t *known) {
+    for (int letter = next_option(argc, argv, LETTERS, known); letter != -1;
+         letter = next_option(argc, argv, LETTERS, known))
+        apply_letter(options, letter, argc, argv);
+    if (optind < argc)
+        die("unexpected argument '%s': traces go after -f, allocators after --allocator",
+            argv[optind]);
 }
 
 options_t parse_options(int argc, char **argv, bool emulate) {
-    options_t options = {
-        .plan = {settings_default(), .rounds = DEFAULT_ROUNDS, .extra_rounds = EXTRA_ROUNDS}};
+    options_t options = {.plan = {.settings = settings_default(),
+                                  .rounds = DEFAULT_ROUNDS,
+                                  .extra_rounds = EXTRA_ROUNDS},
+                         .edition_flags.level = NO_LEVEL};
 #ifdef DEBUG
     options.plan.rounds = 0; /* a sanitized build's speed means nothing */
 #endif
     settings_t *settings = &options.plan.settings;
     settings->emulate = emulate;
-    bool with_libc = false;
     const option_t known[] = {
         {"--allocator", .list = &options.allocators},
         {"--edition", .take = choose_edition, .into = &options.choices},
@@ -238,41 +257,43 @@ options_t parse_options(int argc, char **argv, bool emulate) {
         {"--report", .text = &options.report},
         {"--json", .flag = &options.style.json},
         {"--class", .text = &options.class_folder},
+        {"--layout", .take = take_layout, .into = &options.layout},
         {"--csv", .text = &options.csv},
         {"--gradescope", .text = &options.gradescope},
         {"--version", .says = "mdriver (Segfit) " SEGFIT_VERSION},
         {"-f", .list = &options.files},
         {"-t", .list = &options.folders},
-        {"-l", .flag = &with_libc},
+        {"-l", .flag = &options.with_libc},
         {"-T", .flag = &options.style.tabs},
         {"-C", .flag = &options.plan.checkpoint},
         {"-p", .flag = &options.plan.checkpoint},
+        {"-g", .flag = &options.style.autograder},
         {"-a", .flag = &options.skip_team},
         {"-n", .flag = &options.choices.fixed_address},
         {0},
     };
-    find_edition(&options, argc, argv, known);
-    options.style.verbosity = options.edition->family->of_2002 ? 0 : 1;
-    SCOPED char *letters = format("f:c:t:d:lVDTACpagh%s", options.edition->family->letters);
-    for (int option; (option = next_option(argc, argv, letters, known)) != -1;)
-        apply_short_option(&options, option);
-    if (optind < argc)
-        die("unexpected argument '%s': traces go after -f, allocators after --allocator",
-            argv[optind]);
+    read_arguments(&options, argc, argv, known);
     refuse_conflicts(&options);
-    choose_allocators(&options, with_libc);
     settle(&options);
+    strings_keep(options.allocators);
+    strings_keep(options.files);
+    strings_keep(options.folders);
     return options;
 }
 
-suite_t suite_for(const options_t *options, const edition_t *edition, bool for_users) {
-    suite_t suite =
-        suite_open(&options->files, &options->folders, edition, options->plan.settings.emulate);
-    if (suite.traces[0]->stands_in && for_users)
-        notice("%s", suite.doubt);
-    if (options->vary_sizes)
-        suite_vary_sizes(&suite);
-    if (options->plan.settings.break_line != 0)
-        suite_require_line(&suite, options->plan.settings.break_line);
-    return suite;
+/* The 2002 labs print no table unless they are asked to, and their -V is not counted up. */
+static int verbosity_in(const family_t *family, const edition_flags_t *flags) {
+    if (flags->level != NO_LEVEL)
+        return flags->level + flags->capital_vs;
+    if (!family->of_2002)
+        return 1 + flags->capital_vs;
+    if (flags->capital_vs > 0)
+        return 2;
+    return flags->bare_v ? 1 : 0;
+}
+
+style_t style_for(const options_t *options, const edition_t *edition) {
+    style_t style = options->style;
+    style.verbosity = verbosity_in(edition->family, &options->edition_flags);
+    return style;
 }

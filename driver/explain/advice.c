@@ -67,9 +67,9 @@ static double points_for(const scoring_t *scoring, double utilization) {
  * two changes to earn its first point would be told that neither helps. */
 static double merit(const evidence_t *evidence, changes_t made, change_t change) {
     scoring_t from_zero = *evidence->card->scoring;
-    from_zero.utilization_low = 0;
-    const double range = from_zero.utilization_high - evidence->card->scoring->utilization_low;
-    const double scale = from_zero.utilization_high / fmax(range, ONE_PERCENT);
+    from_zero.utilization.low = 0;
+    const double range = from_zero.utilization.high - evidence->card->scoring->utilization.low;
+    const double scale = from_zero.utilization.high / fmax(range, ONE_PERCENT);
     return scale * (points_for(&from_zero, mean_utilization(evidence, made | only(change))) -
                     points_for(&from_zero, mean_utilization(evidence, made)));
 }
@@ -207,7 +207,7 @@ advice_t advise(const evidence_t *evidence) {
     if (advice.timed) {
         advice.speed_points_left =
             100 * (1 - scoring->utilization_weight) - card->index.speed_points;
-        advice.full_speed = scoring->speed_high;
+        advice.full_speed = scoring->speed.high;
         if (scoring->relative)
             advice.full_speed *= card->reference.kops;
         advice.slowness = diagnose_slowness(evidence);

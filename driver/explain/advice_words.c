@@ -332,8 +332,8 @@ static char *say_standing(const scorecard_t *card, const advice_t *advice) {
     add_text(&text,
              " Utilization (the most bytes in use at once, over the heap's size) is %.1f%%. Its "
              "points run from %.0f%% to %.0f%%.",
-             100 * card->summary.utilization, 100 * scoring->utilization_low,
-             100 * scoring->utilization_high);
+             100 * card->summary.utilization, 100 * scoring->utilization.low,
+             100 * scoring->utilization.high);
     if (advice->ideal_utilization != 0)
         add_text(&text,
                  " The yardstick \"ideal\", which always takes the closest fit and has no headers, "

@@ -21,7 +21,7 @@ static const double PROBE_SECONDS = 3;
  * False if the task did not return. */
 static bool run_probe(const job_t *job, double extra_seconds, job_task_t *task, void *argument) {
     settings_t settings = *job->settings;
-    settings.quiet = true;
+    settings.drops_output = true;
     settings.limits = (limits_t){.deadline = seconds_now() + PROBE_SECONDS + extra_seconds,
                                  .caps = settings.limits.caps,
                                  .confined = settings.limits.confined};

@@ -1,6 +1,5 @@
-/* The allocators that are linked into the driver. */
+#include "driver/load/builtin.h"
 
-#include "driver/load/allocator.h"
 #include "driver/load/ideal.h"
 #include "tcmalloc/lab/tc_memlib.h"
 #include "tcmalloc/tc_malloc.h"
@@ -14,7 +13,8 @@
     __attribute__((weak)) void *name##_malloc(size_t), name##_free(void *);                        \
     __attribute__((weak)) void *name##_realloc(void *, size_t), *name##_calloc(size_t, size_t)
 #define LAB_CALLS(name)                                                                            \
-    name##_init, name##_malloc, name##_free, name##_realloc, name##_calloc, name##_checkheap, NULL
+    .init = name##_init, .allocate = name##_malloc, .release = name##_free,                        \
+    .reallocate = name##_realloc, .allocate_zeroed = name##_calloc, .check = name##_checkheap
 
 DECLARE_LAB_CALLS(mm);
 DECLARE_LAB_CALLS(seglist);
@@ -31,7 +31,7 @@ static size_t tc_size(size_t size) {
 }
 
 static void *tc_lab_malloc(size_t size) {
-    return tc_malloc(tc_size(size + (size == 0)));
+    return tc_malloc(tc_size(max_u64(size, 1)));
 }
 
 static void *tc_lab_realloc(void *ptr, size_t size) {
@@ -46,17 +46,36 @@ static allocator_t builtins[] = {
     {.name = "mm", .code = "mm.c", .calls = {LAB_CALLS(mm)}},
     {.name = "seglist", .code = "mm.c", .calls = {LAB_CALLS(seglist)}},
     {.name = "fast", .code = "mm.c", .calls = {LAB_CALLS(fast)}},
-    {.name = "ideal", .calls = {ideal_init, ideal_malloc, ideal_free, .reallocate = ideal_realloc}},
-    {.name = "libc", .backing = ON_LIBC, .calls = {libc_init, malloc, free, .reallocate = realloc}},
+    {.name = "ideal",
+     .calls = {.init = ideal_init,
+               .allocate = ideal_malloc,
+               .release = ideal_free,
+               .reallocate = ideal_realloc}},
+    {.name = "libc",
+     .backing = ON_LIBC,
+     .calls = {.init = libc_init, .allocate = malloc, .release = free, .reallocate = realloc}},
     {.name = "tc",
      .code = "tcmalloc/",
-     .calls = {tc_reset, tc_lab_malloc, tc_free, tc_lab_realloc, tc_lab_calloc, .check = tc_check}},
+     .calls = {.init = tc_reset,
+               .allocate = tc_lab_malloc,
+               .release = tc_free,
+               .reallocate = tc_lab_realloc,
+               .allocate_zeroed = tc_lab_calloc,
+               .check = tc_check}},
     {.name = "ts-lock",
      .code = "tsmalloc/",
-     .calls = {ts_reset, ts_malloc_lock, ts_free_lock, ts_realloc_lock, .check = ts_check}},
+     .calls = {.init = ts_reset,
+               .allocate = ts_malloc_lock,
+               .release = ts_free_lock,
+               .reallocate = ts_realloc_lock,
+               .check = ts_check}},
     {.name = "ts-nolock",
      .code = "tsmalloc/",
-     .calls = {ts_reset, ts_malloc_nolock, ts_free_nolock, ts_realloc_nolock, .check = ts_check}},
+     .calls = {.init = ts_reset,
+               .allocate = ts_malloc_nolock,
+               .release = ts_free_nolock,
+               .reallocate = ts_realloc_nolock,
+               .check = ts_check}},
 };
 
 const allocator_t *allocator_builtin(const char *name) {

@@ -48,25 +48,25 @@ static void *load(const allocator_t *allocator) {
         return handle;
     if (handle != NULL)
         dlclose(handle);
-    loaded = allocator;
     handle = dlopen(allocator->library, RTLD_NOW);
-    if (handle == NULL)
-        die("cannot load %s: %s", allocator->name, dlerror());
+    loaded = handle != NULL ? allocator : NULL;
     return handle;
 }
 
-connection_t allocator_connect(const allocator_t *allocator) {
-    connection_t connection = {.calls = allocator->calls};
+const char *allocator_connect(const allocator_t *allocator, connection_t *connection) {
+    *connection = (connection_t){.calls = allocator->calls};
     if (allocator->library != NULL) {
         void *handle = load(allocator);
+        if (handle == NULL)
+            return dlerror();
         const plugin_t *plugin = dlsym(handle, "segfit_plugin");
         dialect_t dialect = allocator->edition->family->dialect;
         dialect.has_ranges = allocator->edition->ranges;
-        connection.calls = plugin->connect(&host, dialect);
-        connection.team = plugin->team();
-        connection.watcher = dlsym(handle, "segfit_watcher");
+        connection->calls = plugin->connect(&host, dialect);
+        connection->team = plugin->team();
+        connection->watcher = dlsym(handle, "segfit_watcher");
     }
-    connection.module.start = (uintptr_t)connection.calls.init;
-    dl_iterate_phdr(find_module, &connection.module);
-    return connection;
+    connection->module.start = (uintptr_t)connection->calls.init;
+    dl_iterate_phdr(find_module, &connection->module);
+    return NULL;
 }

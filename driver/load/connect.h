@@ -2,7 +2,7 @@
  * a sandboxed process may do it. */
 #pragma once
 
-#include "driver/load/allocator.h"
+#include "driver/compile/allocator.h"
 #include "editions/watch.h"
 
 /* Where the program or library that holds an allocator lies in memory. */
@@ -19,5 +19,5 @@ typedef struct {
     watcher_t *watcher; /* for the caller to fill in; NULL unless it is a watched build */
 } connection_t;
 
-/* Dies if the library cannot be loaded. */
-connection_t allocator_connect(const allocator_t *allocator);
+/* Returns why the library cannot be loaded, or NULL. */
+const char *allocator_connect(const allocator_t *allocator, connection_t *connection);

@@ -1,11 +1,12 @@
-/* A course's own settings, from its config.h. */
+/* A course's own settings: the constants of its config.h, and of the other files that its driver
+ * is made from. */
 #pragma once
 
-#include "driver/load/recipe.h"
+#include "driver/compile/recipe.h"
 
-/* The recipe's edition with the file's constants in force, and a notice of them. If the file is
- * absent, is Segfit's own or sets none of them, that is the edition itself. */
-const edition_t *course_edition(const char *config, const recipe_t *recipe);
+/* Puts them in force in the recipe's edition, with a notice. `config` may be NULL. Returns a
+ * problem if one makes no sense, or NULL. A file that does not compile is the edition's problem. */
+char *course_apply(recipe_t *recipe, const char *config);
 
 /* What would make every submission fail to build, or be scored wrongly; or NULL. */
 char *handout_problem(const recipe_t *recipe);

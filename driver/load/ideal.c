@@ -53,7 +53,8 @@ static void tree_insert(extent_t *extent, bool is_hole) {
             node = node->left;
         }
     }
-    *left = *right = NULL;
+    *left = NULL;
+    *right = NULL;
     *place = extent;
 }
 
@@ -88,9 +89,12 @@ static extent_t *block_at(const char *start) {
 static extent_t *best_fit(size_t size) {
     extent_t *best = NULL;
     for (extent_t *node = heap.holes; node != NULL;) {
-        if (node->size >= size)
+        if (node->size >= size) {
             best = node;
-        node = node->size >= size ? node->left : node->right;
+            node = node->left;
+        } else {
+            node = node->right;
+        }
     }
     return best;
 }
@@ -101,15 +105,24 @@ static bool is_hole(const extent_t *extent) {
     return extent != NULL && extent->is_hole;
 }
 
+/* Makes whatever follows the extent point back at it. */
+static void link_back_to(extent_t *extent) {
+    if (extent->next != NULL)
+        extent->next->prev = extent;
+    else
+        heap.last = extent;
+}
+
 /* Adds an extent to the row, but to neither tree. */
 static extent_t *add_after(extent_t *prev, char *start, size_t size) {
     extent_t *extent = allocate(1, sizeof *extent);
-    *extent = (extent_t){start, size, .prev = prev, .priority = random_next(&heap.random)};
+    *extent = (extent_t){
+        .start = start, .size = size, .prev = prev, .priority = random_next(&heap.random)};
     if (prev != NULL) {
         extent->next = prev->next;
         prev->next = extent;
     }
-    *(extent->next != NULL ? &extent->next->prev : &heap.last) = extent;
+    link_back_to(extent);
     return extent;
 }
 
@@ -118,7 +131,7 @@ static void absorb_next(extent_t *extent) {
     extent_t *next = extent->next;
     extent->size += next->size;
     extent->next = next->next;
-    *(extent->next != NULL ? &extent->next->prev : &heap.last) = extent;
+    link_back_to(extent);
     free(next);
 }
 
@@ -175,7 +188,8 @@ bool ideal_init(void) {
         heap.last = last->prev;
         free(last);
     }
-    heap.blocks = heap.holes = NULL;
+    heap.blocks = NULL;
+    heap.holes = NULL;
     return true;
 }
 

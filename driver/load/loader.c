@@ -1,120 +1,98 @@
 #include "driver/load/loader.h"
 
-#include "driver/load/build.h"
-#include "driver/load/c_text.h"
-#include "driver/load/choice.h"
-#include "driver/load/course.h"
-
-#ifdef DEBUG
-static const build_kind_t OWN_KIND = BUILD_SANITIZED;
-#else
-static const build_kind_t OWN_KIND = BUILD_PLAIN;
-#endif
+#include "driver/compile/build.h"
+#include "driver/compile/build_log.h"
+#include "driver/compile/course_build.h"
+#include "driver/lab/c_text.h"
+#include "driver/lab/choice.h"
+#include "driver/lab/lab_folder.h"
+#include "driver/lab/recognize.h"
+#include "driver/load/recipes.h"
 
 enum { WARNINGS_SHOWN = 5 };
 
-static const double BUILD_SECONDS = 300;
-static const double CONTAINED_BUILD_SECONDS = 20;
-static const caps_t CONTAINED_BUILD_CAPS = {.memory = 512 << 20, .file_size = 64 << 20};
-static const choices_t NO_CHOICES = {0};
-
-/* The mm.c that was there when this program was built, its object, and the flags that make was
- * given. */
+/* Of the time when this program was built: mm.c, its object, and the flags that make was given. */
 extern const embedded_t origin_files[];
-
-void choose_edition(void *choices, const char *name) {
-    ((choices_t *)choices)->edition = edition_named(name);
-}
-
-void choose_bits(void *choices, const char *text) {
-    if (!is_among(text, "32 64"))
-        die("--bits takes 32 or 64, not '%s'", text);
-    ((choices_t *)choices)->bits = *text == '3' ? 32 : 64;
-}
-
-/* ---- Which file ---- */
-
-static bool is_our_origin(const char *path) {
-    const embedded_t *origin = embedded_named(origin_files, "mm.c");
-    size_t length = 0;
-    SCOPED char *text = read_file(path, &length);
-    return text != NULL && length == origin->length && memcmp(text, origin->bytes, length) == 0;
-}
-
-/* Even our own mm.c is run as a user's once it lies in a handout, so that the course's settings
- * apply. */
-const char *allocator_default(void) {
-    const char *source = choose_source(".").source;
-    const bool ours = source != NULL && strcmp(source, "mm.c") == 0 && is_our_origin(source) &&
-                      (is_our_folder(".") || !is_file("config.h"));
-    return source == NULL || ours ? "mm" : source;
-}
-
-void require_default(void) {
-    const char *problem = choose_source(".").problem;
-    if (problem != NULL)
-        die("%s", problem);
-}
-
-void announce_default(void) {
-    require_default();
-    const choice_t choice = choose_source(".");
-    if (choice.source == NULL)
-        notice(
-            "this folder has no mm.c, so this is Segfit's own allocator (--allocator names yours)");
-    else if (choice.reason != NULL)
-        notice("running %s, because %s", choice.source, choice.reason);
-    else if (strcmp(allocator_default(), "mm") != 0)
-        notice("running ./mm.c, from this folder (--allocator mm is the built-in one)");
-}
 
 static bool is_made_from_mm_c(const char *name) {
     return is_among(name, "mm seglist fast");
 }
 
-/* NULL if a built-in has no source that can be found. */
-static char *source_named(const char *name) {
-    if (is_made_from_mm_c(name))
-        return find_resource("mm.c");
-    if (!is_folder(name))
-        return format("%s", name);
-    char *chosen = choose_source(name).source;
-    return chosen != NULL ? chosen : join_path(name, "mm.c");
+/* ---- Which file ---- */
+
+/* Even our own mm.c is run as a user's once other settings lie beside it, so that they apply. */
+static bool is_the_built_in(const char *source) {
+    return strcmp(source, "mm.c") == 0 && is_as_built(source, "mm.c") &&
+           (!is_file("config.h") || is_as_built("config.h", "config.h"));
 }
 
-const edition_t *allocator_edition(const char *name) {
-    const char *why = NULL;
-    SCOPED char *source = allocator_builtin(name) == NULL ? source_named(name) : NULL;
-    const edition_t *edition = source != NULL ? recognize_edition(source, &why) : NULL;
-    return edition != NULL ? edition : edition_default();
+static const char *announce(const choice_t *choice) {
+    if (choice->source == NULL) {
+        notice(
+            "this folder has no mm.c, so this is Segfit's own allocator (--allocator names yours)");
+        return "mm";
+    }
+    if (is_the_built_in(choice->source))
+        return "mm";
+    if (choice->reason != NULL)
+        notice("running %s, because %s", choice->source, choice->reason);
+    else
+        notice("running ./mm.c, from this folder (--allocator mm is the built-in one)");
+    return keep(copy_text(choice->source));
 }
 
-static void require_source(const char *name, const char *source) {
-    if (access(name, F_OK) != 0 && strpbrk(name, "./") == NULL)
-        die("no allocator is called '%s': give the path of a .c file or of its folder, or one of "
-            "mm, seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
-            name);
-    const choice_t choice = is_folder(name) ? choose_source(name) : (choice_t){0};
+const char *allocator_default(const choices_t *choices, char **problem) {
+    choice_t choice = choose_source(".", trusted_makefile(".", choices));
+    *problem = choice.problem != NULL ? copy_text(choice.problem) : NULL;
+    const char *name = *problem == NULL ? announce(&choice) : NULL;
+    choice_free(&choice);
+    return name;
+}
+
+static char *source_in_folder(const char *folder, const choices_t *choices, char **problem) {
+    const choice_t choice = choose_source(folder, trusted_makefile(folder, choices));
     if (choice.problem != NULL)
-        die("%s", choice.problem);
-    if (choice.reason != NULL)
-        notice("running %s, because %s", source, choice.reason);
-    if (is_folder(name) && !is_file(source))
-        die("the folder %s has no mm.c: give the path of the allocator's .c file", name);
+        *problem = choice.problem;
+    else if (choice.source == NULL)
+        *problem =
+            format("the folder %s has no mm.c: give the path of the allocator's .c file", folder);
+    else if (choice.reason != NULL)
+        notice("running %s, because %s", choice.source, choice.reason);
+    return choice.source;
+}
+
+static char *source_named(const char *name, const choices_t *choices, char **problem) {
+    if (is_made_from_mm_c(name)) {
+        char *ours = find_resource("mm.c");
+        if (ours == NULL)
+            *problem =
+                copy_text("cannot find Segfit's mm.c near this program: name it with --allocator");
+        return ours;
+    }
+    if (access(name, F_OK) != 0 && strpbrk(name, "./") == NULL) {
+        *problem =
+            format("no allocator is called '%s': give the path of a .c file or of its "
+                   "folder, or one of mm, seglist, fast, ideal, libc, tc, ts-lock, ts-nolock",
+                   name);
+        return NULL;
+    }
+    return is_folder(name) ? source_in_folder(name, choices, problem) : copy_text(name);
+}
+
+/* Why the file cannot be built at all, or NULL. */
+static char *source_problem(const char *source) {
     if (access(source, R_OK) != 0)
-        die("cannot read %s: %s", source, strerror(errno));
+        return format("cannot read %s: %s", source, strerror(errno));
     if (is_utf16(source))
-        die("%s " SAVED_AS_UTF16, source);
-    const char *problem = other_labs_problem(source);
-    if (problem != NULL)
-        die("%s", problem);
+        return format("%s " SAVED_AS_UTF16, source);
+    return other_labs_problem(source);
 }
 
 /* ---- How to build it ---- */
 
 /* The flags that make was given are meant for the mm.c in Segfit's own folder. */
 static const strings_t *flags_from_make(const char *name) {
-    strings_t *flags = allocate(1, sizeof *flags);
+    strings_t *flags = keep(allocate(1, sizeof *flags));
     strings_add_words(flags, (const char *)embedded_named(origin_files, "user_flags")->bytes);
     if (strcmp(name, "seglist") == 0)
         strings_add_words(flags, "-UMM_PRESET_FAST -DMM_PRESET_SEGLIST");
@@ -123,158 +101,100 @@ static const strings_t *flags_from_make(const char *name) {
     return flags;
 }
 
-static recipe_t plain_recipe(const char *source, const edition_t *edition) {
-    return (recipe_t){.source = source, .edition = edition, .bits = 64, .seconds = BUILD_SECONDS};
-}
-
-/* A classic lab takes its heap from libc, so in a 64-bit build a pointer does not fit in 4 bytes.
- * Without a Makefile to say that the course builds so, the heap stays low and forgives that. */
-static void place_heap(recipe_t *recipe, const choices_t *choices) {
-    if (recipe->bits == 32 || !recipe->makefile.builds_the_lab ||
-        !recipe->edition->family->of_2002 || choices->fixed_address)
-        return;
-    edition_t *edition = allocate(1, sizeof *edition);
-    *edition = *recipe->edition;
-    edition->heap_address = MALLOCED_HEAP;
-    recipe->edition = edition;
-}
-
-/* `subject` is the source, or the handout file that stands for every source. */
-static recipe_t recipe_in(const char *folder, const char *subject, const choices_t *choices) {
-    const char *why = "nothing points to another";
-    const edition_t *seeming = recognize_edition(subject, &why);
-    recipe_t recipe = plain_recipe(subject, choices->edition != NULL ? choices->edition
-                                            : seeming != NULL        ? seeming
-                                                                     : edition_default());
-    notice("%s: edition %s (%s), because %s", is_file(subject) ? subject : "this folder",
-           recipe.edition->name, recipe.edition->title,
-           choices->edition != NULL ? "--edition says so" : why);
-    if (!is_our_folder(folder)) {
-        recipe.handout = folder;
-        recipe.makefile = *makefile_ask(folder);
-    }
-    if (recipe.makefile.problem != NULL)
-        notice("%s; so the flags are the edition's usual ones, %s", recipe.makefile.problem,
-               recipe.edition->compiler_flags);
-    if (choices->contained) {
-        recipe.seconds = CONTAINED_BUILD_SECONDS;
-        recipe.caps = CONTAINED_BUILD_CAPS;
-    }
-    recipe.kind = OWN_KIND;
-    recipe.with_checker = choices->with_checker;
-    recipe.bits_chosen = choices->bits != 0;
-    recipe.bits = choices->bits != 0 ? choices->bits : recipe.makefile.bits == 32 ? 32 : 64;
-    if (recipe.bits == 32 && !recipe.bits_chosen)
-        notice("%s says -m32, so pointers have 32 bits (--bits 64 overrides that)",
-               recipe.makefile.path);
-
-    /* A config.h is of no use to an edition of another family than the one that it came with. */
-    SCOPED char *config = join_path(folder, "config.h");
-    if (!is_file(config) && recipe.makefile.allocators.count > 0) {
-        free(config);
-        config = source_sibling(subject, "config.h");
-    }
-    if (choices->config != NULL && !is_file(choices->config))
-        die("cannot read %s: %s", choices->config, strerror(ENOENT));
-    if (choices->config != NULL || seeming == NULL || seeming->family == recipe.edition->family)
-        recipe.edition =
-            course_edition(choices->config != NULL ? choices->config : config, &recipe);
-    place_heap(&recipe, choices);
-    if (recipe.handout != NULL && has_unknown_scoring(folder))
-        recipe.doubt =
-            "the course's mdriver.c works its score out in a way that this driver does not know";
-    return recipe;
-}
-
-/* A file that lies by itself goes by the working folder's handout, if that is for the same lab. */
-static const char *handout_for(const char *source) {
-    char *folder = folder_of(source);
-    const strings_t *linked = !is_our_folder(".") && *source != '/' && *source != '.'
-                                  ? &makefile_ask(".")->allocators
-                                  : &(strings_t){0};
-    if (strings_contain(linked, source)) /* as src/mm.c may be */
-        return ".";
-    SCOPED char *makefile = join_path(folder, "Makefile");
-    const bool alone = !is_handout(folder) && !is_our_folder(folder) && !is_file(makefile);
-    if (!alone || !is_handout(".") ||
-        allocator_edition(is_file("mm.c") ? "./mm.c" : "./mm.h")->family !=
-            allocator_edition(source)->family)
-        return folder;
-    free(folder);
-    return ".";
-}
-
-recipe_t allocator_recipe(const char *name, const choices_t *choices) {
-    choices = choices != NULL ? choices : &NO_CHOICES;
+/* The presets are absent once a student's mm.c has replaced ours, and "mm" is then that file. */
+static char *name_problem(const char *name) {
     const bool built_in = allocator_builtin(name) != NULL;
     if (built_in && !is_made_from_mm_c(name))
-        die("%s is not a one-file lab allocator", name);
-    if (!built_in && is_made_from_mm_c(name) && strcmp(name, "mm") != 0)
-        die("this build has no '%s': its mm.c has no presets", name);
-    const char *source = source_named(name);
-    if (source == NULL)
-        die("cannot find Segfit's mm.c near this program: name it with --allocator");
-    if (!is_made_from_mm_c(name))
-        require_source(name, source);
-    recipe_t recipe = built_in ? plain_recipe(source, edition_default())
-                               : recipe_in(handout_for(source), source, choices);
-    SCOPED char *home = find_resource("mm.c");
-    if (same_file(source, home))
-        recipe.flags = flags_from_make(name);
+        return format("%s is not a one-file lab allocator", name);
+    if (!built_in && is_among(name, "seglist fast"))
+        return format("this build has no '%s': its mm.c has no presets", name);
+    return NULL;
+}
+
+bool allocator_recipe(const char *name, const choices_t *choices, recipe_t *recipe,
+                      char **problem) {
+    *problem = name_problem(name);
+    SCOPED char *source = *problem == NULL ? source_named(name, choices, problem) : NULL;
+    if (source != NULL)
+        *problem = source_problem(source);
+    if (*problem != NULL)
+        return false;
+    if (allocator_builtin(name) != NULL)
+        *recipe = plain_recipe(keep(copy_text(source)), edition_default());
+    else
+        *problem = source_recipe(source, choices, recipe);
+    SCOPED char *ours = find_resource("mm.c");
+    if (same_file(source, ours))
+        recipe->flags = flags_from_make(name);
     note_input(source);
-    return recipe;
+    return *problem == NULL;
 }
 
-/* The folder's mm.c may be the student's, so it speaks only if the course's own files do not. */
-recipe_t handout_recipe(const char *folder, const char *fallback, const choices_t *choices) {
-    const char *why = NULL;
-    SCOPED char *header = join_path(folder, "mm.h");
-    const bool says = is_handout(folder) && recognize_edition(header, &why) != NULL;
-    recipe_t recipe = recipe_in(
-        folder, says || fallback == NULL || !is_file(fallback) ? header : fallback, choices);
-    recipe.source = NULL;
-    const char *problem =
-        recipe.edition->problem != NULL ? recipe.edition->problem : recipe.makefile.problem;
-    if ((problem = problem != NULL ? problem : handout_problem(&recipe)) != NULL)
-        die("the handout is broken, so nobody is graded: %s", problem);
-    return recipe;
+/* ---- A built-in ---- */
+
+/* So that the rules can be checked without building it again. */
+static void attach_object(allocator_t *allocator) {
+    const embedded_t *compiled = embedded_named(origin_files, "mm-mm.o");
+    char *bytes = memcpy(allocate(compiled->length, 1), compiled->bytes, compiled->length);
+    object_t *object = keep(allocate(1, sizeof *object));
+    if (object_parse(object, bytes, compiled->length, allocator->recipe.source)) {
+        allocator->objects = object;
+        allocator->object_count = 1;
+    }
 }
 
-/* ---- Opening ---- */
+/* With its source, it can be built in other ways too. That file may have changed, or be gone. */
+static void attach_source(allocator_t *allocator) {
+    SCOPED char *source = find_resource("mm.c");
+    if (source == NULL || !is_as_built(source, "mm.c"))
+        return;
+    allocator->recipe = plain_recipe(keep(copy_text(source)), edition_default());
+    allocator->recipe.flags = flags_from_make(allocator->name);
+    if (strcmp(allocator->name, "mm") == 0)
+        attach_object(allocator);
+}
 
-static const allocator_t *open_builtin(const char *name, const choices_t *choices) {
-    allocator_t *allocator = allocate(1, sizeof *allocator);
+static allocator_t *open_builtin(const char *name, const choices_t *choices, char **problem) {
+    if (choices->bits == 32) {
+        *problem = format(
+            "%s is built in, with 64-bit pointers: --bits 32 is for an allocator's source", name);
+        return NULL;
+    }
+    allocator_t *allocator = keep(allocate(1, sizeof *allocator));
     *allocator = *allocator_builtin(name);
-    if (choices->bits == 32)
-        die("%s is built in, with 64-bit pointers: --bits 32 is for an allocator's source", name);
-    SCOPED char *source = is_made_from_mm_c(name) ? find_resource("mm.c") : NULL;
-    if (source != NULL && is_our_origin(source))
-        allocator->recipe = allocator_recipe(name, NULL);
-    if (allocator->recipe.source != NULL && strcmp(name, "mm") == 0) { /* for --rules */
-        const embedded_t *compiled = embedded_named(origin_files, "mm-mm.o");
-        char *bytes = memcpy(allocate(compiled->length, 1), compiled->bytes, compiled->length);
-        allocator->objects = allocate(1, sizeof(object_t));
-        allocator->object_count = object_parse(allocator->objects, bytes, compiled->length, source);
-    }
-    if (choices->edition != NULL)
-        allocator->edition = choices->edition;
-    if (choices->config != NULL) {
-        const recipe_t recipe = plain_recipe(choices->config, allocator->edition);
-        allocator->edition = course_edition(choices->config, &recipe);
-    }
-    return allocator;
+    if (is_made_from_mm_c(name))
+        attach_source(allocator);
+    recipe_t rules =
+        plain_recipe(NULL, choices->edition != NULL ? choices->edition : allocator->edition);
+    allocator->edition_is_forced = rules.edition != allocator->edition;
+    *problem = apply_chosen_config(choices, &rules);
+    allocator->edition = rules.edition;
+    return *problem == NULL ? allocator : NULL;
 }
+
+/* ---- A user's ---- */
 
 /* A macro with one bad cast can bring pages of warnings, which would bury the verdict. */
-static void tell_warnings(char *log) {
-    size_t count = 0;
-    for (const char *line; (line = strsep(&log, "\n")) != NULL;)
-        if (has_start(line, "note: ") ||
-            (strstr(line, " warning: ") != NULL && ++count <= WARNINGS_SHOWN))
-            fprintf(stderr, "%s\n", line);
-    if (count > WARNINGS_SHOWN)
-        notice("the compiler gave %zu more warning%s", count - WARNINGS_SHOWN,
-               plural(count - WARNINGS_SHOWN));
+static void tell_warnings(const char *log) {
+    SCOPED_LIST strings_t warnings = build_warnings(log);
+    for (size_t i = 0; i < min_u64(warnings.count, WARNINGS_SHOWN); i++)
+        fprintf(stderr, "%s\n", warnings.items[i]);
+    if (warnings.count > WARNINGS_SHOWN)
+        notice("the compiler gave %zu more warning%s", warnings.count - WARNINGS_SHOWN,
+               plural(warnings.count - WARNINGS_SHOWN));
+}
+
+static void tell_if_unsanitized(const allocator_t *allocator) {
+    const compiler_t *compiler = &allocator->compiler;
+    if (allocator->recipe.kind != BUILD_SANITIZED)
+        return;
+    if (allocator_bits(allocator) == 32)
+        fputs("note: 32-bit code runs without the sanitizers\n", stderr);
+    else if (!compiler->is_ours)
+        fprintf(stderr,
+                "note: it runs without the sanitizers, since it needs %s; to have them, build "
+                "Segfit with CC=%s\n",
+                compiler->command, compiler->is_clang ? "clang" : "gcc");
 }
 
 static void tell_what_is_missing(const allocator_t *allocator) {
@@ -288,24 +208,49 @@ static void tell_what_is_missing(const allocator_t *allocator) {
                recipe->edition->family->checker);
 }
 
-const allocator_t *allocator_open(const char *name, const choices_t *choices) {
-    choices = choices != NULL ? choices : &NO_CHOICES;
-    if (allocator_builtin(name) != NULL)
-        return open_builtin(name, choices);
-    const recipe_t recipe = allocator_recipe(name, choices);
-    SCOPED char *log = NULL;
-    allocator_t *allocator = allocator_build(&recipe, &log);
-    if (allocator != NULL)
-        tell_warnings(log);
-    else
-        fputs(log, stderr);
-    const edition_t *seeming = allocator_edition(name);
-    if (allocator == NULL && seeming->family != recipe.edition->family)
-        die("%s does not build as edition %s; without --edition it is taken for %s", recipe.source,
-            recipe.edition->name, seeming->name);
-    if (allocator == NULL)
-        die("%s does not build", recipe.source);
+static const edition_t *seeming_edition(const char *source) {
+    const edition_t *edition = recognize_edition(source).edition;
+    return edition != NULL ? edition : edition_default();
+}
+
+static char *why_unbuilt(const recipe_t *recipe) {
+    const edition_t *seeming = seeming_edition(recipe->source);
+    if (seeming->family == recipe->edition->family)
+        return format("%s does not build", recipe->source);
+    return format("%s does not build as edition %s; without --edition it is taken for %s",
+                  recipe->source, recipe->edition->name, seeming->name);
+}
+
+static allocator_t *open_users(const char *name, const choices_t *choices, char **problem) {
+    recipe_t recipe;
+    if (!allocator_recipe(name, choices, &recipe, problem))
+        return NULL;
+    const build_t build = allocator_build(&recipe);
+    allocator_t *allocator = build.allocator;
+    if (allocator == NULL) {
+        fputs(build.log, stderr);
+        *problem = why_unbuilt(&recipe);
+        return NULL;
+    }
     allocator->name = name;
+    allocator->edition_is_forced =
+        strcmp(recipe.edition->name, seeming_edition(recipe.source)->name) != 0;
+    allocator->course_build = build_as_course(allocator);
+    tell_warnings(build.log);
+    tell_if_unsanitized(allocator);
     tell_what_is_missing(allocator);
+    return allocator;
+}
+
+const allocator_t *allocator_open(const char *name, const choices_t *choices, char **problem) {
+    const bool is_default = name == NULL;
+    if (is_default)
+        name = allocator_default(choices, problem);
+    if (name == NULL)
+        return NULL;
+    allocator_t *allocator = allocator_builtin(name) != NULL ? open_builtin(name, choices, problem)
+                                                             : open_users(name, choices, problem);
+    if (allocator != NULL)
+        allocator->is_default = is_default;
     return allocator;
 }

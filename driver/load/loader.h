@@ -1,42 +1,28 @@
 /* From what the command line names, or leaves unsaid, to an allocator. */
 #pragma once
 
-#include "driver/load/allocator.h"
-#include "driver/load/recognize.h"
+#include "driver/load/builtin.h"
+#include "driver/load/choices.h"
 
-/* What the user has decided. What is left at 0 is worked out from the allocator's folder. */
-typedef struct {
-    const edition_t *edition;
-    int bits;
-    const char *config;
-    bool with_checker;
-    bool contained;     /* it is being graded, so its build and its runs are capped */
-    bool fixed_address; /* Virginia Tech's -n */
-} choices_t;
+/* Each function returns NULL or false if it fails, and stores the reason in *problem. `name` is a
+ * built-in's, a file's or a folder's. NULL stands for the allocator that the working folder's
+ * course would test, or else Segfit's own; a notice then says which, where that may not be obvious.
+ */
 
-/* For a table of options: they store the values of --edition and --bits in a choices_t, or die. */
-void choose_edition(void *choices, const char *name);
-void choose_bits(void *choices, const char *text);
+/* What NULL stands for. It is kept. */
+const char *allocator_default(const choices_t *choices, char **problem);
 
-/* What runs when no allocator is named: the one that the working folder's course would test, unless
- * that is the mm.c that this program was built from. Otherwise "mm". */
-const char *allocator_default(void);
+/* For a built-in, it is the recipe for the mm.c that that was made from. */
+bool allocator_recipe(const char *name, const choices_t *choices, recipe_t *recipe, char **problem);
 
-/* Both die if the folder holds an allocator that cannot be run, or several. The second also says on
- * standard error which one runs, where that may not be obvious. */
-void require_default(void);
-void announce_default(void);
+/* A built-in, or else what its recipe builds. */
+const allocator_t *allocator_open(const char *name, const choices_t *choices, char **problem);
 
-/* The edition that a named allocator seems to be for, found without a word or a build. */
-const edition_t *allocator_edition(const char *name);
-
-/* The recipe for a file or a folder, or for the mm.c that a built-in was made from. Says what it
- * took from the folder, and dies if there is no source. `choices` may be NULL. */
-recipe_t allocator_recipe(const char *name, const choices_t *choices);
-
-/* A recipe with no source, for building others' files by the rules of a handout folder. If nothing
- * there says which edition it is, the source `fallback` does. Dies if the handout is broken. */
-recipe_t handout_recipe(const char *folder, const char *fallback, const choices_t *choices);
-
-/* A built-in, or else what its recipe builds. Dies if that cannot be had. */
-const allocator_t *allocator_open(const char *name, const choices_t *choices);
+/* For a program that cannot go on without it. */
+static inline const allocator_t *allocator_open_or_die(const char *name, const choices_t *choices) {
+    char *problem = NULL;
+    const allocator_t *allocator = allocator_open(name, choices, &problem);
+    if (allocator == NULL)
+        die("%s", problem);
+    return allocator;
+}

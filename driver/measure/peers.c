@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include "driver/load/builtin.h"
 #include "driver/measure/timing.h"
 #include "driver/trace/reader.h"
 #include "support/process.h"
@@ -9,9 +10,7 @@
 #define PEER_VARIABLE "SEGFIT_PEER"
 
 double time_peer(const job_t *job) {
-    FILE *input = tmpfile();
-    if (input == NULL)
-        return 0;
+    FILE *input = open_scratch_file();
     trace_write(job->trace, input);
     rewind(input);
     SCOPED_LIST strings_t command = split_words("/proc/self/exe");
@@ -28,7 +27,7 @@ double time_peer(const job_t *job) {
 
 size_t peers_installed(const allocator_t *peers[MAX_PEERS]) {
     trace_t *trial = trace_create("trial");
-    trace_add_op(trial, (op_t){1, trace_add_slot(trial, 0), OP_MALLOC}, 0);
+    trace_add_op(trial, (op_t){.kind = OP_MALLOC, .slot = trace_add_slot(trial, 0), .size = 1}, 0);
     static allocator_t known[MAX_PEERS];
     size_t count = 0;
     for (size_t i = 0; i < MAX_PEERS; i++) {
@@ -37,7 +36,7 @@ size_t peers_installed(const allocator_t *peers[MAX_PEERS]) {
                               .edition = edition_default(),
                               .library = PEER_LIBRARIES[i].soname,
                               .backing = PRELOADED};
-        if (time_peer(&(job_t){peer, trial, NULL}) > 0)
+        if (time_peer(&(job_t){.allocator = peer, .trace = trial}) > 0)
             peers[count++] = peer;
         else
             notice("skipping %s: %s cannot be preloaded", peer->name, peer->library);
@@ -63,7 +62,8 @@ void peer_main(void) {
         exit(EXIT_FAILURE);
     const settings_t settings = settings_default();
     failure_t failure = {.kind = FAIL_NONE};
-    printf("%.9g\n",
-           time_trace_here(&(job_t){allocator_builtin("libc"), trace, &settings}, &failure));
-    exit(failure.kind != FAIL_NONE);
+    const job_t job = {
+        .allocator = allocator_builtin("libc"), .trace = trace, .settings = &settings};
+    printf("%.9g\n", time_trace_here(&job, &failure));
+    exit(failure.kind == FAIL_NONE ? EXIT_SUCCESS : EXIT_FAILURE);
 }

@@ -1,4 +1,4 @@
-#include "driver/measure/stages.h"
+#include "driver/measure/rounds.h"
 
 #include "driver/measure/peers.h"
 
@@ -10,25 +10,24 @@ enum { SLOW_ROUNDS = 4 };
 enum { SETTLING_ROUNDS = 3 };
 static const double SETTLED_SPREAD = 0.01;
 
+/* Timing one trace takes no longer than this many checks of it. */
+enum { TIMED_RUNS_PER_CHECK = 20 };
+
 /* One allocator's turn in one round. */
 typedef struct {
     run_t *run;
     const plan_t *plan;
     int round;
     bool trusted;
-    listener_t *listener;
+    const listener_t *listener;
 } turn_t;
 
 /* One that only our stricter checks fail is timed too, for the course's score. */
-static bool is_timed(const result_t *result) {
-    return result->status == VALID || (result->status == FAILED && result->course_passes);
-}
-
 static bool is_due(const turn_t *turn, const result_t *result) {
     const int rounds = turn->plan->rounds;
     const bool settled = turn->round >= SETTLING_ROUNDS && result->runner_up > 0 &&
                          spread_of(result) <= SETTLED_SPREAD;
-    if (!is_timed(result) || (settled && turn->plan->settings.brief))
+    if (!passes_the_course(result) || (settled && turn->plan->settings.brief))
         return false;
     if (turn->round >= rounds)
         return spread_of(result) > NOISY_SPREAD;
@@ -51,7 +50,7 @@ static settings_t settings_for(const turn_t *turn) {
     for (size_t i = 0; i < turn->run->suite.count; i++)
         longest = fmax(longest, turn->run->results[i].check_seconds);
     if (settings.limits.hang_seconds != 0)
-        settings.limits.hang_seconds += 1 + ceil(20 * longest);
+        settings.limits.hang_seconds += 1 + ceil(TIMED_RUNS_PER_CHECK * longest);
     if (turn->trusted) {
         settings.limits = (limits_t){.in_process = settings.limits.in_process};
         settings.heap_limit = 0;
@@ -68,8 +67,8 @@ static bool time_together(const turn_t *turn, const settings_t *settings) {
     for (size_t i = 0; i < run->suite.count; i++)
         if (is_due(turn, &run->results[i]))
             due[count++] = run->suite.traces[i];
-    if (count > 0 &&
-        time_traces((job_t){run->allocator, NULL, settings}, due, count, seconds).kind != FAIL_NONE)
+    const job_t job = {.allocator = run->allocator, .settings = settings};
+    if (count > 0 && time_traces(job, due, count, seconds).kind != FAIL_NONE)
         return false;
     for (size_t i = 0, done = 0; done < count; i++)
         if (run->suite.traces[i] == due[done])
@@ -77,56 +76,77 @@ static bool time_together(const turn_t *turn, const settings_t *settings) {
     return true;
 }
 
+static void time_in_peer(const job_t *job, result_t *result) {
+    const double seconds = time_peer(job);
+    if (seconds > 0)
+        add_time(result, seconds);
+    else
+        record_skip(result, copy_text("its process failed"));
+}
+
+/* The course's own timing would meet the same failure. */
+static void fail_in_timing(const job_t *job, const failure_t *failure, result_t *result) {
+    result->course_passes = false;
+    if (result->status == VALID)
+        record_failure(job, failure, result);
+}
+
 static void time_alone(const job_t *job, result_t *result) {
     double seconds = 0;
-    if (job->allocator->backing != PRELOADED) {
-        const failure_t failure = time_trace(job, &seconds);
-        result->course_passes &= failure.kind == FAIL_NONE;
-        if (result->status == VALID)
-            record_failure(job, failure, result);
-    } else if ((seconds = time_peer(job)) == 0) {
-        result->status = SKIPPED;
-        result->message = format("its process failed");
-    }
-    if (is_timed(result))
+    const failure_t failure = time_trace(job, &seconds);
+    if (failure.kind == FAIL_NONE)
         add_time(result, seconds);
+    else
+        fail_in_timing(job, &failure, result);
+}
+
+static bool wants_latency(const turn_t *turn) {
+    return turn->round == 0 && turn->plan->in_detail && !turn->trusted &&
+           turn->run->allocator->backing != PRELOADED;
+}
+
+static void finish_trace(const turn_t *turn, const job_t *job, result_t *result, bool is_timed) {
+    if (job->allocator->backing == PRELOADED)
+        time_in_peer(job, result);
+    else if (!is_timed)
+        time_alone(job, result);
+    if (wants_latency(turn) && result->status == VALID) {
+        const failure_t failure = measure_latency(job, &result->latency);
+        if (failure.kind != FAIL_NONE)
+            fail_in_timing(job, &failure, result);
+    }
 }
 
 /* A failure counts only if the trace shows it in a process of its own. */
 static void take_turn(const turn_t *turn) {
     run_t *run = turn->run;
     const settings_t settings = settings_for(turn);
-    const bool is_peer = run->allocator->backing == PRELOADED;
-    const bool with_latency =
-        turn->round == 0 && turn->plan->in_detail && !is_peer && !turn->trusted;
     progress("Timing %s, round %d", run->allocator->name, turn->round + 1);
     /* A real malloc tunes itself to the traces before, so it gets a process for each. */
-    const bool timed = run->allocator->backing == ON_MEMLIB && time_together(turn, &settings);
-    if (turn->round > 0 && settings.limits.deadline != 0 &&
-        seconds_now() > settings.limits.deadline)
+    const bool all_timed = run->allocator->backing == ON_MEMLIB && time_together(turn, &settings);
+    const bool is_late = settings.limits.deadline != 0 && seconds_now() > settings.limits.deadline;
+    if (turn->round > 0 && is_late)
         return; /* a slow allocator keeps the times that it has */
     for (size_t i = 0; i < run->suite.count && !any_timed_out(run, 1); i++) {
-        const job_t job = {run->allocator, run->suite.traces[i], &settings};
+        const job_t job = {
+            .allocator = run->allocator, .trace = run->suite.traces[i], .settings = &settings};
         result_t *result = &run->results[i];
-        if (!is_due(turn, result))
-            continue;
         const status_t before = result->status;
-        if (!timed)
-            time_alone(&job, result);
-        if (with_latency && result->status == VALID)
-            record_failure(&job, measure_latency(&job, &result->latency), result);
-        if (result->status != before && turn->listener != NULL)
-            turn->listener(run, job.trace, result);
+        if (is_due(turn, result))
+            finish_trace(turn, &job, result, all_timed);
+        if (result->status != before)
+            tell_listener(turn->listener, run, i);
     }
 }
 
 void time_runs(run_t *runs, size_t count, run_t *yardstick, const plan_t *plan,
-               listener_t *listener) {
+               const listener_t *listener) {
     for (int round = 0; plan->rounds > 0 && round < plan->rounds + plan->extra_rounds; round++) {
         for (size_t i = 0; i < count && !any_timed_out(runs, count); i++)
-            take_turn(&(turn_t){&runs[i], plan, round, false, listener});
+            take_turn(
+                &(turn_t){.run = &runs[i], .plan = plan, .round = round, .listener = listener});
         if (yardstick != NULL && !any_timed_out(runs, count))
-            take_turn(&(turn_t){yardstick, plan, round, true, NULL});
+            take_turn(&(turn_t){.run = yardstick, .plan = plan, .round = round, .trusted = true});
     }
     progress_clear();
 }

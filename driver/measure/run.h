@@ -21,9 +21,11 @@ typedef enum { VALID, FAILED, SKIPPED } status_t;
 /* One allocator on one trace. */
 typedef struct {
     status_t status;
-    failure_t failure;  /* a valid trace has one too, if only our stricter check found it */
-    char *message;      /* the failure in words, or why the trace was skipped */
-    char *shrink, *why; /* commands to try next, or NULL */
+    failure_t failure;   /* a valid trace has one too, if only our stricter check found it */
+    obstacle_t obstacle; /* that it was skipped for, if any */
+    char *message;       /* the failure in words, as an error; or why the trace was skipped */
+    char *warning;       /* the same failure as a warning, for where it costs no points */
+    char *shrink, *why;  /* commands to try next, or NULL */
     uintptr_t heap_start;
     uint64_t heap_size;    /* as the course measures it */
     uint64_t checked_heap; /* in our own replay, which the placements are from */
@@ -49,16 +51,27 @@ typedef struct {
 } run_t;
 
 /* Hears of each result as soon as it has been checked or has failed. */
-typedef void listener_t(const run_t *run, const trace_t *trace, const result_t *result);
+typedef struct {
+    void (*hear)(void *context, const run_t *run, const trace_t *trace, const result_t *result);
+    void *context;
+} listener_t;
+
+void tell_listener(const listener_t *listener, const run_t *run, size_t index);
 
 /* The suite and the allocator stay the caller's. */
 run_t run_create(const allocator_t *allocator, suite_t suite);
 void run_destroy(run_t *run);
 
-/* Stores the failure, if it is one, with its words. True if the trace has failed. */
-bool record_failure(const job_t *job, failure_t failure, result_t *result);
+/* The first two do nothing for FAIL_NONE. A warning leaves the status as it is. */
+void record_failure(const job_t *job, const failure_t *failure, result_t *result);
+void record_warning(const job_t *job, const failure_t *warning, result_t *result);
+void record_skip(result_t *result, char *reason); /* which it takes over */
 
 size_t count_results(const run_t *run, status_t status);
+
+/* Each is NULL if there is none. */
+const result_t *first_error(const run_t *run);
+const result_t *first_blocked_by(const run_t *run, obstacle_t obstacle);
 
 /* Whether the plan's deadline has passed during any of them. */
 bool any_timed_out(const run_t *runs, size_t count);
@@ -77,7 +90,12 @@ static inline bool run_is_valid(const run_t *run) {
 
 /* A student may skip the traces that need realloc while working, but a grade is for all of them. */
 static inline bool owes_realloc(const run_t *run) {
-    return run->allocator->lacks_realloc && count_results(run, SKIPPED) > 0;
+    return first_blocked_by(run, OBSTACLE_NO_REALLOC) != NULL;
+}
+
+/* It may have failed only our stricter checks. */
+static inline bool passes_the_course(const result_t *result) {
+    return result->status == VALID || (result->status == FAILED && result->course_passes);
 }
 
 /* A speed is noisy if its next best rounds are this much slower than its best. */

@@ -37,23 +37,35 @@ typedef struct {
 const scoring_t *scoring_for(const edition_t *edition, bool checkpoint);
 index_t performance_index(const scoring_t *scoring, const summary_t *summary, double reference);
 
+/* Penn State's two checkpoints, and its final score. */
+typedef struct {
+    double first, second, final;
+} psu_marks_t;
+
 typedef struct {
     summary_t summary;
     const scoring_t *scoring;
     reference_t reference;
     bool scored; /* it has an index: it is on memlib, and it was timed or has failed */
     index_t index;
-    bool noisy;        /* the points for speed rest on a speed whose spread is wide */
-    double deduction;  /* for globals */
-    double deducted;   /* as much of that as there were points to take */
-    double score;      /* what the autograder awards */
-    double marks[3];   /* Penn State's two checkpoints and its final score */
+    bool noisy;       /* the points for speed rest on a speed whose spread is wide */
+    double deduction; /* for globals */
+    double deducted;  /* as much of that as there were points to take */
+    double score;     /* what the autograder awards */
+    psu_marks_t marks;
     double checkpoint; /* 0 or 100 where that is all or nothing and was asked for; otherwise NAN */
     const char *doubt; /* why the score is only an estimate of the course's, or NULL */
 
     /* Without our stricter checks. The figures are NAN if they are not known. */
     bool course_passes;
-    double course_utilization, course_score;
+    double course_utilization;
+    double course_score; /* 0 if the course would not build it */
 } scorecard_t;
 
 scorecard_t score_run(const run_t *run, reference_t reference, bool checkpoint, double deduction);
+
+/* Whether our stricter checks are all that stands between it and the course's score. */
+static inline bool only_we_fail_it(const run_t *run, const scorecard_t *card) {
+    return card->summary.errors > 0 && card->course_passes &&
+           run->allocator->course_build.builds != ANSWER_NO;
+}

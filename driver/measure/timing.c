@@ -10,6 +10,7 @@ enum { STEADY_SAMPLES = 8, LATENCY_RUNS = 5 };
 
 /* A tiny trace repeats until a sample is long enough for the clock. */
 static const double SAMPLE_SECONDS = 200e-6;
+static const double SHORTEST_RUN_SECONDS = 1e-8; /* a coarse clock may say 0 */
 
 /* Some allocators take a dozen runs to warm up. So sampling goes on until STEADY_SAMPLES in a row
  * bring no real gain, or until patience ends. */
@@ -85,12 +86,14 @@ double time_trace_here(const job_t *job, failure_t *failure) {
     double best = sample(job, blocks, 1, failure); /* this one warms the heap */
     const double start = job->settings->clock();
     double last_gain = start;
-    for (int steady = 0; steady < STEADY_SAMPLES && best < VERY_LONG_SECONDS; steady++) {
-        const double time =
-            sample(job, blocks, (size_t)(SAMPLE_SECONDS / fmax(best, 1e-8)) + 1, failure);
+    int steady = 0; /* samples in a row with no real gain */
+    while (steady < STEADY_SAMPLES && best < VERY_LONG_SECONDS) {
+        const size_t runs = (size_t)(SAMPLE_SECONDS / fmax(best, SHORTEST_RUN_SECONDS)) + 1;
+        const double time = sample(job, blocks, runs, failure);
         const double now = job->settings->clock();
+        steady++;
         if (time < best * REAL_GAIN) {
-            steady = -1;
+            steady = 0;
             last_gain = now - time; /* so a run that outlasts brief patience is not repeated */
         }
         best = fmin(best, time);
@@ -157,9 +160,10 @@ static void measuring_task(const job_t *job, const connection_t *allocator, void
     allocator_t loaded = *job->allocator;
     loaded.calls = allocator->calls;
     failure->pass = PASS_TIMING;
-    sandbox_mute(true);
+    sandbox_drop_output(true);
     for (size_t i = 0; i < measurement->count && failure->kind == FAIL_NONE; i++) {
-        const job_t here = {&loaded, measurement->traces[i], job->settings};
+        const job_t here = {
+            .allocator = &loaded, .trace = measurement->traces[i], .settings = job->settings};
         sandbox_heartbeat();
         if (measurement->of_latency)
             measure_latency_here(&here, &measurement->latency);
@@ -174,9 +178,11 @@ failure_t time_traces(job_t job, const trace_t *const *traces, size_t count, dou
     shared->traces = traces;
     shared->count = count;
     job.trace = traces[0];
-    for (size_t i = 1; i < count; i++) /* the heap has to suit them all */
-        if (job_heap_limit(&(job_t){job.allocator, traces[i], job.settings}) > job_heap_limit(&job))
-            job.trace = traces[i];
+    for (size_t i = 1; i < count; i++) { /* the heap has to suit them all */
+        const job_t other = job_on(job, traces[i]);
+        if (job_heap_limit(&other) > job_heap_limit(&job))
+            job = other;
+    }
     const failure_t failure = job_run(&job, measuring_task, shared);
     memcpy(seconds, shared->seconds, count * sizeof(double));
     shared_free(shared, bytes);
@@ -189,7 +195,7 @@ failure_t time_trace(const job_t *job, double *seconds) {
 
 failure_t measure_latency(const job_t *job, latency_t *latency) {
     measurement_t *shared = shared_allocate(sizeof *shared);
-    *shared = (measurement_t){&job->trace, 1, .of_latency = true};
+    *shared = (measurement_t){.traces = &job->trace, .count = 1, .of_latency = true};
     const failure_t failure = job_run(job, measuring_task, shared);
     *latency = shared->latency;
     shared_free(shared, sizeof *shared);

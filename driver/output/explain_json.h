@@ -1,7 +1,7 @@
 /* The members that --explain adds to the JSON. */
 #pragma once
 
-#include "driver/output/outcome.h"
+#include "driver/outcome/outcome.h"
 #include "support/json_writer.h"
 
 void put_advice(json_t *json, const entry_t *entry);              /* to an allocator */

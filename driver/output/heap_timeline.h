@@ -1,7 +1,7 @@
 /* One heap through one trace, as JSON for the page to draw. */
 #pragma once
 
-#include "driver/output/outcome.h"
+#include "driver/outcome/outcome.h"
 
 /* In about `budget` bytes at most, or null if the result has no placements. If every block fits,
  * the page can step through every operation. Otherwise it gets a few frames: how full each cell of

@@ -21,7 +21,8 @@ static void put_result(json_t *json, const entry_t *entry, size_t index) {
     const result_t *result = &entry->run->results[index];
     const cost_t cost = entry->profile != NULL ? entry->profile->by_trace[index] : (cost_t){0};
     const bool valid = result->status == VALID;
-    const bool has_heap = valid && entry->run->allocator->backing == ON_MEMLIB;
+    const bool on_memlib = entry->run->allocator->backing == ON_MEMLIB;
+    const bool has_heap = valid && on_memlib;
     json_object(json, NULL);
     json_text(json, "trace", trace->path);
     json_text(json, "remark", trace->remark);
@@ -40,11 +41,9 @@ static void put_result(json_t *json, const entry_t *entry, size_t index) {
     json_real(json, "spread", if_known(valid && result->runner_up > 0, spread_of(result)));
     json_real(json, "accesses_per_op", if_known(cost.ops > 0, accesses_per_op(cost)));
     json_text(json, "message", result->message);
-    json_truth(json, "course_valid", result->course_passes && result->status != SKIPPED);
+    json_truth(json, "course_valid", passes_the_course(result));
     json_real(json, "course_utilization",
-              if_known(result->course_passes && result->status != SKIPPED &&
-                           entry->run->allocator->backing == ON_MEMLIB,
-                       result->course_utilization));
+              if_known(passes_the_course(result) && on_memlib, result->course_utilization));
     if (result->failure.kind != FAIL_NONE) {
         json_text(json, "failure", failure_name(result->failure.kind));
         json_count(json, "line", failure_line(trace, &result->failure));
@@ -87,6 +86,8 @@ static void put_entry(json_t *json, const entry_t *entry) {
     json_real(json, "course_utilization", card->course_utilization);
     json_real(json, "course_score", card->course_score);
     json_text(json, "course_difference", run->difference);
+    json_answer(json, "course_builds", run->allocator->course_build.builds);
+    json_text(json, "course_build_error", run->allocator->course_build.error);
     put_profile(json, entry->profile);
     if (entry->why != NULL)
         put_why(json, entry->why);
@@ -103,10 +104,8 @@ void write_json(json_t *json, const char *name, const outcome_t *outcome) {
     json_truth(json, "cold", outcome->plan->settings.cold);
     json_truth(json, "checkpoint", outcome->plan->checkpoint);
     json_real(json, "reference_kops", if_known(reference.kops > 0, reference.kops));
-    json_text(json, "reference_source",
-              reference.kops == 0   ? NULL
-              : reference.from_file ? THROUGHPUT_FILE
-                                    : "built-in");
+    const char *source = reference.from_file ? THROUGHPUT_FILE : "built-in";
+    json_text(json, "reference_source", reference.kops > 0 ? source : NULL);
     json_tall_list(json, "allocators");
     for (size_t i = 0; i < outcome->count; i++)
         put_entry(json, &outcome->entries[i]);
@@ -114,10 +113,10 @@ void write_json(json_t *json, const char *name, const outcome_t *outcome) {
     json_end(json);
 }
 
-static void put_findings(json_t *json, const char *name, const char *number,
-                         const findings_t *list) {
+static void put_offences(json_t *json, const char *name, const char *number,
+                         const offences_t *list) {
     json_list(json, name);
-    for (const finding_t *found = list->items; found < list->items + list->count; found++) {
+    for (const offence_t *found = list->items; found < list->items + list->count; found++) {
         json_object(json, NULL);
         json_text(json, "name", found->name);
         json_count(json, number, found->number);
@@ -136,10 +135,10 @@ void write_rules_json(json_t *json, const rules_t *rules, size_t count) {
         json_text(json, "source", rules[i].source);
         json_count(json, "global_bytes", rules[i].global_bytes);
         json_real(json, "deduction", rules_deduction(&rules[i]));
-        put_findings(json, "globals", "bytes", &rules[i].globals);
-        put_findings(json, "macros", "line", &rules[i].macros);
-        put_findings(json, "compounds", "line", &rules[i].compounds);
-        put_findings(json, "calls", "line", &rules[i].calls);
+        put_offences(json, "globals", "bytes", &rules[i].globals);
+        put_offences(json, "macros", "line", &rules[i].macros);
+        put_offences(json, "compounds", "line", &rules[i].compounds);
+        put_offences(json, "calls", "line", &rules[i].calls);
         json_end(json);
     }
     json_end(json);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/load/course_rules.h"
-#include "driver/output/outcome.h"
+#include "driver/outcome/outcome.h"
 #include "support/json_writer.h"
 
 /* Opens a document's object, with its format and the program's version. */

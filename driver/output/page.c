@@ -13,16 +13,16 @@ void write_page(const char *path, const char *template_name,
                 void (*put_data)(json_t *json, const void *context), const void *context) {
     output_t output = output_open(path);
     const char *text = (const char *)embedded_named(page_files, template_name)->bytes;
-    for (const char *open; (open = strstr(text, "{{")) != NULL;) {
+    for (const char *open = strstr(text, "{{"); open != NULL; open = strstr(text, "{{")) {
         const char *close = strstr(open, "}}");
-        SCOPED char *name = format("%.*s", (int)(close - open - 2), open + 2);
+        SCOPED char *name = copy_between(open + strlen("{{"), close);
         const embedded_t *file = embedded_named(page_files, name);
         fwrite(text, 1, (size_t)(open - text), output.stream);
         if (file != NULL)
             fwrite(file->bytes, 1, file->length, output.stream);
         else
             put_data(&(json_t){.out = output.stream}, context);
-        text = close + 2;
+        text = close + strlen("}}");
     }
     fputs(text, output.stream);
     output_close(&output);
@@ -33,7 +33,8 @@ static void put_results_and_heaps(json_t *json, const void *context) {
     const entry_t *end = outcome->entries + outcome->count;
     size_t views = 0;
     for (const entry_t *entry = outcome->entries; entry < end; entry++)
-        views += entry->run->allocator->backing == ON_MEMLIB ? entry->run->suite.count : 0;
+        if (entry->run->allocator->backing == ON_MEMLIB)
+            views += entry->run->suite.count;
     const size_t budget = min_u64(PAGE_BUDGET / max_u64(views, 1), VIEW_BUDGET);
 
     json_object(json, NULL);

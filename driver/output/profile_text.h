@@ -1,6 +1,6 @@
 /* What --profile prints. */
 #pragma once
 
-#include "driver/output/outcome.h"
+#include "driver/outcome/outcome.h"
 
 void print_profile(const entry_t *entry);

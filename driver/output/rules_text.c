@@ -1,9 +1,7 @@
-#include "driver/output/text.h"
+#include "driver/output/rules_text.h"
 
-#include "config.h"
-
-static void print_places(const findings_t *findings) {
-    for (const finding_t *found = findings->items; found < findings->items + findings->count;
+static void print_places(const offences_t *offences) {
+    for (const offence_t *found = offences->items; found < offences->items + offences->count;
          found++) {
         if (found->number != 0)
             printf("    %s:%" PRIu64 ": %s\n", found->file, found->number, found->name);
@@ -14,9 +12,10 @@ static void print_places(const findings_t *findings) {
 
 void print_rules(const rules_t *rules) {
     printf("Rules for %s:\n", rules->source);
-    printf("  Writable globals: %" PRIu64 " bytes, of %d allowed: %s\n", rules->global_bytes,
-           MAX_GLOBAL_BYTES, rules->global_bytes <= MAX_GLOBAL_BYTES ? "ok" : "too many");
-    for (const finding_t *global = rules->globals.items;
+    printf("  Writable globals: %" PRIu64 " bytes, of %" PRIu64 " allowed: %s\n",
+           rules->global_bytes, rules->global_limit,
+           rules->global_bytes <= rules->global_limit ? "ok" : "too many");
+    for (const offence_t *global = rules->globals.items;
          global < rules->globals.items + rules->globals.count; global++)
         printf(strcmp(global->file, rules->source) == 0 ? "    %6" PRIu64 "  %s\n"
                                                         : "    %6" PRIu64 "  %s, in %s\n",

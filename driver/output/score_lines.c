@@ -1,11 +1,12 @@
-#include "driver/output/text.h"
+#include "driver/output/score_lines.h"
 
 #include "config.h"
 #include "driver/check/failure_message.h"
 #include "driver/output/wrap.h"
 
 static void print_index(const edition_t *edition, const scorecard_t *card) {
-    const int decimals = edition->family->summary >= SUMMARY_2016 ? 1 : 0;
+    const summary_form_t form = edition->family->summary;
+    const int decimals = form == SUMMARY_2002 || form == SUMMARY_2012 ? 0 : 1;
     const index_t index = card->index;
     if (edition->scoring.relative)
         printf("Reference throughput (Kops/sec) = %.0f, %s.\n", card->reference.kops,
@@ -49,11 +50,23 @@ void print_autograder(const style_t *style, const entry_t *entry) {
         print_autolab(edition, card);
 }
 
-/* Its message is in the form of an error, as the JSON has it. */
-static void print_warning(const char *message) {
-    if (message != NULL)
-        printf("\nYour course's driver does not test this, so it costs no points:\nWarning%s\n",
-               message + strlen("ERROR"));
+static void print_warning(const char *warning) {
+    printf("\nYour course's driver does not test this, so it costs no points:\n%s\n", warning);
+}
+
+static void print_refusal(const course_build_t *build) {
+    printf("Your course would not build this file, and so would give it 0. Its compiler says:\n"
+           "    %s\n",
+           build->error);
+}
+
+static void print_deduction(const entry_t *entry) {
+    const scorecard_t *card = &entry->card;
+    printf("Globals of over %" PRIu64 " bytes cost %.4g points (--rules lists them)",
+           entry->run->allocator->edition->global_limit, card->deduction);
+    if (card->scored && card->summary.errors == 0)
+        printf(", so the score is %.1f/100", card->score);
+    printf(".\n");
 }
 
 static void print_courses_view(const entry_t *entry) {
@@ -78,17 +91,25 @@ static void print_courses_view(const entry_t *entry) {
 void print_remarks(const entry_t *entry) {
     const run_t *run = entry->run;
     const result_t *stricter = stricter_result(run);
-    if (entry->card.summary.errors > 0 && entry->card.course_passes)
+    if (entry->card.deduction > 0)
+        print_deduction(entry);
+    if (run->allocator->course_build.builds == ANSWER_NO)
+        print_refusal(&run->allocator->course_build);
+    if (only_we_fail_it(run, &entry->card))
         print_courses_view(entry);
     if (entry->card.doubt != NULL) {
         SCOPED char *text =
             format("This is only an estimate of your course's result: %s.", entry->card.doubt);
         print_wrapped(text, 0);
     }
-    if (run->difference != NULL && putchar('\n'))
+    if (run->difference != NULL) {
+        printf("\n");
         print_wrapped(run->difference, 0);
-    print_warning(run->calloc_check.message);
-    print_warning(stricter != NULL ? stricter->message : NULL);
+    }
+    if (run->calloc_check.status == FAILED)
+        print_warning(run->calloc_check.warning);
+    if (stricter != NULL)
+        print_warning(stricter->warning);
     if (stricter != NULL && stricter->why != NULL)
         printf("    To find the cause:\n    %s\n", stricter->why);
 }
@@ -114,12 +135,13 @@ void print_summary(const style_t *style, const entry_t *entry) {
         print_index(edition, card);
     if (card->scored && edition->family->summary == SUMMARY_PSU)
         printf("Score: Checkpoint 1: %.0f / 50, Checkpoint 2: %.0f / 100, Final: %.0f / 100\n",
-               card->marks[0], card->marks[1], card->marks[2]);
+               card->marks.first, card->marks.second, card->marks.final);
     print_remarks(entry);
 }
 
 void print_figure(int width, int decimals, double value, const char *unit) {
-    unit = isnan(value) ? "" : unit;
+    if (isnan(value))
+        unit = "";
     printf(" %*s%s", width - (int)strlen(unit), as_figure(value, decimals, "--").text, unit);
 }
 
@@ -131,8 +153,10 @@ void print_side_by_side(const outcome_t *outcome) {
     for (const entry_t *entry = outcome->entries; entry < end; entry++) {
         const backing_t backing = entry->run->allocator->backing;
         const double kops = entry->card.summary.kops_by[mean];
-        libc = backing == ON_LIBC ? kops : libc;
-        fastest_peer = backing == PRELOADED ? fmax(fastest_peer, kops) : fastest_peer;
+        if (backing == ON_LIBC)
+            libc = kops;
+        else if (backing == PRELOADED)
+            fastest_peer = fmax(fastest_peer, kops);
     }
     printf("\nSide by side:\n %9s %7s %8s %8s%s %7s  allocator\n", "valid", "util", "Kops/s",
            "to libc", fastest_peer > 0 ? " to best peer" : "", "index");

@@ -1,8 +1,10 @@
-#include "driver/output/text.h"
+#include "driver/output/trace_table.h"
 
 #include "driver/output/explain_text.h"
 #include "driver/output/profile_text.h"
+#include "driver/output/score_lines.h"
 #include "driver/output/wrap.h"
+#include "support/escape.h"
 typedef struct {
     label_t utilization, ops, msecs, kops;
 } cells_t;
@@ -13,21 +15,40 @@ static label_t cell(const char *pattern, double value) {
     return label;
 }
 
-/* A run's first failure gets the advice to shrink. */
+void print_team(const allocator_t *allocator) {
+    SCOPED char *team = allocator_team(allocator);
+    if (team == NULL)
+        return;
+    fputs("Team Name:", stdout);
+    put_plain(stdout, team);
+    fputs("\n", stdout);
+}
+
+/* ---- Results as they come ---- */
+
+static bool is_first_to_shrink(const run_t *run, const result_t *result) {
+    for (const result_t *earlier = run->results; earlier < result; earlier++)
+        if (earlier->status == FAILED && earlier->shrink != NULL)
+            return false;
+    return result->shrink != NULL;
+}
+
 static void print_failure(const style_t *style, const run_t *run, const result_t *result) {
-    static const run_t *advised;
     if (style->several)
         printf("%s: ", run->allocator->name);
     printf("%s\n", result->message);
-    if (result->shrink != NULL && advised != run)
+    if (is_first_to_shrink(run, result))
         printf("    To cut the trace down to a few operations:\n    %s\n", result->shrink);
     if (result->why != NULL)
         printf("    To find the cause:\n    %s\n", result->why);
-    advised = result->shrink != NULL ? run : advised;
 }
 
-void print_result(const style_t *style, const run_t *run, const trace_t *trace,
-                  const result_t *result) {
+/* --why tells of a failure itself, if it can look for the cause. */
+static void print_result(void *context, const run_t *run, const trace_t *trace,
+                         const result_t *result) {
+    const style_t *style = context;
+    if (style->why && result->why != NULL)
+        return;
     const char *name = run->allocator->name;
     progress_clear();
     if (result->status == SKIPPED)
@@ -42,13 +63,19 @@ void print_result(const style_t *style, const run_t *run, const trace_t *trace,
                as_bytes(result->heap_size).text);
 }
 
+listener_t result_printer(const style_t *style) {
+    return (listener_t){.hear = print_result, .context = (void *)style};
+}
+
 /* ---- The lab's table ---- */
 
 static cells_t cells_for(const run_t *run, const trace_t *trace, const result_t *result,
                          bool tabs) {
     const bool valid = result->status == VALID;
-    const label_t blank = tabs ? (label_t){""} : valid ? (label_t){"--"} : (label_t){"-"};
-    cells_t cells = {blank, blank, blank, blank};
+    label_t blank = {""};
+    if (!tabs)
+        blank = valid ? (label_t){"--"} : (label_t){"-"};
+    cells_t cells = {.utilization = blank, .ops = blank, .msecs = blank, .kops = blank};
     if (valid)
         cells.ops = cell("%.0f", (double)trace->op_count);
     if (valid && run->allocator->backing == ON_MEMLIB)
@@ -62,13 +89,15 @@ static cells_t cells_for(const run_t *run, const trace_t *trace, const result_t 
 
 static void print_rows(const run_t *run, bool tabs) {
     static const char *const verdicts[] = {[VALID] = "yes", [FAILED] = "no", [SKIPPED] = "skip"};
+    static const char marks[] = {
+        [WEIGHT_NONE] = ' ', [WEIGHT_BOTH] = '*', [WEIGHT_UTILIZATION] = 'u', [WEIGHT_SPEED] = 'p'};
     for (size_t i = 0; i < run->suite.count; i++) {
         const trace_t *trace = run->suite.traces[i];
         const result_t *result = &run->results[i];
         const weight_t weight = effective_weight(run, i);
         const cells_t cells = cells_for(run, trace, result, tabs);
         if (!tabs)
-            printf(" %c %4s %7s %9s %9s %8s  ", " *up"[weight], verdicts[result->status],
+            printf(" %c %4s %7s %9s %9s %8s  ", marks[weight], verdicts[result->status],
                    cells.utilization.text, cells.ops.text, cells.msecs.text, cells.kops.text);
         else if (result->status == VALID)
             printf("1\t%d\t%d\t%s\t%s\t%s\t%s\t", scores_speed(weight), scores_utilization(weight),
@@ -116,27 +145,31 @@ static void print_verdicts(const run_t *run) {
     }
 }
 
+static void print_entry(const style_t *style, const entry_t *entry) {
+    const bool on_memlib = entry->run->allocator->backing == ON_MEMLIB;
+    if (style->explain && on_memlib)
+        print_advice(entry);
+    if (style->verbosity >= 1)
+        print_table(entry, style->tabs);
+    if (style->explain)
+        print_waste_and_latency(entry);
+    if (style->profile && on_memlib)
+        print_profile(entry);
+    if (style->verbosity >= 1 || !style->several || style->autograder)
+        print_summary(style, entry);
+    else
+        print_remarks(entry);
+}
+
 void print_outcome(const style_t *style, const outcome_t *outcome) {
-    for (const entry_t *entry = outcome->entries; entry < outcome->entries + outcome->count;
-         entry++) {
-        const bool on_memlib = entry->run->allocator->backing == ON_MEMLIB;
+    for (size_t i = 0; i < outcome->count; i++) {
+        const entry_t *entry = &outcome->entries[i];
         if (style->correctness_only) {
             print_verdicts(entry->run);
             print_remarks(entry);
-            continue;
+        } else {
+            print_entry(style, entry);
         }
-        if (style->explain && on_memlib)
-            print_advice(entry);
-        if (style->verbosity >= 1)
-            print_table(entry, style->tabs);
-        if (style->explain)
-            print_waste_and_latency(entry);
-        if (style->profile && on_memlib)
-            print_profile(entry);
-        if (style->verbosity >= 1 || !style->several || style->autograder)
-            print_summary(style, entry);
-        else
-            print_remarks(entry);
     }
     if (outcome->count > 1 && !style->correctness_only)
         print_side_by_side(outcome);

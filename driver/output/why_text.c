@@ -1,5 +1,6 @@
 #include "driver/output/why_text.h"
 
+#include "driver/output/score_lines.h"
 #include "driver/output/wrap.h"
 #include "support/escape.h"
 

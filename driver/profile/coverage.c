@@ -3,7 +3,7 @@
 #include "driver/profile/coverage.h"
 
 #include "driver/check/symbols.h"
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
 #include "driver/profile/profile.h"
 
 /* In bytes of code. A hook's site is just past its call. */

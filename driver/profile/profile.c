@@ -1,7 +1,7 @@
 #include "driver/profile/profile.h"
 
 #include "driver/check/symbols.h"
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
 #include "memlib.h"
 
 enum {
@@ -153,7 +153,7 @@ failure_t replay_for_counting(const job_t *job, replay_mode_t mode, spectator_t 
     const replay_t replay = {
         .job = {.allocator = job->allocator, .trace = job->trace, .settings = &settings},
         .mode = mode,
-        .quiet = true,
+        .drops_output = true,
         .unguarded = true,
         .spectator = spectator,
     };

@@ -4,7 +4,7 @@
 
 #include "driver/check/failure_message.h"
 #include "driver/check/validate.h"
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
 #include "driver/why/findings/blame.h"
 #include "driver/why/recording/recorder.h"
 #include "driver/why/shrinking/reuse.h"
@@ -44,7 +44,7 @@ static search_t search_for(const job_t *job, const failure_t *failure) {
         .wanted = *failure,
         .likeness = SAME_KIND,
     };
-    search.settings.quiet = true;
+    search.settings.drops_output = true;
     search.settings.break_line = 0;
     search.settings.limits.in_process = false;
     search.settings.limits.deadline = 0;

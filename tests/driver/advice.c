@@ -1,5 +1,6 @@
 /* From forecasts and a profile to advice, with made-up measurements and exact answers. */
 #include "driver/explain/advice.h"
+#include "driver/load/builtin.h"
 
 #include <math.h>
 

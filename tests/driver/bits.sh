@@ -64,9 +64,9 @@ libc_and_structs_are_as_on_i386() {
     here
     narrow 0 env CFLAGS=-DTALK "$MDRIVER" --bits 32
     says '^ab  \|-5 4 12 -1099511627776 3.0   7 0xffffffff$'
-    echo 'void *other(void) { return fopen("x", "r"); }' >>mm.c
+    echo 'void *other(void) { return tmpfile(); }' >>mm.c
     narrow 2 "$MDRIVER" --bits 32
-    says "fopen', which 32-bit allocators cannot call"
+    says "tmpfile', which 32-bit allocators cannot call"
 }
 
 a_compiler_without_32_bits_is_named() {

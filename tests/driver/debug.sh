@@ -29,4 +29,31 @@ it_is_installed() {
     exits 0 prefix/bin/mdriver-dbg --allocator prefix/share/segfit/examples/explicit.c -f "$TRACE"
 }
 
-run it_is_installed our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator
+# leakless STATUS ARGUMENT...
+leakless() {
+    leakless_status=$1
+    shift
+    exits "$leakless_status" env ASAN_OPTIONS=detect_leaks=1 "$TOP/mdriver-dbg" "$@"
+    never_says Sanitizer
+}
+
+no_mode_leaks() {
+    ASAN_OPTIONS=detect_leaks=1 ./mdriver-dbg --version >/dev/null 2>&1 || skip 'leaks cannot be looked for here'
+    leakless 0 -f "$TRACE" -l --rounds 1 --explain --profile --report "$WORK/page.html"
+    leakless 0 --rules --json
+    fresh && cd "$WORK/user"
+    sed '/list_remove(right);/d' "$TOP/examples/explicit.c" >mm.c
+    cp "$TOP/traces/mix.rep" one.rep
+    printf '#define %s\n' 'TRACEDIR "./"' 'DEFAULT_TRACEFILES "one.rep"' 'AVG_LIBC_THRUPUT 1' >config.h
+    printf 'CFLAGS = -Wall -Werror\nmdriver: mdriver.o mm.o\n\tcc -o $@ $^\n' >Makefile
+    leakless 1 --why
+    leakless 1 --gradescope ../results.json
+    mkdir ../class
+    cp "$TOP/examples/explicit.c" ../class/ann_11_900_mm.c
+    echo oops >../class/bob_12_901_mm.c
+    tar -cf ../class/cy_13_902_lab.tar mm.c
+    leakless 1 --class ../class --json --csv ../grades.csv -f "$TRACE"
+    says '"name": "ann", "status": "ok"'
+}
+
+run no_mode_leaks it_is_installed our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator

@@ -1,25 +1,6 @@
 # A class is graded from the download as it is, in one way, and no submission can touch another.
-. tests/driver/support.sh
+. tests/driver/grading_support.sh
 
-CLASS=$WORK/class
-GOOD=$WORK/good.c
-bump_allocator "$TEAM" "$INT_INIT" mem_sbrk 8 >"$GOOD"
-echo 'int mm_init(void) { unfinished }' >"$WORK/stale.c"
-echo 'enum { MINE };' >"$WORK/list.h"
-
-# Enters a classic handout whose index is all utilization, which is 52.8% for $GOOD.
-new_class() {
-    rm -rf "$CLASS" && mkdir "$CLASS"
-    fresh && cd "$WORK/user"
-    cp "$TRACE" one.rep
-    printf '#define %s\n' 'TRACEDIR "./"' 'DEFAULT_TRACEFILES "one.rep"' 'AVG_LIBC_THRUPUT 1' 'UTIL_WEIGHT 1.0' >config.h
-}
-
-put() { mkdir -p "$CLASS/$(dirname "$2")" && cp "$1" "$CLASS/$2"; }
-with() { mkdir -p "$CLASS/$(dirname "$2")" && { printf '%s\n' "$1"; cat "$GOOD"; } >"$CLASS/$2"; }
-grade() { exits "$1" "$MDRIVER" --class "${2:-$CLASS}" --rounds 1 --csv "$WORK/grades.csv"; }
-row() { grep -Eq -e "$1" "$WORK/grades.csv" || { cat "$WORK/grades.csv"; fail "no row like: $1"; }; }
-rows() { [ "$(sed 1d "$WORK/grades.csv" | wc -l)" = "$1" ] || { cat "$WORK/grades.csv"; fail "not $1 rows"; }; }
 packed() { needs tar; mkdir -p "$WORK/pack/lab" && cp "$GOOD" "$WORK/pack/lab/mm.c" && tar -C "$WORK/pack" -czf "$CLASS/$1" lab; }
 
 canvas() {
@@ -72,8 +53,9 @@ gradescope_gives_each_of_a_team_a_row() {
     put "$GOOD" export/submission_7/mm.c
     printf '%s\n' 'submission_77:' '  :submitters:' '  - :sid: other' 'submission_7:' '  :submitters:' '  - :name: Ann' \
         "    :sid: '41'" '  - :name: Bob' '    :sid:' '    :email: bob@example.edu' '  :score: 0' >"$CLASS/export/submission_metadata.yml"
-    grade 0
-    rows 2
+    grade 1
+    rows 3
+    row '^"submission_77",missing,0.0,.*,"other",'
     row ',"41","submission_7/mm.c"'
     row ',"bob@example.edu",'
 }
@@ -108,7 +90,49 @@ archives_are_kept_in_bounds() {
     ln -s "$(command -v env)" "$WORK/bare"
     rm config.h
     exits 1 env PATH="$WORK/bare" "$MDRIVER" --class "$CLASS" -f one.rep --rounds 0
-    says 'good: .*tar is not installed'
+    says '^not_graded .*good: .*tar is not installed'
+}
+
+a_zip_is_opened_within_the_same_bounds() {
+    needs zip
+    needs unzip
+    new_class
+    mkdir -p "$WORK/zip/my lab " && cd "$WORK/zip"
+    cp "$GOOD" 'my lab /mm.c'
+    zip -qr "$CLASS/good.zip" .
+    echo junk >"$CLASS/g*.zip"
+    (cd 'my lab ' && zip -q "$CLASS/escapes.zip" '../my lab /mm.c')
+    zip -q -P secret "$CLASS/locked.zip" 'my lab /mm.c'
+    ln -s /etc/passwd link.c && zip -qy "$CLASS/link.zip" link.c
+    mkdir outer && cp "$CLASS/good.zip" outer && tar -cf "$CLASS/nested.tar" outer
+    rm -r link.c outer
+    seq 4998 | xargs touch
+    zip -qr "$CLASS/most.zip" .
+    touch more && zip -qr "$CLASS/many.zip" .
+    cd "$WORK/user"
+    grade 1
+    row '^"good",ok,.*"good.zip/my lab /mm.c"'
+    row '^"nested",ok,.*"nested.tar/outer/good.zip/my lab /mm.c"'
+    row '^"most",ok'
+    row '^"many",missing,.*more than 5,000 files'
+    row '^"escapes",missing,.*reaches outside'
+    row '^"link",build_failed,.*link to something outside'
+    row '^"locked",missing,.*unzip cannot read it'
+    row '^"g\*",missing,.*unzip cannot read it'
+    grade 2 "$CLASS/g*.zip"
+    says 'cannot open .*: unzip cannot read it'
+}
+
+a_class_of_one_is_not_taken_for_a_wrapper() {
+    new_class
+    needs tar
+    put "$GOOD" all/ann/mm.c
+    tar -C "$CLASS" -cf "$WORK/wrapped.tar" all
+    tar -C "$CLASS/all" -cf "$WORK/bare.tar" ann
+    for download in "$WORK/wrapped.tar" "$WORK/bare.tar" "$CLASS/all"; do
+        grade 0 "$download"
+        row '^"ann",ok'
+    done
 }
 
 a_broken_handout_grades_nobody() {
@@ -153,7 +177,8 @@ $TEAM" "int mm_init(void) {
     "$MDRIVER" -A --allocator "$CLASS/ann" --rounds 0 2>&1 | grep -q 'refuses the seccomp' && skip 'no seccomp here'
     grade 0
     row '^"bob",ok,52.8'
-    [ -f "$CLASS/ann/mm.c" ] && [ ! -e "$WORK/log.txt" ]
+    [ -f "$CLASS/ann/mm.c" ]
+    [ ! -e "$WORK/log.txt" ]
 }
 
 # same_score SCORE: of $CLASS/ann/mm.c, in all three ways.
@@ -182,5 +207,6 @@ every_mode_gives_one_score() {
 }
 
 run canvas moodle_as_an_archive blackboard_and_autolab_take_the_latest_attempt gradescope_gives_each_of_a_team_a_row \
-    repositories_and_rivals archives_are_kept_in_bounds a_broken_handout_grades_nobody no_source_reaches_a_classmates \
+    repositories_and_rivals archives_are_kept_in_bounds a_zip_is_opened_within_the_same_bounds \
+    a_class_of_one_is_not_taken_for_a_wrapper a_broken_handout_grades_nobody no_source_reaches_a_classmates \
     a_submission_changes_nothing_and_its_log_costs_nothing every_mode_gives_one_score

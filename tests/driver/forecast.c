@@ -13,7 +13,9 @@ static int flaws;
 #define mm_malloc wasteful_malloc
 #define mm_free wasteful_free
 #define mm_realloc wasteful_realloc
-#include "driver/measure/stages.h"
+#include "driver/load/builtin.h"
+#include "driver/measure/checking.h"
+#include "driver/measure/score.h"
 #include "tests/driver/wasteful.c" /* NOLINT(bugprone-suspicious-include) */
 
 static trace_t *trace;

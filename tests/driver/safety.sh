@@ -71,7 +71,8 @@ a_replaced_file_keeps_its_mode_and_its_links() {
     chmod 600 private.rep
     ln -s private.rep alias.rep
     exits 0 "$REPTOOL" generate --ops 2 -o alias.rep
-    [ -L alias.rep ] && [ -s private.rep ]
+    [ -L alias.rep ]
+    [ -s private.rep ]
     [ "$(stat -c %a private.rep)" = 600 ]
     [ "$("$REPTOOL" generate --ops 2 -o /dev/stdout)" = "$(cat private.rep)" ]
 }

@@ -1,7 +1,10 @@
 /* The arithmetic from a clock's readings to a score, with made-up clocks and exact answers. */
 #include <math.h>
 
-#include "driver/measure/stages.h"
+#include "driver/load/builtin.h"
+#include "driver/measure/checking.h"
+#include "driver/measure/reference.h"
+#include "driver/measure/rounds.h"
 #include "support/memory.h"
 #include "tests/check.h"
 

@@ -1,7 +1,8 @@
 #include "tools/mtune/knob.h"
 
-#include "driver/load/c_text.h"
-#include "driver/load/compiler.h"
+#include "driver/compile/compile.h"
+#include "driver/compile/compiler.h"
+#include "driver/lab/c_text.h"
 
 #define PROBE "SEGFIT_KNOB_PROBE"
 

@@ -1,7 +1,7 @@
 /* mtune: sweeps an allocator's -D constants, and reports the best trades of space against speed. */
 
 #include "config.h"
-#include "driver/load/c_text.h"
+#include "driver/lab/c_text.h"
 #include "support/arguments.h"
 #include "support/output.h"
 #include "tools/mtune/pareto_output.h"
@@ -57,11 +57,18 @@ static options_t parse_options(int argc, char **argv, sweep_t *sweep) {
         die("-h lists the options");
     if (optind < argc)
         die("unexpected argument '%s': traces go after -t or -f", argv[optind]);
-    if (options.allocator == NULL) {
-        announce_default();
-        options.allocator = allocator_default();
-    }
     return options;
+}
+
+static recipe_t recipe_for(const options_t *options) {
+    char *problem = NULL;
+    const char *name = options->allocator;
+    if (name == NULL)
+        name = allocator_default(&options->choices, &problem);
+    recipe_t recipe;
+    if (name == NULL || !allocator_recipe(name, &options->choices, &recipe, &problem))
+        die("%s", problem);
+    return recipe;
 }
 
 static bool has_scored_trace(suite_t suite) {
@@ -116,7 +123,7 @@ int main(int argc, char **argv) {
     peer_main();
     sweep_t sweep = {.budget = DEFAULT_SECONDS, .seed = 1};
     options_t options = parse_options(argc, argv, &sweep);
-    sweep.recipe = allocator_recipe(options.allocator, &options.choices);
+    sweep.recipe = recipe_for(&options);
     check_knobs(&sweep);
     split_suite(&sweep, suite_open(&options.files, &options.folders, sweep.recipe.edition, false));
     output_reserve(options.csv);

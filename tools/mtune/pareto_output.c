@@ -1,6 +1,6 @@
 #include "tools/mtune/pareto_output.h"
 
-#include "driver/output/text.h"
+#include "driver/output/score_lines.h"
 #include "support/escape.h"
 #include "support/output.h"
 

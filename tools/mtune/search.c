@@ -1,8 +1,10 @@
 #include "tools/mtune/search.h"
 
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
+#include "driver/compile/build_log.h"
+#include "driver/measure/checking.h"
+#include "driver/measure/rounds.h"
 #include "driver/measure/score.h"
-#include "driver/measure/stages.h"
 #include "support/escape.h"
 #include "support/random.h"
 
@@ -60,7 +62,7 @@ static void measure(const sweep_t *sweep, point_t **points, size_t count, traces
     const edition_t *edition = points[0]->allocator->edition;
     plan_t plan = {.settings = settings_default(), .rounds = rounds};
     plan.settings.limits.hang_seconds = HANG_SECONDS;
-    plan.settings.quiet = true;
+    plan.settings.drops_output = true;
     plan.settings.cold = edition->cold;
     SCOPED run_t *runs = allocate(count, sizeof *runs);
     for (size_t i = 0; i < count; i++)
@@ -105,14 +107,14 @@ static double try_setting(sweep_t *sweep, const size_t *choice) {
     point->label = label_for(&point->flags);
     recipe_t recipe = sweep->recipe;
     recipe.flags = &point->flags;
-    SCOPED char *log = NULL;
-    point->allocator = allocator_build(&recipe, &log);
+    const build_t build = allocator_build(&recipe);
+    point->allocator = build.allocator;
     const double start = seconds_now();
     if (point->allocator != NULL) {
         measure(sweep, &point, 1, ON_SEARCHED, SEARCH_ROUNDS);
         sweep->recipe.bits = allocator_bits(point->allocator);
     } else {
-        SCOPED char *error = first_build_error(log);
+        SCOPED char *error = first_build_error(build.log);
         point->problem = format("it does not build: %s", error);
         notice("left out %s: %s", point->label, point->problem);
     }

@@ -1,6 +1,7 @@
 #include "tools/reptool/search_options.h"
 
 #include "driver/check/failure_message.h"
+#include "driver/check/next_command.h"
 #include "driver/check/validate.h"
 #include "driver/load/loader.h"
 #include "support/output.h"
@@ -47,12 +48,8 @@ search_options_t parse_search_options(int argc, char **argv, const search_comman
         options.trace = argv[optind];
         note_input(options.trace);
     }
-    if (name == NULL) {
-        announce_default();
-        name = allocator_default();
-    }
     choices.with_checker = settings->checker != CHECKER_NEVER;
-    options.search.allocator = allocator_open(name, &choices);
+    options.search.allocator = allocator_open_or_die(name, &choices);
     output_reserve(options.output);
     return options;
 }

@@ -21,9 +21,9 @@ static const double FUZZ_SECONDS = 1;
 /* Finds how the whole trace fails. False if it does not. */
 static bool find_failure(search_t *search, const trace_t *trace) {
     const job_t job = search_job(search, trace);
-    SCOPED char *obstacle = job_obstacle(&job);
-    if (obstacle != NULL)
-        die("cannot run %s: %s", trace->path, obstacle);
+    const obstacle_t obstacle = job_obstacle(&job);
+    if (obstacle != OBSTACLE_NONE)
+        die("cannot run %s: %s", trace->path, describe_obstacle(&job, obstacle));
     search->wanted = search_replay(search, trace, (spectator_t){0});
     if (search->wanted.kind == FAIL_NONE && search->allocator->has_calloc) {
         search->mode = REPLAY_CALLOC;

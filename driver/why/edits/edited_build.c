@@ -1,6 +1,6 @@
 #include "driver/why/edits/edited_build.h"
 
-#include "driver/load/build.h"
+#include "driver/compile/build.h"
 #include "support/temporary.h"
 
 #define EDITED_FILE "edited.c"
@@ -101,10 +101,10 @@ const allocator_t *build_with_edits(const allocator_t *allocator, edits_t *edits
     SCOPED char *path = join_path(folder, EDITED_FILE);
     const allocator_t *build = NULL;
     for (int i = 0; i < MOST_COMPILES && build == NULL; i++) {
-        SCOPED char *log = NULL;
         write_edited(edits, path);
-        build = allocator_edited(allocator, path, &log);
-        if (!drop_refused(edits, log))
+        const build_t attempt = allocator_edited(allocator, path);
+        build = attempt.allocator;
+        if (!drop_refused(edits, attempt.log))
             break;
     }
     temporary_remove(folder);

@@ -208,20 +208,14 @@ static void read_functions(finder_t *finder, const token_t *token, bool in_check
     }
 }
 
-static void tokens_destroy(const token_t *tokens) {
-    for (const token_t *token = tokens; !is_end_of_file(token); token++)
-        free(token->text);
-    free((token_t *)tokens);
-}
-
 edits_t find_edits(const char *path, bool in_checkers_too) {
     edits_t edits = {.source = read_file(path, NULL)};
     SCOPED char *code = source_read(path);
     if (code == NULL)
         return edits;
     finder_t finder = {.edits = &edits, .path = path, .code = code};
-    const token_t *tokens = source_tokens(code);
+    token_t *tokens = source_tokens(code);
     read_functions(&finder, tokens, in_checkers_too);
-    tokens_destroy(tokens);
+    tokens_free(tokens);
     return edits;
 }

@@ -4,7 +4,7 @@ bool is_name(const token_t *token) {
     return isalpha((unsigned char)*token->text) || *token->text == '_';
 }
 
-static bool is_number(const token_t *token) {
+static bool is_numeral(const token_t *token) {
     return isdigit((unsigned char)*token->text);
 }
 
@@ -23,7 +23,7 @@ static const struct {
 };
 
 static bool ends_value(const token_t *token) {
-    return is_name(token) || is_number(token) || token_is(token, ") ]");
+    return is_name(token) || is_numeral(token) || token_is(token, ") ]");
 }
 
 /* Or part of a type, as in (char *). */
@@ -105,7 +105,7 @@ strings_t tokens_meant(const char *code, const token_t *first, const token_t *to
     strings_t meant = {0};
     if (!may_be_unary(first, token))
         add_other_operators(&meant, token);
-    if (is_number(token))
+    if (is_numeral(token))
         add_other_numbers(&meant, token->text);
     if (is_constant(code, token)) {
         strings_take(&meant, format("(%s * 2)", token->text));

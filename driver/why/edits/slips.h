@@ -1,7 +1,7 @@
 /* What may have been meant in place of a token, if a slip of the hand or the mind put it there. */
 #pragma once
 
-#include "driver/load/c_text.h"
+#include "driver/lab/c_text.h"
 
 /* `code` is the whole file, and `first` starts the token's expression. An empty text means that the
  * token should not be there. */

@@ -33,8 +33,7 @@ typedef struct {
     const edits_t *edits;
     const symptom_t *symptom;
     trace_t *traces[TRIAL_TRACES];
-    global_t *globals;
-    size_t global_count;
+    globals_t globals;
     results_t *results;
 } trial_run_t;
 
@@ -131,7 +130,7 @@ static void make_trials(const job_t *job, const connection_t *allocator, void *a
                         failure_t *failure) {
     (void)job;
     const trial_run_t *run = argument;
-    runner_start(allocator, run->edits->site_count, run->globals, run->global_count);
+    runner_start(allocator, run->edits->site_count, run->globals.items, run->globals.count);
     tally_t unedited = tally_create(run->edits->site_count);
     tally_unedited(run, &unedited, failure);
     run->results->failures = unedited.failures;
@@ -149,7 +148,7 @@ static trial_run_t prepare_run(const search_t *search, const allocator_t *build,
                                const edits_t *edits, const symptom_t *symptom) {
     trial_run_t run = {.search = *search, .edits = edits, .symptom = symptom};
     run.search.allocator = build;
-    run.globals = list_globals(build, &run.global_count);
+    run.globals = list_globals(build);
     for (size_t i = 0; i < TRIAL_TRACES; i++) {
         const uint64_t number = random_trace_is_long(i) ? i + STAND_IN_DISTANCE : i;
         run.traces[i] = random_trace(TRIAL_SEED, number, build);
@@ -172,9 +171,7 @@ static void release_run(trial_run_t *run) {
     shared_free(run->results, sizeof(results_t));
     for (size_t i = 0; i < TRIAL_TRACES; i++)
         trace_destroy(run->traces[i]);
-    for (size_t i = 0; i < run->global_count; i++)
-        free(run->globals[i].name);
-    free(run->globals);
+    globals_free(&run->globals);
 }
 
 /* An edit may kill the process despite the runner. Then another goes on from the next edit. */

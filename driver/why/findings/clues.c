@@ -1,6 +1,6 @@
 #include "driver/why/findings/clues.h"
 
-#include "driver/load/c_text.h"
+#include "driver/lab/c_text.h"
 #include "driver/why/findings/weights.h"
 
 clue_t *add_clue(clues_t *clues, clue_kind_t kind, double weight, const place_t *place,

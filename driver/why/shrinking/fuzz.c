@@ -49,7 +49,7 @@ static void replay_until_failure(const job_t *job, const connection_t *allocator
         const replay_t replay = {
             .job = {.allocator = job->allocator, .trace = trace, .settings = job->settings},
             .mode = REPLAY_ONCE,
-            .quiet = true,
+            .drops_output = true,
             .unguarded = fuzzer->search->unguarded,
         };
         passed = replay_here(&replay, allocator, failure);

@@ -1,7 +1,7 @@
 /* Short random traces, of the kinds that bring bugs out. */
 #pragma once
 
-#include "driver/load/allocator.h"
+#include "driver/compile/allocator.h"
 #include "driver/trace/trace.h"
 
 /* The same seed and number always give the same trace. The caller destroys it. */

@@ -53,7 +53,7 @@ static bool last_request_grows_heap(const search_t *search, const trace_t *trace
         .job = search_job(search, trace),
         .mode = REPLAY_ONCE,
         .placements = placements,
-        .quiet = true,
+        .drops_output = true,
         .unguarded = true,
     };
     const bool grows = replay_run(&replay).kind == FAIL_NONE && ends_by_growing(trace, placements);

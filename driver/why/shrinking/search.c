@@ -14,7 +14,7 @@ replay_t search_replay_of(const search_t *search, const trace_t *trace) {
     return (replay_t){
         .job = search_job(search, trace),
         .mode = search->mode,
-        .quiet = true,
+        .drops_output = true,
         .unguarded = search->unguarded,
     };
 }
@@ -50,7 +50,7 @@ static double seconds_to_start_sandbox(const search_t *search) {
     const settings_t settings = {
         .limits.hang_seconds = PATIENT_HANG_SECONDS,
         .limits.confined = search->settings.limits.confined,
-        .quiet = true,
+        .drops_output = true,
     };
     const job_t job = {.allocator = search->allocator, .settings = &settings};
     const double start = seconds_now();

@@ -1,0 +1,40 @@
+/* All that has been found out about the allocators. The printers only read it. */
+#pragma once
+
+#include "driver/explain/advice_words.h"
+#include "driver/measure/assess.h"
+#include "driver/why/findings/explanation.h"
+
+/* About one allocator. What follows the scorecard is there only if it was asked for. */
+typedef struct {
+    const run_t *run;
+    scorecard_t card;
+    profile_t *profile;
+    studies_t studies; /* the advice is there if these are */
+    advice_t advice;
+    advice_words_t words;
+    explanation_t *why;
+} entry_t;
+
+/* It borrows from the assessment. */
+typedef struct {
+    const plan_t *plan;
+    reference_t reference;
+    entry_t *entries;
+    size_t count;
+} outcome_t;
+
+/* What to find out beyond the score. A plan that is in detail brings the advice too. */
+typedef struct {
+    bool profile;
+    bool cause;
+    bool saves_short_trace; /* that shows the cause */
+} questions_t;
+
+outcome_t study(const assessment_t *assessment, questions_t questions);
+void outcome_free(outcome_t *outcome);
+
+/* NULL if the trace's heap was not studied. */
+static inline const study_t *study_of(const entry_t *entry, size_t trace) {
+    return entry->studies.by_trace != NULL ? entry->studies.by_trace[trace] : NULL;
+}
