@@ -61,6 +61,9 @@ void caps_apply(caps_t caps) {
 /* If the program cannot be started, errno goes back through `error_pipe`. */
 static _Noreturn void become(const strings_t *command, const process_options_t *options, int output,
                              int error_pipe) {
+    char **environment = environ;
+    if (options->settings != NULL) /* this allocates, which the caps may prevent */
+        environment = environment_with(options->settings).items;
     setpgid(0, 0);
     caps_apply(options->caps);
     dup2(options->input != NULL ? fileno(options->input) : open("/dev/null", O_RDONLY),
@@ -68,8 +71,7 @@ static _Noreturn void become(const strings_t *command, const process_options_t *
     dup2(output, STDOUT_FILENO);
     dup2(output, STDERR_FILENO);
     if (options->folder == NULL || chdir(options->folder) == 0)
-        execvpe(command->items[0], command->items,
-                options->settings != NULL ? environment_with(options->settings).items : environ);
+        execvpe(command->items[0], command->items, environment);
     const int cause = errno;
     (void)!write(error_pipe, &cause, sizeof cause);
     _exit(EXIT_FAILURE);
