@@ -31,8 +31,9 @@ TIDYING = re.compile(r"\w*(free|close|destroy|keep|progress|progress_clear|prefe
 UNITS = [f"build/tests/{name}" for name in ["verdicts", "layouts", "scoring", "units"]]
 INVARIANCE = "build/tests/invariance"
 PROGRAMS = ["mdriver", "mdriver-emulate", "build/reptool", "build/mtune"]
-SCRIPTS = sorted(str(path) for path in Path("tests/driver").glob("*.sh")
-                 if re.search(r"^run ", path.read_text(), re.M) and path.name != "debug.sh")
+SCRIPTS = [f"tests/driver/{name}.sh" for name in
+           "bits building class course diagnosis downloads editions fairness handout mdriver safety scores settings".split()]
+REBUILDS_THE_DRIVER = "any_editions_mm_c_can_replace_ours"
 ISOLATED = ["unshare", "--map-current-user", "--pid", "--fork", "--kill-child", "--mount-proc", "--keep-caps"]
 QUICK_BUILD = "OPTIMIZE=-O1 -g1 -gdwarf-4"
 MAP_BYTES = 8 << 20
@@ -95,7 +96,7 @@ def build_with_coverage(copy: Path) -> None:
     """Only mdriver's own code is traced. The other programs just need something to link with."""
     subprocess.run(["cc", "-O2", "-c", "tests/mutants/trace_pc.c"], cwd=copy, check=True)
     rules = ["--eval=build/obj/driver/%.o: FLAVOUR_FLAGS := -O0 -fsanitize-coverage=trace-pc", "LDFLAGS=trace_pc.o"]
-    if not make(copy, *rules, "mdriver", INVARIANCE) or not make(copy, *rules, "build/tests/recordee"):
+    if not make(copy, *rules, "mdriver", INVARIANCE):
         raise SystemExit("the project does not build")
     subprocess.run(["cc", "-x", "c", "-c", "-", "-o", "untraced.o"], cwd=copy, check=True,
                    input=b"void __sanitizer_cov_trace_pc(void) {}")
@@ -123,7 +124,7 @@ def list_tests() -> list[Test]:
     tests = [Test(INVARIANCE)]
     for script in SCRIPTS:
         calls = re.findall(r"^run (.*)", Path(script).read_text().replace("\\\n", " "), re.M)
-        tests += [Test(script, name) for name in " ".join(calls).split()]
+        tests += [Test(script, name) for name in " ".join(calls).split() if name != REBUILDS_THE_DRIVER]
     return tests
 
 
@@ -185,7 +186,7 @@ def main() -> None:
         copies: queue.Queue[Path] = queue.Queue()
         for number in range(options.jobs):
             copy = copy_project(Path(work, str(number)))
-            make(copy, QUICK_BUILD, *UNITS, *PROGRAMS, INVARIANCE, "build/tests/recordee")
+            make(copy, QUICK_BUILD, *UNITS, *PROGRAMS, INVARIANCE)
             copies.put(copy)
         build_with_coverage(traced)
         tests = list(pool.map(lambda test: trace(test, traced), list_tests()))
