@@ -183,8 +183,54 @@ only_a_few_warnings_are_shown() {
     says 'gave 2 more warnings'
 }
 
+a_checker_is_found_in_each_usual_form() {
+    for checker in 'int mm_check(void)' 'static int mm_check(int verbose)' \
+        'int mm_check(void); int mm_check()' 'void mm_checkheap(int verbose)'; do
+        folder "$checker { __builtin_trap(); }"
+        check 1 -D
+    done
+    for checker in 'int mm_check(int a, int b) { return a & b; }' 'int mm_check(void *p) { return !!p; }' ''; do
+        folder "$checker"
+        check 0 -D
+        says 'has no heap checker to call'
+    done
+    folder 'int mm_check(void) { return 1; }'
+    check 0 -D
+    never_says 'has no heap checker'
+}
+
+a_lone_submission_brings_its_helpers() {
+    new_class
+    mkdir -p "$CLASS/odd"
+    with '#include "parts/list.h"
+int use(void) { return listed(); }' odd/mine.c
+    put_text 'int listed(void);' odd/parts/list.h
+    put_text 'int listed(void) { return 1; }' odd/parts/list.c
+    exits 0 "$MDRIVER" --rounds 1 --allocator "$CLASS/odd/mine.c" --gradescope "$WORK/results.json"
+    grep -q '"score": 5[23]' "$WORK/results.json"
+}
+
+a_folder_without_an_allocator_says_so() {
+    new_class
+    check 2 --allocator "$CLASS"
+    says 'has no mm.c: give the path'
+    check 2 --allocator mm --bits 32
+    says 'is built in, with 64-bit pointers'
+    check 2 --allocator "$GOOD" --edition 2022
+    says 'does not build as edition 2022; without --edition it is taken for classic'
+}
+
+a_built_in_is_scored_by_the_edition_that_is_asked_for() {
+    new_class
+    check 0 --allocator mm --edition 2012 -f one.rep --json
+    says '"edition": "2012"'
+}
+
 run a_warning_that_the_course_makes_an_error whether_the_course_builds_it_may_be_unknown \
     the_optimizers_warnings_and_other_files_count_too a_deduction_is_shown_beside_the_score \
     libcs_headers_are_those_of_i386 headers_may_lie_in_include the_driver_is_never_the_allocator \
-    another_language_is_refused asking_make_changes_nothing_nearby a_folder_that_is_built_already_still_has_flags \
-    make_may_work_in_other_folders the_error_column_has_the_error only_a_few_warnings_are_shown
+    another_language_is_refused asking_make_changes_nothing_nearby \
+    a_folder_that_is_built_already_still_has_flags make_may_work_in_other_folders \
+    the_error_column_has_the_error only_a_few_warnings_are_shown a_checker_is_found_in_each_usual_form \
+    a_lone_submission_brings_its_helpers a_folder_without_an_allocator_says_so \
+    a_built_in_is_scored_by_the_edition_that_is_asked_for

@@ -266,6 +266,35 @@ the_driver_builds_within_100_processes() {
     says '^MAKEFLAGS = .*-j12'
 }
 
+a_class_of_one_repository_keeps_its_name() {
+    new_class
+    put "$GOOD" lab-ann/mm.c
+    grade 0 "$CLASS" --layout repositories
+    row '^"lab-ann",ok,.*,"lab-ann","lab-ann/mm.c"'
+    put "$GOOD" lab-bob/mm.c
+    grade 0 "$CLASS" --layout repositories
+    row '^"lab-ann",ok,.*,"ann","lab-ann/mm.c"'
+}
+
+an_upload_that_is_a_link_is_not_followed() {
+    new_class
+    put "$GOOD" ann_11_101_mm.c
+    ln -s "$GOOD" "$CLASS/bob_12_102_mm.c"
+    grade 1 "$CLASS" --layout canvas
+    row '^"ann",ok,'
+    row '^"bob",[a-z_]+,0.0,.*is a link to something outside'
+}
+
+a_submission_is_read_only_so_deep() {
+    new_class
+    put "$GOOD" ann/1/2/3/4/5/mm.c
+    put "$GOOD" bob/1/2/3/4/5/6/7/8/9/10/mm.c
+    grade 1 "$CLASS" --layout folders
+    row '^"ann",ok,'
+    grep -q '^"bob",ok,' "$WORK/grades.csv" && fail 'a folder of any depth is read'
+    rows 2
+}
+
 run the_handouts_allocator_never_stands_in nor_does_a_part_of_it \
     the_handouts_helpers_serve_unless_the_student_changed_them \
     a_students_copy_of_the_rules_is_ignored_wherever_it_lies the_likeliest_file_is_graded \
@@ -273,4 +302,5 @@ run the_handouts_allocator_never_stands_in nor_does_a_part_of_it \
     autolabs_handin_folder_and_moodles_teams a_debug_log_costs_nothing_and_goes_nowhere \
     a_broken_toolchain_is_not_the_students_fault nor_is_a_limit_of_ours nor_is_a_full_disk \
     nor_is_what_the_grader_may_not_read the_students_file_does_not_decide_what_a_flag_means \
-    the_driver_builds_within_100_processes
+    the_driver_builds_within_100_processes a_class_of_one_repository_keeps_its_name \
+    an_upload_that_is_a_link_is_not_followed a_submission_is_read_only_so_deep
