@@ -56,6 +56,8 @@ static void report(output_t *output, const style_t *style, const outcome_t *outc
 static int exit_status(const outcome_t *outcome) {
     size_t valid_traces = 0;
     for (size_t i = 0; i < outcome->count; i++) {
+        if (outcome->entries[i].run->allocator->is_past)
+            continue;
         if (!run_is_valid(outcome->entries[i].run))
             return EXIT_ALLOCATOR_WRONG;
         valid_traces += outcome->entries[i].card.summary.valid;

@@ -45,3 +45,8 @@ bench-waits:
 DESIGNS ?= examples/explicit.c $(addprefix tests/slips/, implicit.c offsets.c segregated.c)
 bench-why: mdriver
 	@python3 -B bench/why.py --slips $(or $(SLIPS),52) --seed $(or $(SEED),1) $(DESIGNS)
+
+# make bench-verdicts [TRIALS=20] [CASES='copy busy moved slowed']
+.PHONY: bench-verdicts
+bench-verdicts: mdriver
+	@python3 -B bench/verdicts.py --trials $(or $(TRIALS),20) $(CASES)

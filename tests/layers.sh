@@ -9,6 +9,7 @@ driver/compile
 driver/load
 driver/check
 driver/measure
+driver/compare
 driver/why/findings driver/why/shrinking
 driver/why/recording driver/why/edits
 driver/why/rules

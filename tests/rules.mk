@@ -3,10 +3,11 @@
 BUILD_TEST = @$(call say,CC) && mkdir -p $(@D) && $(COMPILE) $(LDFLAGS) $(TEST_FLAGS)
 $(BUILD)/tests/%: private OPTIMIZE := -O1 -g1 -gdwarf-4
 
-UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast layouts verdicts invariance)
+UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast layouts verdicts invariance \
+    intervals)
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
-    safety.sh tools.sh why.sh explain.sh class.sh scores.sh course.sh downloads.sh \
+    safety.sh tools.sh why.sh explain.sh class.sh scores.sh course.sh downloads.sh comparing.sh \
     fairness.sh building.sh settings.sh examples.sh) \
     tests/docs.sh tests/layers.sh tests/build.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh

@@ -17,7 +17,7 @@ typedef struct {
 
     /* While it runs. */
     const bool *runnable;
-    course_verdict_t *verdicts; /* shared */
+    course_verdict_t *verdicts;
 } sequence_t;
 
 /* ---- In the allocator's process ---- */
@@ -88,6 +88,7 @@ static void run_sequence(const job_t *first, const connection_t *allocator, void
             memcpy(bytes_of(restored, allocator), first_value, restored->size);
         sequence->verdicts[i].reached = true;
         goes_on = run_trace(sequence, &job, allocator, failure);
+        failure->build = job.allocator;
         sequence->verdicts[i].failure = *failure;
         failure->kind = FAIL_NONE;
     }
@@ -96,7 +97,7 @@ static void run_sequence(const job_t *first, const connection_t *allocator, void
 /* ---- In the driver's process ---- */
 
 static void run_with(job_t job, sequence_t sequence, course_verdict_t *verdicts) {
-    const size_t bytes = sequence.count * sizeof *verdicts;
+    memset(verdicts, 0, sequence.count * sizeof *verdicts);
     SCOPED bool *runnable = allocate(sequence.count, sizeof *runnable);
     job.trace = NULL;
     for (size_t i = 0; i < sequence.count; i++) {
@@ -106,17 +107,13 @@ static void run_with(job_t job, sequence_t sequence, course_verdict_t *verdicts)
             job.trace = each.trace;
     }
     sequence.runnable = runnable;
-    sequence.verdicts = shared_allocate(bytes);
+    sequence.verdicts = verdicts;
     const failure_t death = job_run(&job, run_sequence, &sequence);
-    memcpy(verdicts, sequence.verdicts, bytes);
-    shared_free(sequence.verdicts, bytes);
 
     course_verdict_t *last_reached = NULL;
-    for (course_verdict_t *verdict = verdicts; verdict < verdicts + sequence.count; verdict++) {
-        verdict->failure.build = job.allocator;
+    for (course_verdict_t *verdict = verdicts; verdict < verdicts + sequence.count; verdict++)
         if (verdict->reached)
             last_reached = verdict;
-    }
     if (death.kind != FAIL_NONE && last_reached != NULL)
         last_reached->failure = death;
 }
@@ -137,7 +134,7 @@ static bool same_outcome(const failure_t *a, const failure_t *b) {
 /* The one which, if it is reset before each trace, makes the last fare as it does alone. */
 static const char *carried_global(job_t job, trace_t *const *traces, size_t count,
                                   const failure_t *alone) {
-    SCOPED course_verdict_t *verdicts = allocate(count, sizeof *verdicts);
+    course_verdict_t *verdicts = shared_allocate(count * sizeof *verdicts);
     const course_verdict_t *last = &verdicts[count - 1];
     sequence_t sequence = {
         .traces = traces, .count = count, .globals = list_globals(job.allocator)};
@@ -151,18 +148,25 @@ static const char *carried_global(job_t job, trace_t *const *traces, size_t coun
             name = keep(copy_text(sequence.restored->name));
     }
     globals_free(&sequence.globals);
+    shared_free(verdicts, count * sizeof *verdicts);
     return name;
+}
+
+static failure_t run_alone(job_t job, trace_t *trace) {
+    course_verdict_t *verdict = shared_allocate(sizeof *verdict);
+    course_run(job, &trace, 1, verdict);
+    const failure_t failure = verdict->failure;
+    shared_free(verdict, sizeof *verdict);
+    return failure;
 }
 
 difference_t course_difference(job_t job, trace_t *const *traces, size_t count,
                                const failure_t *there) {
-    course_verdict_t alone = {.failure = *there};
-    if (count > 1)
-        course_run(job, traces + count - 1, 1, &alone);
-    if (same_outcome(&alone.failure, there))
+    const failure_t alone = count > 1 ? run_alone(job, traces[count - 1]) : *there;
+    if (same_outcome(&alone, there))
         return (difference_t){.depends_on_order = false};
     return (difference_t){.depends_on_order = true,
-                          .global = carried_global(job, traces, count, &alone.failure)};
+                          .global = carried_global(job, traces, count, &alone)};
 }
 
 char *describe_difference(difference_t difference) {

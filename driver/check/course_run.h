@@ -6,11 +6,12 @@
 
 /* One trace's. Without a failure, it has the heap size of the run that measures utilization. */
 typedef struct {
-    bool reached;
+    atomic_bool reached;
     failure_t failure;
 } course_verdict_t;
 
-/* The job's own trace is not used. Traces that cannot be run are passed over. */
+/* The job's own trace is not used. Traces that cannot be run are passed over. `verdicts` is
+ * shared memory, and each is final as soon as a later trace has been reached. */
 void course_run(job_t job, trace_t *const *traces, size_t count, course_verdict_t *verdicts);
 
 /* Why a trace fares differently there than in a process of its own with our checks. */

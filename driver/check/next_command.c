@@ -52,6 +52,8 @@ static void put_settings(FILE *out, const job_t *job) {
 
 static char *command(const char *program, const char *start, const job_t *job,
                      const char *before_trace) {
+    if (job->allocator->is_past)
+        return NULL;
     char *text = NULL;
     FILE *out = open_text(&text);
     put_program(out, program);

@@ -7,6 +7,7 @@
 #include "driver/lab/lab_folder.h"
 #include "driver/load/loader.h"
 #include "driver/load/recipes.h"
+#include "driver/load/revision.h"
 #include "driver/measure/peers.h"
 #include "support/output.h"
 
@@ -46,7 +47,8 @@ terms_t terms_for_grading(const options_t *options, const edition_t *edition) {
 /* ---- Allocators ---- */
 
 static void add_allocator(lineup_t *lineup, const allocator_t *allocator) {
-    APPEND(lineup->allocators, lineup->count, allocator);
+    lineup->allocators = resize(lineup->allocators, lineup->count + 1, sizeof(allocator_t *));
+    lineup->allocators[lineup->count++] = allocator;
 }
 
 static void open_named(lineup_t *lineup, const char *name, const options_t *options) {
@@ -59,6 +61,19 @@ void open_allocators(lineup_t *lineup, const options_t *options) {
         open_named(lineup, NULL, options);
     while (lineup->count < options->allocators.count)
         open_named(lineup, options->allocators.items[lineup->count], options);
+}
+
+/* Both are built from their source, and in the same way. The past is the baseline. */
+static void open_past_and_present(lineup_t *lineup, const options_t *options) {
+    const char *name = options->allocators.count > 0 ? options->allocators.items[0] : NULL;
+    char *problem = NULL;
+    const allocator_t *present = allocator_open_source(name, &options->choices, &problem);
+    const allocator_t *past =
+        present != NULL ? allocator_at_revision(present, options->against, &problem) : NULL;
+    if (past == NULL)
+        die("%s", problem);
+    add_allocator(lineup, past);
+    add_allocator(lineup, present);
 }
 
 static void add_peers(lineup_t *lineup, const options_t *options) {
@@ -147,7 +162,10 @@ lineup_t load_lineup(const options_t *options) {
     const char *graded = options->choices.grading ? submission_path(options) : NULL;
     if (graded != NULL)
         load_submission(&lineup, graded, options);
-    open_allocators(&lineup, options);
+    if (options->against != NULL)
+        open_past_and_present(&lineup, options);
+    else
+        open_allocators(&lineup, options);
     if (graded == NULL) {
         const allocator_t *leader = leader_of(&lineup);
         lineup.edition = leader->edition;

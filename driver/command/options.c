@@ -11,6 +11,7 @@ static const char USAGE[] =
     "  --allocator NAME   a .c file, a folder with an mm.c, or a built-in: mm, seglist, fast,\n"
     "                     ideal, libc, tc, ts-lock or ts-nolock. Repeat it to compare.\n"
     "                     (default: the one that this folder's Makefile builds, or its mm.c)\n"
+    "  --against REV      compare the working file with this git revision of it, such as HEAD\n"
     "  --edition NAME     the version of the lab: classic, 2012, 2016, 2016a, 2016b, 2022, psu,\n"
     "                     psu-mem, vt, seoul or ucla (default: worked out from the source)\n"
     "  --bits 32|64       the size of a pointer (default: 32 if the Makefile says -m32)\n"
@@ -172,6 +173,14 @@ static void refuse_conflicts(const options_t *options) {
             "--rules, --why, --in-process or -c");
 }
 
+static void refuse_conflicts_with_against(const options_t *options) {
+    const bool grades =
+        options->class_folder != NULL || options->gradescope != NULL || options->style.autograder;
+    if (options->allocators.count > 1 || grades || options->rules || options->style.why)
+        die("--against compares one allocator with its own past, so it does not go with a second "
+            "--allocator, --why, --rules, --class, --gradescope, -A or -g");
+}
+
 static void settle_checking(options_t *options) {
     settings_t *settings = &options->plan.settings;
     if (!settings->limits.in_process && under_debugger()) {
@@ -193,14 +202,14 @@ static void settle_style(options_t *options) {
     style_t *style = &options->style;
     const bool adds_libc =
         (options->with_libc || options->peers) && !strings_contain(&options->allocators, "libc");
-    style->several = options->allocators.count > 1 || adds_libc;
+    style->several = options->allocators.count > 1 || adds_libc || options->against != NULL;
     if (style->json || options->rules)
         style->autolab = false;
 }
 
 static void settle_timing(options_t *options) {
     plan_t *plan = &options->plan;
-    const bool chose_rounds = plan->extra_rounds == 0;
+    const bool chose_rounds = has_chosen_rounds(plan);
     plan->settings.brief = !chose_rounds && !options->peers;
     if (options->style.correctness_only || options->style.why || plan->settings.emulate)
         plan->rounds = 0;
@@ -239,6 +248,7 @@ options_t parse_options(int argc, char **argv, bool emulate) {
     settings->emulate = emulate;
     const option_t known[] = {
         {"--allocator", .list = &options.allocators},
+        {"--against", .text = &options.against},
         {"--edition", .take = choose_edition, .into = &options.choices},
         {"--bits", .take = choose_bits, .into = &options.choices},
         {"--config", .text = &options.choices.config},
@@ -274,6 +284,8 @@ options_t parse_options(int argc, char **argv, bool emulate) {
     };
     read_arguments(&options, argc, argv, known);
     refuse_conflicts(&options);
+    if (options.against != NULL)
+        refuse_conflicts_with_against(&options);
     settle(&options);
     strings_keep(options.allocators);
     strings_keep(options.files);

@@ -19,6 +19,7 @@ enum { NO_LEVEL = -1 };
 /* The lists are kept. */
 typedef struct {
     strings_t allocators; /* empty if the default one is to run */
+    const char *against;  /* a git revision, or NULL */
     bool with_libc, peers;
     choices_t choices;
     strings_t files, folders;

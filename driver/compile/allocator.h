@@ -28,6 +28,7 @@ typedef struct {
     /* For suggesting commands that run it again. */
     bool is_default;        /* it needs no --allocator */
     bool edition_is_forced; /* it needs --edition */
+    bool is_past;           /* it is a revision in git, which no command can name */
 
     /* A built-in is part of this program. */
     entry_points_t calls;

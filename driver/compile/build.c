@@ -185,6 +185,7 @@ static const allocator_t *build_variant(const allocator_t *original, build_kind_
         variant->name = original->name;
         variant->edition = original->edition;
         variant->is_default = original->is_default;
+        variant->is_past = original->is_past;
         variant->edition_is_forced = original->edition_is_forced;
     }
     return variant;
@@ -217,4 +218,34 @@ build_t allocator_edited(const allocator_t *allocator, const char *edited) {
     if (build.allocator != NULL)
         build.allocator->edition = allocator->edition;
     return build;
+}
+
+static bool add_compiled(parts_t *parts, const object_t *compiled) {
+    SCOPED char *path = build_dir_name_object(parts->dir);
+    object_t object;
+    if (!try_write_file(path, compiled->bytes, compiled->length) ||
+        !object_read(&object, path, compiled->source))
+        return false;
+    APPEND(parts->objects, parts->count, object);
+    return true;
+}
+
+const allocator_t *allocator_shifted(const allocator_t *allocator, size_t bytes) {
+    if (allocator->library == NULL || allocator->backing != ON_MEMLIB)
+        return NULL;
+    build_dir_t dir = build_dir_open(&allocator->recipe, allocator->compiler);
+    parts_t parts = parts_open(&dir);
+    parts.padding = bytes;
+    bool has_all = true;
+    for (size_t i = 0; i < allocator->object_count; i++)
+        has_all &= add_compiled(&parts, &allocator->objects[i]);
+    const char *library = has_all ? parts_link(&parts) : NULL;
+    parts_free(&parts);
+    free(build_dir_close(&dir));
+    if (library == NULL)
+        return NULL;
+    allocator_t *shifted = keep(allocate(1, sizeof *shifted));
+    *shifted = *allocator;
+    shifted->library = library;
+    return shifted;
 }

@@ -18,3 +18,6 @@ const allocator_t *allocator_variant(const allocator_t *allocator, build_kind_t 
 
 /* A user's allocator, or a variant, with another text in place of its source's. */
 build_t allocator_edited(const allocator_t *allocator, const char *edited);
+
+/* A user's allocator linked again, with its code that many bytes further on. NULL for any other. */
+const allocator_t *allocator_shifted(const allocator_t *allocator, size_t bytes);

@@ -17,7 +17,9 @@ static char take_character(const char **at) {
     const char letter = *(*at)++;
     if (letter == 'n')
         return '\n';
-    return letter == 't' ? '\t' : letter;
+    if (letter == 't')
+        return '\t';
+    return letter;
 }
 
 /* The preprocessor enters a file with the line `# 1 "PATH" 1`, and there any path is spelled out

@@ -42,7 +42,7 @@ bool object_parse(object_t *object, char *bytes, size_t length, const char *sour
         free(bytes);
         return false;
     }
-    *object = (object_t){.source = format("%s", source), .bytes = bytes};
+    *object = (object_t){.source = format("%s", source), .bytes = bytes, .length = length};
     const Elf64_Shdr *sections = (const Elf64_Shdr *)(bytes + header->e_shoff);
     for (const Elf64_Shdr *table = sections; table < sections + header->e_shnum; table++) {
         if (table->sh_type != SHT_SYMTAB)

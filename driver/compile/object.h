@@ -17,6 +17,7 @@ typedef struct {
     char *path;   /* or NULL, if it was never in a file */
     char *source; /* that it was compiled from */
     char *bytes;  /* that the symbols point into */
+    size_t length;
     symbol_t *symbols;
     size_t symbol_count;
 } object_t;

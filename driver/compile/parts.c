@@ -77,9 +77,17 @@ static void add_wrappers(strings_t *arguments, const object_t *ours) {
             strings_take(arguments, format("-Wl,--wrap=%s", symbol->name + strlen(WRAPPER)));
 }
 
+static char *write_padding(const parts_t *parts) {
+    SCOPED char *text =
+        format(".text\n.skip %zu\n.section .note.GNU-stack,\"\",%%progbits\n", parts->padding);
+    return build_dir_write(parts->dir, "padding.s", text);
+}
+
 static strings_t link_arguments(const parts_t *parts) {
     const recipe_t *recipe = parts->dir->recipe;
     strings_t arguments = {0};
+    if (parts->padding > 0)
+        strings_take(&arguments, write_padding(parts));
     for (size_t i = 0; i < parts->count; i++)
         strings_add(&arguments, parts->objects[i].path);
     for (size_t i = 0; i < parts->our_count; i++)

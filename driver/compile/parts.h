@@ -8,6 +8,7 @@ typedef struct {
     build_dir_t *dir;
     object_t *objects;
     size_t count, our_count;
+    size_t padding; /* bytes that go in front of the code */
 } parts_t;
 
 /* Starts with ours. */

@@ -254,3 +254,12 @@ const allocator_t *allocator_open(const char *name, const choices_t *choices, ch
         allocator->is_default = is_default;
     return allocator;
 }
+
+const allocator_t *allocator_open_source(const char *name, const choices_t *choices,
+                                         char **problem) {
+    const char *chosen = name != NULL ? name : allocator_default(choices, problem);
+    allocator_t *allocator = chosen != NULL ? open_users(chosen, choices, problem) : NULL;
+    if (allocator != NULL)
+        allocator->is_default = name == NULL;
+    return allocator;
+}

@@ -18,6 +18,10 @@ bool allocator_recipe(const char *name, const choices_t *choices, recipe_t *reci
 /* A built-in, or else what its recipe builds. */
 const allocator_t *allocator_open(const char *name, const choices_t *choices, char **problem);
 
+/* The same, but a built-in too is built afresh from its source. */
+const allocator_t *allocator_open_source(const char *name, const choices_t *choices,
+                                         char **problem);
+
 /* For a program that cannot go on without it. */
 static inline const allocator_t *allocator_open_or_die(const char *name, const choices_t *choices) {
     char *problem = NULL;

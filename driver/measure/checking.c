@@ -69,7 +69,7 @@ static void check_trace(run_t *run, size_t index, const job_t *job, first_replay
     if (result->status == SKIPPED || job->allocator->backing == PRELOADED)
         return;
     first_replay_t *first = &replays->own[index];
-    if (!first->is_made)
+    if (!replays->is_made[index])
         *first = first_replay(job, result->placements);
     result->check_seconds = first->seconds;
 
@@ -99,7 +99,7 @@ static void check_calloc(run_t *run, const job_t *checked, const first_replay_t 
 
 /* The time ran out before we got to this trace, and the course's replay knows where. */
 static bool times_out_later(const first_replays_t *replays, size_t index) {
-    for (size_t i = index + 1; i < replays->count && !replays->own[index].is_made; i++)
+    for (size_t i = index + 1; i < replays->count && !replays->is_made[index]; i++)
         if (replays->course[i].failure.kind == FAIL_TIMEOUT)
             return true;
     return false;
@@ -127,6 +127,9 @@ static bool check_in_order(run_t *run, const plan_t *plan, first_replays_t *repl
         const job_t job = {
             .allocator = run->allocator, .trace = run->suite.traces[i], .settings = &settings};
         result_t *result = &run->results[i];
+        progress("Checking %s on %s", run->allocator->name, base_name(job.trace->path));
+        if (job_obstacle(&job) == OBSTACLE_NONE)
+            first_replays_await(replays, run, i);
         const char *reason = reason_to_skip(run, plan, replays, i);
         if (reason != NULL) {
             record_skip(result, copy_text(reason));
@@ -153,10 +156,9 @@ static void make_room_for_placements(run_t *run) {
 
 static void check_run(run_t *run, const plan_t *plan, const listener_t *listener) {
     for (bool done = false; !done;) {
-        progress("Checking %s", run->allocator->name);
         if (plan->in_detail && run->allocator->backing == ON_MEMLIB)
             make_room_for_placements(run);
-        first_replays_t replays = first_replays_make(run, plan);
+        first_replays_t replays = first_replays_start(run, plan);
         done = check_in_order(run, plan, &replays, listener);
         first_replays_free(&replays);
     }

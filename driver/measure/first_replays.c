@@ -16,10 +16,9 @@ settings_t settings_for_calloc(const job_t *job) {
 }
 
 first_replay_t first_replay(const job_t *job, placement_t *placements) {
-    progress("Checking %s on %s", job->allocator->name, base_name(job->trace->path));
     const bool drops_output = job->settings->drops_output;
     const double start = seconds_now();
-    first_replay_t first = {.is_made = true};
+    first_replay_t first = {0};
     first.replay = replay_run(&(replay_t){
         .job = *job, .mode = REPLAY_TWICE, .placements = placements, .drops_output = drops_output});
     first.seconds = seconds_now() - start;
@@ -55,6 +54,7 @@ static bool make_own(const work_t *work, size_t index) {
     if (tried_to_print(&first.replay) || tried_to_print(&first.with_calloc))
         return false;
     work->replays.own[index] = first;
+    work->replays.is_made[index] = true;
     if (took_too_long(&first.replay) || took_too_long(&first.with_calloc))
         return false;
     return first.replay.kind == FAIL_NONE || !work->plan->until_failure;
@@ -63,7 +63,7 @@ static bool make_own(const work_t *work, size_t index) {
 static void make_courses(const work_t *work) {
     const run_t *run = work->run;
     const settings_t *settings = &work->plan->settings;
-    if (run->allocator->library != NULL && !settings->emulate)
+    if (work->replays.has_course)
         course_run((job_t){.allocator = run->allocator, .settings = settings}, run->suite.traces,
                    run->suite.count, work->replays.course);
 }
@@ -76,27 +76,54 @@ static bool make_piece(void *context, size_t index) {
     return true;
 }
 
-/* The course's replay is the longest piece, so it starts first if ours can run beside it. On one
- * core it comes last, or an endless loop would leave no time for ours. */
-first_replays_t first_replays_make(const run_t *run, const plan_t *plan) {
+/* The course's replay is the longest piece, so it starts first, and ours run beside it. Where the
+ * other cores are busy it comes last, or an endless loop would leave no time for ours. */
+first_replays_t first_replays_start(const run_t *run, const plan_t *plan) {
     const size_t count = run->suite.count;
-    const size_t cores = plan->one_core ? 1 : count_cores();
-    work_t work = {.run = run,
-                   .plan = plan,
-                   .replays = {.count = count,
-                               .own = shared_allocate(count * sizeof(first_replay_t)),
-                               .course = shared_allocate(count * sizeof(course_verdict_t))},
-                   .first_own = cores > 1 ? 1 : 0};
+    work_t work = {
+        .run = run,
+        .plan = plan,
+        .replays = {.count = count,
+                    .own = shared_allocate(count * sizeof(first_replay_t)),
+                    .is_made = shared_allocate(count * sizeof(atomic_bool)),
+                    .course = shared_allocate(count * sizeof(course_verdict_t)),
+                    .has_course = run->allocator->library != NULL && !plan->settings.emulate},
+        .first_own = plan->one_core ? 0 : 1};
     if (plan->settings.limits.in_process || run->allocator->backing == PRELOADED)
         return work.replays;
-    if (!share_out(work.first_own + count, cores, make_piece, &work))
-        die("a process that was checking %s has failed", run->allocator->name);
-    if (cores == 1)
+    const size_t workers = plan->one_core ? 1 : max_u64(count_cores(), 2);
+    work.replays.crew = crew_start(work.first_own + count, workers, make_piece, &work);
+    if (plan->one_core) {
+        crew_finish(&work.replays.crew);
         make_courses(&work);
+    }
     return work.replays;
 }
 
+static bool has_passed_the_courses(const first_replays_t *replays, size_t index) {
+    for (size_t later = index + 1; later < replays->count; later++)
+        if (replays->course[later].reached)
+            return replays->course[index].failure.kind == FAIL_NONE;
+    return false;
+}
+
+static bool has_passed(const first_replays_t *replays, size_t index) {
+    const first_replay_t *own = &replays->own[index];
+    return replays->is_made[index] && own->replay.kind == FAIL_NONE &&
+           own->with_calloc.kind == FAIL_NONE &&
+           (!replays->has_course || has_passed_the_courses(replays, index));
+}
+
+void first_replays_await(first_replays_t *replays, const run_t *run, size_t index) {
+    while (!has_passed(replays, index) && crew_is_working(&replays->crew))
+        continue;
+    if (replays->crew.has_failed)
+        die("a process that was checking %s has failed", run->allocator->name);
+}
+
 void first_replays_free(first_replays_t *replays) {
+    crew_finish(&replays->crew);
     shared_free(replays->own, replays->count * sizeof(first_replay_t));
+    shared_free(replays->is_made, replays->count * sizeof(atomic_bool));
     shared_free(replays->course, replays->count * sizeof(course_verdict_t));
 }

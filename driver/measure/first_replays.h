@@ -6,18 +6,25 @@
 
 /* Ours of one trace. It is plain data, so that another process can make it. */
 typedef struct {
-    bool is_made;
     failure_t replay, with_calloc;
     double seconds;
 } first_replay_t;
 
 typedef struct {
     size_t count;
-    first_replay_t *own; /* some may be left to make */
+    first_replay_t *own;
+    atomic_bool *is_made; /* for each of ours, since some may be left to make */
     course_verdict_t *course;
+    bool has_course;
+    crew_t crew;
 } first_replays_t;
 
-first_replays_t first_replays_make(const run_t *run, const plan_t *plan);
+first_replays_t first_replays_start(const run_t *run, const plan_t *plan);
+
+/* Returns as soon as the trace has passed both. Otherwise it waits for all the traces, since what
+ * is made of a failure can depend on those that follow. */
+void first_replays_await(first_replays_t *replays, const run_t *run, size_t index);
+
 void first_replays_free(first_replays_t *replays);
 
 /* For one that was left. */

@@ -44,13 +44,18 @@ static void add_time(result_t *result, double seconds) {
 }
 
 /* A timed run has no heartbeat, so its limit is set by how long the checked runs took. */
-static settings_t settings_for(const turn_t *turn) {
-    settings_t settings = turn->plan->settings;
+settings_t settings_for_timing(const run_t *run, const plan_t *plan) {
+    settings_t settings = plan->settings;
     double longest = 0;
-    for (size_t i = 0; i < turn->run->suite.count; i++)
-        longest = fmax(longest, turn->run->results[i].check_seconds);
+    for (size_t i = 0; i < run->suite.count; i++)
+        longest = fmax(longest, run->results[i].check_seconds);
     if (settings.limits.hang_seconds != 0)
         settings.limits.hang_seconds += 1 + ceil(TIMED_RUNS_PER_CHECK * longest);
+    return settings;
+}
+
+static settings_t settings_for(const turn_t *turn) {
+    settings_t settings = settings_for_timing(turn->run, turn->plan);
     if (turn->trusted) {
         settings.limits = (limits_t){.in_process = settings.limits.in_process};
         settings.heap_limit = 0;

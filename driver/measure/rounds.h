@@ -8,3 +8,6 @@
  * needs no checking. That and the listener may be NULL. */
 void time_runs(run_t *runs, size_t count, run_t *yardstick, const plan_t *plan,
                const listener_t *listener);
+
+/* The plan's, with the limits that suit a timed run of this allocator. */
+settings_t settings_for_timing(const run_t *run, const plan_t *plan);

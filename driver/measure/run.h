@@ -16,6 +16,11 @@ typedef struct {
     bool until_failure; /* check no more traces once one has failed */
 } plan_t;
 
+/* The user has said how many, so there are to be no more. */
+static inline bool has_chosen_rounds(const plan_t *plan) {
+    return plan->extra_rounds == 0;
+}
+
 typedef enum { VALID, FAILED, SKIPPED } status_t;
 
 /* One allocator on one trace. */

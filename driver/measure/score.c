@@ -19,6 +19,11 @@ weight_t effective_weight(const run_t *run, size_t trace) {
     return for_speed ? WEIGHT_SPEED : WEIGHT_NONE;
 }
 
+static double importance_of(const run_t *run, size_t trace) {
+    return run->allocator->edition->weighs_traces ? (double)run->suite.traces[trace]->importance
+                                                  : 1;
+}
+
 /* What the three kinds of mean are made from. */
 typedef struct {
     double importance, ops, seconds, log_kops, inverse_kops;
@@ -44,6 +49,14 @@ static double mean_speed(const speed_sums_t *sums, mean_t mean) {
     }
 }
 
+double mean_kops(const run_t *run, const double *seconds) {
+    speed_sums_t sums = {0};
+    for (size_t i = 0; i < run->suite.count; i++)
+        if (seconds[i] > 0)
+            add_speed(&sums, run->suite.traces[i], seconds[i], importance_of(run, i));
+    return mean_speed(&sums, run->allocator->edition->speed_mean);
+}
+
 typedef struct {
     summary_t summary; /* its counts */
     double utilization, importance;
@@ -55,8 +68,7 @@ static void add_valid_trace(sums_t *sums, const run_t *run, size_t index, double
     const trace_t *trace = run->suite.traces[index];
     const result_t *result = &run->results[index];
     const weight_t weight = effective_weight(run, index);
-    const double importance =
-        run->allocator->edition->weighs_traces ? (double)trace->importance : 1;
+    const double importance = importance_of(run, index);
     sums->summary.valid++;
     if (scores_utilization(weight) && run->allocator->backing == ON_MEMLIB) {
         sums->summary.utilization_count++;

@@ -22,6 +22,9 @@ weight_t effective_weight(const run_t *run, size_t trace);
 summary_t summarize(const run_t *run);
 summary_t summarize_as_course(const run_t *run); /* without our stricter checks */
 
+/* The mean that the run's edition takes, of other times. A trace whose time is 0 is left out. */
+double mean_kops(const run_t *run, const double *seconds);
+
 /* The speed that relative scores are measured against. */
 typedef struct {
     double kops; /* 0 if there is none */

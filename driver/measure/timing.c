@@ -26,10 +26,6 @@ static bool start_heap(const job_t *job) {
         mem_reserve(mem_limit(), (uintptr_t)mem_heap_lo());
         guard_raise(GUARD_PAGES);
     }
-#ifdef __GLIBC__
-    if (job->settings->cold && job->allocator->backing != ON_MEMLIB)
-        malloc_trim(0);
-#endif
     mem_reset_brk();
     return job->allocator->calls.init();
 }
@@ -81,8 +77,16 @@ static double sample(const job_t *job, void **blocks, size_t runs, failure_t *fa
     return (leaves_blocks(job) ? total : now() - start) / (double)runs;
 }
 
-double time_trace_here(const job_t *job, failure_t *failure) {
-    SCOPED void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+/* Whatever the driver has used and freed goes back to the system first. */
+static double first_run_of_process(const job_t *job, void **blocks, failure_t *failure) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    explicit_bzero(blocks, job->trace->slot_count * sizeof *blocks); /* its faults are ours */
+    return sample(job, blocks, 1, failure);
+}
+
+static double best_of_many_runs(const job_t *job, void **blocks, failure_t *failure) {
     double best = sample(job, blocks, 1, failure); /* this one warms the heap */
     const double start = job->settings->clock();
     double last_gain = start;
@@ -101,9 +105,16 @@ double time_trace_here(const job_t *job, failure_t *failure) {
             (job->settings->brief && now - last_gain > BRIEF_PATIENCE_SECONDS))
             break;
     }
+    return best;
+}
+
+double time_trace_here(const job_t *job, failure_t *failure) {
+    SCOPED void **blocks = allocate(job->trace->slot_count, sizeof(void *));
+    const double seconds = is_cold_only_once(job) ? first_run_of_process(job, blocks, failure)
+                                                  : best_of_many_runs(job, blocks, failure);
     if (failure->kind == FAIL_NONE && gave_null(job->trace, blocks))
         failure->kind = FAIL_NULL;
-    return best;
+    return seconds;
 }
 
 /* What reading the clock adds to a measurement, taken the same way as one. */
@@ -190,7 +201,14 @@ failure_t time_traces(job_t job, const trace_t *const *traces, size_t count, dou
 }
 
 failure_t time_trace(const job_t *job, double *seconds) {
-    return time_traces(*job, &job->trace, 1, seconds);
+    failure_t failure = {.kind = FAIL_NONE};
+    *seconds = INFINITY;
+    for (int i = 0; i < processes_for(job) && failure.kind == FAIL_NONE; i++) {
+        double time = 0;
+        failure = time_traces(*job, &job->trace, 1, &time);
+        *seconds = fmin(*seconds, time);
+    }
+    return failure;
 }
 
 failure_t measure_latency(const job_t *job, latency_t *latency) {

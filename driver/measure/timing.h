@@ -15,6 +15,16 @@ static inline void perform(const entry_points_t *calls, const op_t *op, void **b
             calls->reallocate(op->kind == OP_REALLOC ? blocks[op->slot] : NULL, op->size);
 }
 
+/* Only memlib's heap can be made fresh again. Any other needs a new process for each cold run. */
+static inline bool is_cold_only_once(const job_t *job) {
+    return job->settings->cold && job->allocator->backing != ON_MEMLIB;
+}
+
+static inline int processes_for(const job_t *job) {
+    enum { COLD_PROCESSES = 3 };
+    return is_cold_only_once(job) ? COLD_PROCESSES : 1;
+}
+
 /* The seconds that the fastest of several runs took: heap reset, mm_init and every operation. */
 failure_t time_trace(const job_t *job, double *seconds);
 

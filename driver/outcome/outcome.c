@@ -29,7 +29,8 @@ outcome_t study(const assessment_t *assessment, questions_t questions) {
     const outcome_t outcome = {.plan = &assessment->plan,
                                .reference = assessment->reference,
                                .entries = allocate(assessment->count, sizeof(entry_t)),
-                               .count = assessment->count};
+                               .count = assessment->count,
+                               .comparisons = compare_with_first(assessment)};
     for (size_t i = 0; i < outcome.count; i++) {
         outcome.entries[i] = (entry_t){.run = &assessment->runs[i], .card = assessment->cards[i]};
         study_entry(&outcome.entries[i], outcome.plan, questions);
@@ -45,4 +46,5 @@ void outcome_free(outcome_t *outcome) {
         explanation_destroy(entry->why);
     }
     free(outcome->entries);
+    free(outcome->comparisons);
 }

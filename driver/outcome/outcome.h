@@ -1,6 +1,7 @@
 /* All that has been found out about the allocators. The printers only read it. */
 #pragma once
 
+#include "driver/compare/comparison.h"
 #include "driver/explain/advice_words.h"
 #include "driver/measure/assess.h"
 #include "driver/why/findings/explanation.h"
@@ -22,6 +23,7 @@ typedef struct {
     reference_t reference;
     entry_t *entries;
     size_t count;
+    comparison_t *comparisons; /* of each entry after the first, with the first */
 } outcome_t;
 
 /* What to find out beyond the score. A plan that is in detail brings the advice too. */
@@ -33,6 +35,11 @@ typedef struct {
 
 outcome_t study(const assessment_t *assessment, questions_t questions);
 void outcome_free(outcome_t *outcome);
+
+/* An entry's speed by the first one's kind of mean, so that any two can be set side by side. */
+static inline double comparable_kops(const outcome_t *outcome, const entry_t *entry) {
+    return entry->card.summary.kops_by[outcome->entries[0].run->allocator->edition->speed_mean];
+}
 
 /* NULL if the trace's heap was not studied. */
 static inline const study_t *study_of(const entry_t *entry, size_t trace) {

@@ -2,6 +2,7 @@
 
 #include "config.h"
 #include "driver/check/failure_message.h"
+#include "driver/output/comparison_json.h"
 #include "driver/output/explain_json.h"
 #include "driver/output/profile_json.h"
 #include "driver/output/why_json.h"
@@ -55,7 +56,7 @@ static void put_result(json_t *json, const entry_t *entry, size_t index) {
     json_end(json);
 }
 
-static void put_entry(json_t *json, const entry_t *entry) {
+static void put_entry(json_t *json, const outcome_t *outcome, const entry_t *entry) {
     const run_t *run = entry->run;
     const scorecard_t *card = &entry->card;
     const result_t *stricter = stricter_result(run);
@@ -72,6 +73,7 @@ static void put_entry(json_t *json, const entry_t *entry) {
     json_text(json, "past_break_error", stricter != NULL ? stricter->message : NULL);
     json_real(json, "utilization", card->summary.utilization);
     json_real(json, "kops", card->summary.kops);
+    json_real(json, "comparable_kops", comparable_kops(outcome, entry));
     json_real(json, "spread", card->summary.spread);
     json_truth(json, "noisy", card->noisy);
     json_real(json, "index", if_known(card->scored, card->index.total));
@@ -108,8 +110,9 @@ void write_json(json_t *json, const char *name, const outcome_t *outcome) {
     json_text(json, "reference_source", reference.kops > 0 ? source : NULL);
     json_tall_list(json, "allocators");
     for (size_t i = 0; i < outcome->count; i++)
-        put_entry(json, &outcome->entries[i]);
+        put_entry(json, outcome, &outcome->entries[i]);
     json_end(json);
+    put_comparisons(json, outcome);
     json_end(json);
 }
 

@@ -147,12 +147,11 @@ void print_figure(int width, int decimals, double value, const char *unit) {
 
 void print_side_by_side(const outcome_t *outcome) {
     const entry_t *end = outcome->entries + outcome->count;
-    const mean_t mean = outcome->entries->run->allocator->edition->speed_mean;
     double libc = NAN;
     double fastest_peer = NAN;
     for (const entry_t *entry = outcome->entries; entry < end; entry++) {
         const backing_t backing = entry->run->allocator->backing;
-        const double kops = entry->card.summary.kops_by[mean];
+        const double kops = comparable_kops(outcome, entry);
         if (backing == ON_LIBC)
             libc = kops;
         else if (backing == PRELOADED)
@@ -162,7 +161,7 @@ void print_side_by_side(const outcome_t *outcome) {
            "to libc", fastest_peer > 0 ? " to best peer" : "", "index");
     for (const entry_t *entry = outcome->entries; entry < end; entry++) {
         const summary_t *summary = &entry->card.summary;
-        const double kops = summary->kops_by[mean];
+        const double kops = comparable_kops(outcome, entry);
         printf(" %4zu/%-4zu", summary->valid, summary->valid + summary->errors);
         print_figure(7, 2, 100 * summary->utilization, "%");
         print_figure(8, 0, kops, "");

@@ -1,10 +1,12 @@
 #include "driver/output/trace_table.h"
 
+#include "driver/output/comparison_text.h"
 #include "driver/output/explain_text.h"
 #include "driver/output/profile_text.h"
 #include "driver/output/score_lines.h"
 #include "driver/output/wrap.h"
 #include "support/escape.h"
+
 typedef struct {
     label_t utilization, ops, msecs, kops;
 } cells_t;
@@ -61,6 +63,7 @@ static void print_result(void *context, const run_t *run, const trace_t *trace,
         printf("Checked %s on %s: %s operations, peak %s, heap %s\n", name, trace->path,
                with_commas(trace->op_count).text, as_bytes(trace->peak).text,
                as_bytes(result->heap_size).text);
+    fflush(stdout); /* or a pipe would keep it until the end */
 }
 
 listener_t result_printer(const style_t *style) {
@@ -171,6 +174,8 @@ void print_outcome(const style_t *style, const outcome_t *outcome) {
             print_entry(style, entry);
         }
     }
-    if (outcome->count > 1 && !style->correctness_only)
+    if (outcome->count > 1 && !style->correctness_only) {
         print_side_by_side(outcome);
+        print_comparisons(outcome);
+    }
 }

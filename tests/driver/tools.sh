@@ -107,6 +107,10 @@ mtune_refuses_a_dead_knob() {
     sed '/^#ifndef CHUNKSIZE/d; /^#endif/d' examples/implicit.c >"$WORK/fixed.c"
     sweep 2 --allocator "$WORK/fixed.c" --knob CHUNKSIZE=1,2
     says '#ifndef CHUNKSIZE'
+    says "^    $(grep '^#define CHUNKSIZE' examples/implicit.c | cut -d ' ' -f 1-3)\$"
+    { echo 'static const int FIT_DEPTH = (4 * (2 + 3)), OTHER = 1;'; cat examples/implicit.c; } >"$WORK/const.c"
+    sweep 2 --allocator "$WORK/const.c" --knob FIT_DEPTH=1,2
+    says '#define FIT_DEPTH \(4 \* \(2 \+ 3\)\)$'
     sweep 2 --allocator examples/implicit.c --knob MIN_BLOCK=32,64
     says '#ifndef MIN_BLOCK'
     sweep 2 --allocator examples/implicit.c --knob CHUNK=1,2

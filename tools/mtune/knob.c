@@ -49,6 +49,28 @@ void knobs_destroy(knobs_t *knobs) {
     }
 }
 
+/* How a constant such as `const int KNOB = 20` comes out of the preprocessor. */
+#define DECLARATION "( " PROBE " + 1 ) ="
+
+static char *trimmed(const char *text, size_t length) {
+    while (length > 0 && isspace((unsigned char)text[length - 1]))
+        length--;
+    return format("%.*s", (int)length, text);
+}
+
+/* Up to the comma, semicolon or brace that ends it. */
+static size_t expression_length(const char *text) {
+    size_t length = 0;
+    int depth = 0;
+    for (; text[length] != '\0' && (depth > 0 || strchr(",;}", text[length]) == NULL); length++) {
+        if (text[length] == '(')
+            depth++;
+        else if (text[length] == ')')
+            depth--;
+    }
+    return length;
+}
+
 /* The preprocessor's output with the knob set to PROBE + 1, and the definitions left in. */
 static char *preprocess_with(const knob_t *knob, const recipe_t *recipe) {
     SCOPED_LIST strings_t flags = {0};
@@ -57,6 +79,19 @@ static char *preprocess_with(const knob_t *knob, const recipe_t *recipe) {
     recipe_t probing = *recipe;
     probing.flags = &flags;
     return preprocess(&probing);
+}
+
+/* What the source sets the knob to. `text` has its definitions left in. */
+static char *own_value(const knob_t *knob, const char *text) {
+    SCOPED char *definition = format("# define %s", knob->name);
+    const char *macro = source_find(text, definition);
+    if (macro != NULL) {
+        const char *name = source_after(source_after(macro, "#"), "define");
+        const char *value = source_after(name, knob->name);
+        return trimmed(value, strcspn(value, "\n"));
+    }
+    const char *value = source_after(strchr(source_find(text, DECLARATION), '='), "=");
+    return trimmed(value, expression_length(value));
 }
 
 void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
@@ -69,10 +104,10 @@ void knob_require_effect(const knob_t *knob, const recipe_t *recipe) {
     SCOPED char *code = source_read(recipe->source);
     if (source_find(code, knob->name) == NULL && source_find(after, PROBE) == NULL)
         die("%s does not use %s: check the knob's spelling", recipe->source, knob->name);
-    const bool declared = source_find(after, "( " PROBE " + 1 ) = ") != NULL &&
-                          source_find(after, "( " PROBE " + 1 ) ==") == NULL;
+    const bool declared =
+        source_find(after, DECLARATION) != NULL && source_find(after, DECLARATION "=") == NULL;
     if (source_find(after, definition) != NULL || declared)
         die("%s sets %s itself, so -D cannot. Define it like this instead:\n"
             "    #ifndef %s\n    #define %s %s\n    #endif",
-            recipe->source, knob->name, knob->name, knob->name, knob->values.items[0]);
+            recipe->source, knob->name, knob->name, knob->name, own_value(knob, after));
 }

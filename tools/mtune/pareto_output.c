@@ -1,5 +1,6 @@
 #include "tools/mtune/pareto_output.h"
 
+#include "driver/output/comparison_text.h"
 #include "driver/output/score_lines.h"
 #include "support/escape.h"
 #include "support/output.h"
@@ -14,6 +15,20 @@ static void print_point(const char *mark, const point_t *point) {
     print_figures(point->searched);
     print_figures(point->held_out);
     printf("  %s\n", point->label);
+}
+
+static void print_gains(const sweep_t *sweep) {
+    const point_t *point = next_on_front(sweep, next_on_front(sweep, NULL));
+    if (point != NULL)
+        printf("\nEach point against the one before it, timed in turns:\n");
+    for (size_t number = 2; point != NULL; number++) {
+        SCOPED char *speed = describe_speed(point->gain);
+        printf("%3zu  %s", number, speed);
+        if (verdict_of(point->gain) != SPEED_FASTER)
+            printf(", so prefer %zu", number - 1);
+        printf("\n");
+        point = next_on_front(sweep, point);
+    }
 }
 
 void print_front(const sweep_t *sweep) {
@@ -38,6 +53,7 @@ void print_front(const sweep_t *sweep) {
         print_point("", &sweep->points[0]);
     for (size_t i = 0; i < sweep->peer_count; i++)
         print_point("", &sweep->peers[i]);
+    print_gains(sweep);
 }
 
 /* A field is left empty if its figure is not known. */

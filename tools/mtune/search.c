@@ -1,5 +1,6 @@
 #include "tools/mtune/search.h"
 
+#include "driver/compare/race.h"
 #include "driver/compile/build.h"
 #include "driver/compile/build_log.h"
 #include "driver/measure/checking.h"
@@ -23,6 +24,9 @@ enum {
  * and the peers together cost as much as this many settings. */
 static const double ROUND_COST = 0.7;
 enum { PEERS_COST = 8 };
+
+/* Of the budget, this is kept back for racing the points of the front. */
+static const double RACING_SHARE = 0.15;
 
 /* A point this close to the front in speed may belong on it, once noise is allowed for. */
 static const double NOISE = 1.08;
@@ -54,28 +58,35 @@ static figures_t take_run(point_t *point, const run_t *run, mean_t mean) {
     };
 }
 
+static plan_t plan_for(const sweep_t *sweep, int rounds) {
+    plan_t plan = {.settings = settings_default(), .rounds = rounds};
+    plan.settings.limits.hang_seconds = HANG_SECONDS;
+    plan.settings.drops_output = true;
+    plan.settings.cold = sweep->recipe.edition->cold;
+    return plan;
+}
+
 typedef enum { ON_SEARCHED, ON_HELD_OUT } traces_t;
 
 static void measure(const sweep_t *sweep, point_t **points, size_t count, traces_t traces,
                     int rounds) {
     const suite_t suite = traces == ON_SEARCHED ? sweep->searched : sweep->held_out;
-    const edition_t *edition = points[0]->allocator->edition;
-    plan_t plan = {.settings = settings_default(), .rounds = rounds};
-    plan.settings.limits.hang_seconds = HANG_SECONDS;
-    plan.settings.drops_output = true;
-    plan.settings.cold = edition->cold;
+    const plan_t plan = plan_for(sweep, rounds);
     SCOPED run_t *runs = allocate(count, sizeof *runs);
     for (size_t i = 0; i < count; i++)
         runs[i] = run_create(points[i]->allocator, suite);
     check_runs(runs, count, &plan, NULL);
     time_runs(runs, count, NULL, &plan, NULL);
     for (size_t i = 0; i < count; i++) {
-        const figures_t figures = take_run(points[i], &runs[i], edition->speed_mean);
-        if (traces == ON_SEARCHED)
+        const figures_t figures = take_run(points[i], &runs[i], sweep->recipe.edition->speed_mean);
+        if (traces == ON_SEARCHED) {
             points[i]->searched = figures;
-        else
+            run_destroy(&points[i]->run);
+            points[i]->run = runs[i];
+        } else {
             points[i]->held_out = figures;
-        run_destroy(&runs[i]);
+            run_destroy(&runs[i]);
+        }
     }
 }
 
@@ -219,6 +230,7 @@ static double seconds_for_final(const sweep_t *sweep, size_t near_front, double 
 static void search(sweep_t *sweep) {
     random_t random = {.state = sweep->seed};
     const double start = seconds_now();
+    const double budget = sweep->budget * (1 - RACING_SHARE);
     size_t choice[MAX_KNOBS] = {0};
     const double one_measure = try_setting(sweep, choice);
     const double one_setting = seconds_now() - start;
@@ -233,15 +245,14 @@ static void search(sweep_t *sweep) {
         }
         const size_t count = collect_unbeaten(sweep, NOISE, front);
         const double spent = seconds_now() - start;
-        const bool time_is_up =
-            spent + seconds_for_final(sweep, count, one_measure) > sweep->budget;
+        const bool time_is_up = spent + seconds_for_final(sweep, count, one_measure) > budget;
         if (time_is_up && sweep->point_count > 1)
             break;
         notice("setting %zu, at %.0f of %.0f s; %zu near the front", sweep->point_count + 1, spent,
                sweep->budget, count);
         try_setting(sweep, choice);
     }
-    sweep->affordable = (sweep->budget - (seconds_now() - start)) / (one_measure * ROUND_COST);
+    sweep->affordable = (budget - (seconds_now() - start)) / (one_measure * ROUND_COST);
 }
 
 /* ---- The final ---- */
@@ -275,6 +286,23 @@ static size_t choose_finalists(sweep_t *sweep, point_t **finalists) {
     return count;
 }
 
+/* A point is on the front for being faster than the one before it, and that may have been luck. */
+static void race_neighbours(sweep_t *sweep) {
+    point_t *front[MAX_POINTS];
+    size_t count = 0;
+    for (const point_t *point = next_on_front(sweep, NULL); point != NULL;
+         point = next_on_front(sweep, point))
+        front[count++] = &sweep->points[point - sweep->points];
+    const plan_t plan = plan_for(sweep, FINAL_ROUNDS);
+    for (size_t i = 1; i < count; i++) {
+        const race_limits_t limits = {.seconds =
+                                          RACING_SHARE * sweep->budget / (double)(count - 1)};
+        const race_t result = race(&front[i - 1]->run, &front[i]->run, &plan, limits);
+        front[i]->gain = result.overall;
+        free(result.by_trace);
+    }
+}
+
 void find_front(sweep_t *sweep) {
     sweep->points = allocate(MAX_POINTS, sizeof(point_t));
     search(sweep);
@@ -297,4 +325,5 @@ void find_front(sweep_t *sweep) {
     for (point_t *point = sweep->points; point < sweep->points + sweep->point_count; point++)
         point->on_front =
             point->finalist && point->problem == NULL && !is_beaten_by_finalist(sweep, point);
+    race_neighbours(sweep);
 }

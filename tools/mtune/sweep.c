@@ -16,6 +16,7 @@ static void point_destroy(point_t *point) {
     strings_free(&point->flags);
     free(point->label);
     free(point->problem);
+    run_destroy(&point->run);
 }
 
 void sweep_destroy(sweep_t *sweep) {

@@ -2,8 +2,9 @@
  * the points that no other beats on both counts. */
 #pragma once
 
+#include "driver/compare/interval.h"
 #include "driver/measure/peers.h"
-#include "driver/measure/suite.h"
+#include "driver/measure/run.h"
 #include "tools/mtune/knob.h"
 
 typedef struct {
@@ -18,7 +19,9 @@ typedef struct {
     char *problem;      /* why it is left out, or NULL */
     figures_t searched; /* on the search traces: measured again if it is a finalist */
     figures_t held_out;
+    run_t run; /* the latest on the search traces */
     bool finalist, on_front;
+    interval_t gain; /* its speed over that of the point before it on the front */
 } point_t;
 
 typedef struct {
