@@ -11,6 +11,8 @@ drive() {
         --window-size=400,800 --dump-dom "file://$WORK/driven.html" 2>/dev/null |
         sed -n 's/.*<title>\(.*\)<\/title>.*/\1/p' | head -n 1 >"$WORK/out"
     says 'markup: 0; fits: true;'
+    says 'traps: 0;'
+    never_says 'clipped: true|at most 0 ns'
 }
 
 the_map_steps_and_names_blocks() {
@@ -20,6 +22,29 @@ the_map_steps_and_names_blocks() {
     says 'opens: after line 13:'
     says 'back: after line 12:'
     says 'hover: .*877 bytes from trace line 13'
+    says 'tip is in the window: true; tip after a step: ;'
+    says 'by keyboard: id [0-9], [0-9]+ bytes'
+    says 'stops: (button )*tr back scrubber forward home map;'
+}
+
+the_page_has_the_terminals_figures_and_keeps_the_moment() {
+    exits 0 ./mdriver -v 0 --rounds 1 --report "$WORK/page.html" --allocator mm --allocator examples/explicit.c \
+        -f "$TRACE" -f traces/strings.rep
+    kops=$(awk '/%.* examples.explicit.c$/ { print $3 }' "$WORK/out")
+    sentence=$(sed -n 's/^  examples.explicit.c: //p' "$WORK/out")
+    drive
+    grep -qF "comparisons: explicit.c against mm: $sentence;" "$WORK/out" || fail "it lacks: $sentence"
+    sed -i 's/,//g' "$WORK/out"
+    says "summary: [^;]* explicit.c \| [0-9.]+% \| $kops \|"
+    says 'back: (after line [0-9]+):.*switched: \1:'
+}
+
+a_crash_is_promised_no_outline() {
+    bump_allocator "$TEAM" "$INT_INIT" mem_sbrk 8 | sed 's/(void)ptr;/*(volatile char *)8 = !ptr;/' >"$WORK/crash.c"
+    exits 1 ./mdriver --rounds 0 --report "$WORK/page.html" -f "$TRACE" --allocator "$WORK/crash.c"
+    drive
+    says 'legends: [^;]*payload'
+    never_says 'legends: [^;]*outline|The suspect[^;]*; outlined: ;'
 }
 
 advice_comes_first_and_the_worst_trace_is_open() {
@@ -44,6 +69,8 @@ a_failure_opens_with_its_cause_and_its_story_steps() {
     says 'then: Call 2 of [0-9]+: [^;]*malloc[^;]*; its payloads: id 0[^|;]*; written: [^;]'
     says 'opens: after line 8:'
     says 'message: ERROR .*overlaps'
+    says 'legends: [^;]*an outline'
+    says 'short trace: [^;]* 5 a 0 [0-9]+ 6 '
 }
 
 a_long_trace_is_sampled() {
@@ -63,8 +90,11 @@ a_class_is_plotted_and_sorted() {
     says '3 submissions.*2 passed, 1 did not build'
     says 'dots: 2; best: &lt;u&gt;ann \| bob \| cy; worst: bob \| &lt;u&gt;ann \| cy;'
     says 'chosen: bob scores'
+    says 'legible: mm.c:1:1: error: '
+    says 'stops: (button )+tr tr tr;'
 }
 
 run the_map_steps_and_names_blocks advice_comes_first_and_the_worst_trace_is_open \
     a_failure_opens_with_its_cause_and_its_story_steps a_long_trace_is_sampled \
-    a_class_is_plotted_and_sorted
+    a_class_is_plotted_and_sorted the_page_has_the_terminals_figures_and_keeps_the_moment \
+    a_crash_is_promised_no_outline

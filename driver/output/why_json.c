@@ -49,6 +49,18 @@ static void put_facts(json_t *json, const explanation_t *explanation) {
     json_end(json);
 }
 
+/* The lines that the explanation cites are this text's. */
+static void put_short_trace(json_t *json, const trace_t *trace) {
+    enum { MOST_OPS = 20000 };
+    SCOPED char *text = NULL;
+    if (trace->op_count <= MOST_OPS) {
+        FILE *out = open_text(&text);
+        trace_write(trace, out);
+        fclose(out);
+    }
+    json_text(json, "trace_text", text);
+}
+
 static void put_blame(json_t *json, const explanation_t *explanation) {
     SCOPED_LIST strings_t quotes = {0};
     json_list(json, "blame");
@@ -76,6 +88,7 @@ void put_why(json_t *json, const explanation_t *explanation) {
     put_blame(json, explanation);
     json_text(json, "trace", explanation->trace->path);
     json_count(json, "ops", explanation->trace->op_count);
+    put_short_trace(json, explanation->trace);
     json_text(json, "origin", explanation->origin);
     json_text(json, "message", explanation->failure);
     json_list(json, "steps");

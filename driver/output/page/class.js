@@ -21,6 +21,10 @@ const STATUS_WORDS = new Map([["ok", "passed"], ["incorrect", "gave a wrong resu
 /** @param {string} status */
 const inWords = status => STATUS_WORDS.get(status) ?? status;
 
+/** Only a column that has something to say is made wide.
+ * @param {?string} text */
+const prose = text => text ? element("div", {className: "prose"}, text) : "";
+
 /** @type {Column[]} */
 const COLUMNS = [
   {heading: "Name", key: "name", isText: true, show: s => element("div", {}, s.name)},
@@ -32,16 +36,16 @@ const COLUMNS = [
   {heading: "Deduction", key: "deduction", show: s => tenths(s.deduction)},
   {heading: "Utilization", key: "utilization", show: s => percent(s.utilization)},
   {heading: "Kops/s", key: "kops", show: s => withCommas(s.kops)},
+  {heading: "First error", key: "error", isText: true, show: s => prose(s.error)},
   {heading: "Spread", key: "spread", show: s => (s.noisy ? "noisy, " : "") + percent(s.spread)},
   {heading: "Accesses a call", key: "accesses_per_op", show: s => tenths(s.accesses_per_op)},
   {heading: "Traces passed", key: "valid_traces",
    show: s => s.traces ? `${withCommas(s.valid_traces)} of ${s.traces}` : "–"},
-  {heading: "First error", key: "error", isText: true, show: s => element("div", {}, s.error ?? "")},
-  {heading: "Notes", key: "notes", isText: true, show: s => element("div", {}, s.notes)},
+  {heading: "Notes", key: "notes", isText: true, show: s => prose(s.notes)},
 ];
 
 const rows = new Map(grades.submissions.map(submission => [submission,
-  element("tr", {onclick: () => choose(submission)}, ...COLUMNS.map(column =>
+  choosableRow(() => choose(submission), ...COLUMNS.map(column =>
     element("td", {className: column.isText ? "words" : ""}, column.show(submission))))]));
 
 /** @type {Map<Submission, Element>} */
@@ -54,7 +58,7 @@ function choose(chosen) {
     node.setAttribute("aria-current", `${submission === chosen}`);
   byId("chosen").replaceChildren(element("bdi", {}, chosen.name), dots.has(chosen)
     ? ` scores ${tenths(chosen.score)}, with ${percent(chosen.utilization)} utilization at ${withCommas(chosen.kops)} Kops/s.`
-    : ` ${inWords(chosen.status)}, and has no dot.`);
+    : ` ${inWords(chosen.status)}, and has no dot.`, ...chosen.error ? [element("pre", {}, chosen.error)] : []);
 }
 
 function showOverview() {

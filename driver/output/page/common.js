@@ -14,6 +14,18 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+/** A row that a click chooses, and so do Enter and the space bar. Other keys keep their meaning.
+ * @param {() => void} choose @param {Node[]} children */
+const choosableRow = (choose, ...children) => element("tr", {
+  tabIndex: 0,
+  onclick: choose,
+  onkeydown: (/** @type {KeyboardEvent} */ event) => {
+    if (event.target !== event.currentTarget || (event.key !== "Enter" && event.key !== " ")) return;
+    event.preventDefault();
+    choose();
+  },
+}, ...children);
+
 /** @param {string} tag @param {string[]} texts */
 const cells = (tag, texts) => texts.map(text => element(tag, {}, text));
 

@@ -106,8 +106,9 @@ function mapLayout(history) {
 const reaches = ({alignment}, [, , , size, , , footprint]) =>
   [size, Math.min(Math.ceil(size / alignment) * alignment, footprint), footprint];
 
-/** @param {HTMLCanvasElement} canvas @param {HeapHistory} history @param {Snapshot} now */
-function drawMap(canvas, history, now) {
+/** @param {HTMLCanvasElement} canvas @param {HeapHistory} history @param {Snapshot} now
+ * @param {?Block} chosen The one to outline, in place of the newest. */
+function drawMap(canvas, history, now, chosen = null) {
   const pen = penFor(canvas);
   const {rows, rowBytes, cells, cellBytes} = mapLayout(history);
   const rowHeight = canvas.clientHeight / rows, scale = (canvas.clientWidth - GUTTER) / rowBytes;
@@ -141,18 +142,31 @@ function drawMap(canvas, history, now) {
       : blocks.map(block => [block[2], Math.min(reaches(history, block)[layer], now.heap - block[2])]));
   // A thin line starts each wide block, so that blocks that touch can be told apart.
   paint("page", blocks.filter(block => block[3] * scale > 8).map(block => [block[2], 0.7 / scale]));
-  paint("text", blocks.filter(([from]) => from === now.moment).map(block => [block[2], block[3]]), true);
+  paint("text", (chosen ? [chosen] : blocks.filter(([from]) => from === now.moment)).map(block => [block[2], block[3]]), true);
   paint("fault", now.moment === history.moments ? history.marks ?? [] : [], true);
   for (let row = 0; row < rows; row += Math.ceil(30 / rowHeight))
     label(pen, `+${row * rowBytes < 1e7 ? withCommas(row * rowBytes) : asBytes(row * rowBytes)}`,
       GUTTER - 6, row * rowHeight + 6, "right");
 }
 
-/** What is under a point of the map, given as fractions of its width and height.
- * @param {HeapHistory} history @param {Snapshot} now @param {number} x @param {number} y */
-function describePoint(history, now, x, y) {
-  const {rows, rowBytes, cellBytes} = mapLayout(history);
-  const offset = Math.floor((Math.floor(y * rows) + x) * rowBytes);
+/** The offset in the heap of a point of the map, given as fractions of its width and height.
+ * @param {HeapHistory} history @param {number} x @param {number} y */
+function offsetAt(history, x, y) {
+  const {rows, rowBytes} = mapLayout(history);
+  return Math.floor((Math.floor(y * rows) + x) * rowBytes);
+}
+
+/** Where in the window the map shows an offset.
+ * @param {HTMLCanvasElement} canvas @param {HeapHistory} history @param {number} offset */
+function pointOf(canvas, history, offset) {
+  const {rows, rowBytes} = mapLayout(history), box = canvas.getBoundingClientRect();
+  return {x: box.left + GUTTER + offset % rowBytes / rowBytes * (box.width - GUTTER),
+          y: box.top + (Math.floor(offset / rowBytes) + 0.5) / rows * box.height};
+}
+
+/** @param {HeapHistory} history @param {Snapshot} now @param {number} offset */
+function describeOffset(history, now, offset) {
+  const {cellBytes} = mapLayout(history);
   const from = offset - offset % cellBytes, where = `heap+${withCommas(offset)}`;
   const near = now.blocks.filter(([, , at, , , , footprint]) => at < from + cellBytes && from < at + footprint);
   const block = near.find(([, , at, size]) => at <= offset && offset < at + size) ?? near[0];

@@ -10,7 +10,7 @@
  *            blocks: Payload[], words: Access[]}} Step
  * @typedef {{certainty: string, conclusion: string, facts: {label: string, text: string}[],
  *            blame: {reason: string}[], source_lines: string[],
- *            ops: number, origin: string, message: string, steps: Step[]}} Why
+ *            ops: number, trace_text: ?string, origin: string, message: string, steps: Step[]}} Why
  * @typedef {Access & {step: number, old: ?string}} Word Its last access, and its value before that step.
  */
 
@@ -47,6 +47,15 @@ function wordsAfter(steps, last) {
 const box = (name, className, ...contents) =>
   element("div", {className: "cell"}, element("small", {}, name), element("div", {className}, ...contents));
 
+function showStoryLegend() {
+  byId("story-legend").replaceChildren(
+    legendEntry("payload", "Payload", "is memory that the program holds."),
+    legendEntry("written", "Written", "by this call. The old value is struck out."),
+    legendEntry("page", "A dashed box", "holds nothing that is known here."));
+  if (document.querySelector("#story .suspect"))
+    byId("story-legend").append(legendEntry("fault", "The suspect", "is the word that seems to have misled the allocator."));
+}
+
 /** @param {Step[]} steps @param {number} index */
 function showStep(steps, index) {
   const step = steps[index], words = wordsAfter(steps, index);
@@ -75,6 +84,7 @@ function showStep(steps, index) {
     return box(name, `${owners.length ? "payload" : "blank"} ${suspect}`, ...cells("span", [...owners, size]));
   }), box(`heap+${step.heap_bytes}`, "blank", "the heap's end"));
 
+  showStoryLegend();
   byId("step-title").textContent = `Call ${index + 1} of ${steps.length}: ${step.title}${step.outcome ? `, ${step.outcome}` : ""}`;
   byId("step-note").textContent = (step.key ? "This is a key call: the suspect is written, goes wrong or is read here, or the trace fails. " : "") +
     (index > 0 && !step.continues ? "Some earlier writes are not shown, so the picture starts afresh." : "");
@@ -83,6 +93,15 @@ function showStep(steps, index) {
     ...step.words.map(access => element("tr", {className: access.suspect ? "failed" : ""},
       ...cells("td", [access.word, access.before ?? "is read as", access.after]),
       element("td", {className: "words"}, access.code)))]);
+}
+
+/** @param {?string} text Null if it is too long to show. */
+function showShortTrace(text) {
+  byId("short-trace").hidden = text === null;
+  if (text === null) return;
+  byId("short-trace-file").setAttribute("href", `data:text/plain,${encodeURIComponent(text)}`);
+  byId("short-trace-lines").textContent =
+    text.trimEnd().split("\n").map((line, index) => `${`${index + 1}`.padStart(5)}  ${line}`).join("\n");
 }
 
 /** Opens at the first key call.
@@ -110,12 +129,8 @@ function showWhy(name, why) {
   byId("blame").replaceChildren(...why.blame.map(({reason}, i) =>
     element("li", {}, element("pre", {}, why.source_lines[i]), `${reason}.`)));
   byId("origin").textContent = `The trace that shows this has ${counted(why.ops, "operation")}, ${why.origin}.`;
+  showShortTrace(why.trace_text);
   byId("why-message").textContent = why.message;
   byId("story").hidden = why.steps.length === 0;
-  byId("story-legend").replaceChildren(
-    legendEntry("payload", "Payload", "is memory that the program holds."),
-    legendEntry("written", "Written", "by this call. The old value is struck out."),
-    legendEntry("fault", "The suspect", "is the word that seems to have misled the allocator."),
-    legendEntry("page", "A dashed box", "holds nothing that is known here."));
   if (why.steps.length > 0) connectStory(why.steps);
 }
