@@ -208,6 +208,11 @@ int use(void) { return listed(); }' odd/mine.c
     put_text 'int listed(void) { return 1; }' odd/parts/list.c
     exits 0 "$MDRIVER" --rounds 1 --allocator "$CLASS/odd/mine.c" --gradescope "$WORK/results.json"
     grep -q '"score": 5[23]' "$WORK/results.json"
+    put_text 'enum { OTHER };' odd/rival.h
+    put "$GOOD" odd/rival.c
+    with '#include "rival.h"' odd/mine.c
+    exits 0 "$MDRIVER" --rounds 1 --allocator "$CLASS/odd/mine.c" --gradescope "$WORK/results.json"
+    ! grep 'rival\.c' "$WORK/results.json" "$WORK/out"
 }
 
 a_folder_without_an_allocator_says_so() {

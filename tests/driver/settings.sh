@@ -180,8 +180,18 @@ flags_that_differ_between_editions() {
     never_says ^Checked
 }
 
+the_driver_need_not_be_the_first_source() {
+    folder
+    echo "$MM_H" >mm.h
+    driver '#define ALIGNMENT 16'
+    printf 'mdriver: mm.o mdriver.o\n\t$(CC) -o $@ $^\n' >Makefile
+    check 1
+    says 'not aligned to 16'
+}
+
 run alignment_is_what_the_driver_sees without_a_driver_a_header_can_only_ask_for_more \
     an_edited_copy_of_our_config_h_applies a_constant_that_makes_no_sense_is_refused \
     changing_the_unit_of_speed_forgets_the_old_low_end the_emulator_runs_the_courses_giant_traces \
-    a_scratch_trace_is_not_the_score a_harmless_write_hides_no_failure a_hang_has_its_line_when_the_time_runs_out \
-    flags_that_differ_between_editions
+    a_scratch_trace_is_not_the_score a_harmless_write_hides_no_failure \
+    a_hang_has_its_line_when_the_time_runs_out flags_that_differ_between_editions \
+    the_driver_need_not_be_the_first_source

@@ -199,6 +199,8 @@ def main() -> None:
                 print(each, flush=True)
             if outcome is not None:
                 outcomes.append(outcome)
+                if len(outcomes) % 10 == 0:
+                    print(f"({len(outcomes)} tried)", flush=True)
 
         while len(outcomes) < options.slips:
             wanted = options.slips - len(outcomes)
