@@ -186,6 +186,9 @@ an_unknown_formula_makes_an_estimate() {
 p1 = UTIL_WEIGHT * avg_mm_util $square; perfindex = (p1 + p2)*100.0;" >mdriver.c
         check 0
         if [ -z "$square" ]; then never_says estimate; else says "only an estimate.*mdriver.c"; fi
+        mkdir -p "$WORK/one/ann" && cp mm.c "$WORK/one/ann"
+        exits 0 "$MDRIVER" --class "$WORK/one" --rounds 1
+        if [ -z "$square" ]; then never_says estimate; else says 'the scores are estimates: .*mdriver.c'; fi
     done
 }
 

@@ -158,6 +158,8 @@ static void autolab(void) {
     CHECK(reads("2_a_b@x_mm_handin.c", "autolab|a_b@x,a_b@x,2,mm_handin.c"));
     CHECK(reads("2_my_a_b@x_mm_c.c|1_my_c@x_mm_c.c",
                 "autolab|a_b@x,a_b@x,2,mm_c.c|c@x,c@x,1,mm_c.c"));
+    CHECK(reads("1_ab@x_m_c.c|1_ac@x_m_c.c", "autolab|ab@x,ab@x,1,m_c.c|ac@x,ac@x,1,m_c.c"));
+    CHECK(reads("1_a_b@x_m_c.c|1_c_d@x_m_c.c", "autolab|a_b@x,a_b@x,1,m_c.c|c_d@x,c_d@x,1,m_c.c"));
     CHECK(reads("s_a@x_1_mm.c|s_b@x_1_mm.c", "autolab|s_a@x,s_a@x,1,mm.c|s_b@x,s_b@x,1,mm.c"));
     CHECK(reads("a_b@x_a_b@x_3_mm.c|c@x_4_c@x_my_mm.c",
                 "autolab|a_b@x,a_b@x,3,mm.c|c@x,c@x,4,my_mm.c"));

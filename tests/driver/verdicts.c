@@ -2,9 +2,11 @@
 #include <signal.h>
 
 #include "driver/class/grading/grade.h"
+#include "driver/class/reading/submission.h"
 #include "driver/compile/build_log.h"
 #include "driver/load/builtin.h"
 #include "driver/measure/reconcile.h"
+#include "support/temporary.h"
 #include "tests/check.h"
 
 static trace_t *one_malloc(uint64_t size) {
@@ -251,7 +253,32 @@ static void quoted_source_is_no_error(void) {
     CHECK(first_error_is("first\nsecond", "first") && first_error_is("", ""));
 }
 
+/* Whether copying to this name, beside a file and a folder, fails and is the grader's trouble. */
+static bool is_trouble(const char *from, const char *to) {
+    char *top = temporary_folder();
+    SCOPED char *file = join_path(top, "file");
+    SCOPED char *folder = join_path(top, "folder");
+    write_file(file, "x", 1);
+    make_folders(folder);
+    SCOPED char *source = join_path(top, from);
+    SCOPED char *target = join_path(top, to);
+    submission_t submission = submission_create("ann", NULL);
+    CHECK(!submission_copy(&submission, source, target, from));
+    const bool has_trouble = submission.trouble != NULL;
+    submission_free(&submission);
+    temporary_remove(top);
+    return has_trouble;
+}
+
+static void a_clash_of_names_is_not_the_graders_trouble(void) {
+    SCOPED char *long_name = format("%0300d", 0);
+    CHECK(!is_trouble("file", "folder") && !is_trouble("file", long_name));
+    CHECK(!is_trouble("file", "file/a.h") && !is_trouble("file", "file/a/b.h"));
+    CHECK(is_trouble("absent", "a.h"));
+}
+
 int main(void) {
+    RUN(a_clash_of_names_is_not_the_graders_trouble);
     RUN(the_courses_heap_is_the_one_scored);
     RUN(a_failure_in_either_replay_counts);
     RUN(a_time_out_is_told_by_the_replay_that_knows_its_line);
