@@ -191,6 +191,11 @@ static void break_output(void) {
         die("cannot make a pipe: %s", strerror(errno));
 }
 
+static void send_output_to(FILE *transcript) {
+    if (dup2(fileno(transcript), STDOUT_FILENO) < 0 || dup2(STDOUT_FILENO, STDERR_FILENO) < 0)
+        die("cannot redirect the allocator's output: %s", strerror(errno));
+}
+
 /* Without the filter, a debug log is a real file. Its writes then fail at the cap on its size. */
 static void cut_off(void) {
     for (int file = STDERR_FILENO + 1; file < MOST_FILES_OPEN; file++)
@@ -214,6 +219,8 @@ static _Noreturn void run_child(request_t *request) {
         sigaction(signals[i], &action, NULL);
     if (request->limits.stops_at_output)
         break_output();
+    if (request->limits.transcript != NULL)
+        send_output_to(request->limits.transcript);
     if (request->limits.confined)
         cut_off();
     atexit(on_exit_call);

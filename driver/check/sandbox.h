@@ -14,6 +14,7 @@ typedef struct {
     bool confined;        /* see confine.h */
     caps_t caps;
     const char *folder; /* to work in, so that the files it writes replace nobody's; may be NULL */
+    FILE *transcript;   /* takes what it prints, in place of our own output; may be NULL */
 } limits_t;
 
 /* Calls task(argument, failure) and returns what it left in *failure, or how it died. Other
