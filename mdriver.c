@@ -7,6 +7,7 @@
 #include "driver/command/lineup.h"
 #include "driver/command/rules_command.h"
 #include "driver/measure/peers.h"
+#include "driver/output/audit_text.h"
 #include "driver/output/page.h"
 #include "driver/output/trace_table.h"
 #include "driver/output/why_text.h"
@@ -38,6 +39,7 @@ static void introduce(const options_t *options, const lineup_t *lineup) {
 static questions_t questions_in(const options_t *options) {
     return (questions_t){
         .profile = options->style.profile,
+        .audit = options->style.audit,
         .cause = options->style.why || options->report != NULL || options->gradescope != NULL,
         .saves_short_trace = options->style.why,
     };
@@ -50,6 +52,8 @@ static void report(output_t *output, const style_t *style, const outcome_t *outc
         print_causes(style, outcome);
     else
         print_outcome(style, outcome);
+    if (style->audit && !style->json)
+        print_audits(outcome);
     output_close(output);
 }
 

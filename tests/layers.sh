@@ -16,7 +16,7 @@ driver/why/rules
 driver/why/cause
 driver/why/words
 driver/profile driver/why
-driver/explain
+driver/explain driver/audit
 driver/outcome
 driver/output
 driver/class/reading

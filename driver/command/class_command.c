@@ -54,6 +54,7 @@ static class_t prepare_class(const options_t *options) {
         die("%s", class.download.problem);
     note_input(class.path);
     class.terms = terms_for_grading(options, class.rules.edition);
+    class.audits = options->style.audit;
     class.grades = allocate(class.download.count, sizeof(grade_t));
     tell_plan(&class, options);
     return class;

@@ -31,6 +31,7 @@ static const char USAGE[] =
     "  --profile          count memory accesses by function and line, and list lines that never "
     "ran\n"
     "  --explain          say what would gain the most points, and where each heap's bytes went\n"
+    "  --audit            test your heap checker on damaged heaps, and your heap by the textbook\n"
     "\n"
     "Checking:\n"
     "  -D                 call your heap checker after every operation\n"
@@ -157,6 +158,9 @@ static void refuse_conflicts(const options_t *options) {
     const bool for_one = style->why || style->explain || style->profile || style->autograder ||
                          options->rules || options->peers ||
                          options->plan.settings.limits.in_process;
+    if (style->audit && (options->rules || options->plan.settings.limits.in_process))
+        die("--audit runs the allocator in processes of its own, so it does not go with --rules or "
+            "--in-process");
     if (options->csv != NULL && options->class_folder == NULL)
         die("--csv writes a class's grades, so it needs --class (for one allocator, try -T or "
             "--json)");
@@ -207,11 +211,20 @@ static void settle_style(options_t *options) {
         style->autolab = false;
 }
 
+/* Then nobody waits for a speed, or has to look for the audit below a table. */
+static bool only_audits(const options_t *options) {
+    const style_t *style = &options->style;
+    const bool wants_score = style->explain || style->autograder || options->choices.grading ||
+                             options->report != NULL || options->peers;
+    return style->audit && !wants_score;
+}
+
 static void settle_timing(options_t *options) {
     plan_t *plan = &options->plan;
     const bool chose_rounds = has_chosen_rounds(plan);
     plan->settings.brief = !chose_rounds && !options->peers;
-    if (options->style.correctness_only || options->style.why || plan->settings.emulate)
+    if (options->style.correctness_only || options->style.why || plan->settings.emulate ||
+        (only_audits(options) && !chose_rounds))
         plan->rounds = 0;
     else if (options->choices.grading && !chose_rounds && plan->rounds > 0)
         plan->rounds = GRADING_ROUNDS;
@@ -263,6 +276,7 @@ options_t parse_options(int argc, char **argv, bool emulate) {
         {"--rounds", .take = take_rounds, .into = &options.plan},
         {"--explain", .flag = &options.style.explain},
         {"--why", .flag = &options.style.why},
+        {"--audit", .flag = &options.style.audit},
         {"--profile", .flag = &options.style.profile},
         {"--report", .text = &options.report},
         {"--json", .flag = &options.style.json},
@@ -306,6 +320,9 @@ static int verbosity_in(const family_t *family, const edition_flags_t *flags) {
 
 style_t style_for(const options_t *options, const edition_t *edition) {
     style_t style = options->style;
-    style.verbosity = verbosity_in(edition->family, &options->edition_flags);
+    const edition_flags_t *flags = &options->edition_flags;
+    const bool chose_verbosity = flags->level != NO_LEVEL || flags->bare_v || flags->capital_vs > 0;
+    if (chose_verbosity || style.tabs || !only_audits(options))
+        style.verbosity = verbosity_in(edition->family, flags);
     return style;
 }

@@ -1,5 +1,6 @@
 #include "driver/outcome/outcome.h"
 
+#include "driver/audit/audit.h"
 #include "driver/profile/coverage.h"
 #include "driver/why/why.h"
 
@@ -21,6 +22,8 @@ static void study_entry(entry_t *entry, const plan_t *plan, questions_t question
         entry->profile->never_ran = lines_never_run(run, &plan->settings);
     if (plan->in_detail && run->allocator->backing == ON_MEMLIB)
         find_advice(entry, &plan->settings);
+    if (questions.audit)
+        entry->audit = audit_allocator(run->allocator, plan);
     if (questions.cause)
         entry->why = explain_run(run, &plan->settings, questions.saves_short_trace);
 }
@@ -44,6 +47,7 @@ void outcome_free(outcome_t *outcome) {
         studies_destroy(&entry->studies);
         advice_words_destroy(&entry->words);
         explanation_destroy(entry->why);
+        audit_destroy(entry->audit);
     }
     free(outcome->entries);
     free(outcome->comparisons);

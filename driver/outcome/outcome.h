@@ -1,6 +1,7 @@
 /* All that has been found out about the allocators. The printers only read it. */
 #pragma once
 
+#include "driver/audit/result.h"
 #include "driver/compare/comparison.h"
 #include "driver/explain/advice_words.h"
 #include "driver/measure/assess.h"
@@ -15,6 +16,7 @@ typedef struct {
     advice_t advice;
     advice_words_t words;
     explanation_t *why;
+    audit_t *audit;
 } entry_t;
 
 /* It borrows from the assessment. */
@@ -29,6 +31,7 @@ typedef struct {
 /* What to find out beyond the score. A plan that is in detail brings the advice too. */
 typedef struct {
     bool profile;
+    bool audit;
     bool cause;
     bool saves_short_trace; /* that shows the cause */
 } questions_t;

@@ -2,6 +2,7 @@
 
 #include "config.h"
 #include "driver/check/failure_message.h"
+#include "driver/output/audit_json.h"
 #include "driver/output/comparison_json.h"
 #include "driver/output/explain_json.h"
 #include "driver/output/profile_json.h"
@@ -93,6 +94,8 @@ static void put_entry(json_t *json, const outcome_t *outcome, const entry_t *ent
     put_profile(json, entry->profile);
     if (entry->why != NULL)
         put_why(json, entry->why);
+    if (entry->audit != NULL)
+        put_audit(json, entry->audit);
     json_tall_list(json, "traces");
     for (size_t i = 0; i < run->suite.count; i++)
         put_result(json, entry, i);

@@ -10,5 +10,6 @@ typedef struct {
     download_t download;
     recipe_t rules;
     terms_t terms;
+    bool audits;     /* each submission's heap checker too */
     grade_t *grades; /* one for each submission */
 } class_t;

@@ -33,7 +33,8 @@ grade_t grade_without_run(grade_status_t status, const char *error) {
                      .utilization = NAN,
                      .kops = NAN,
                      .spread = NAN,
-                     .accesses_per_op = NAN};
+                     .accesses_per_op = NAN,
+                     .checker = NAN};
     add_remark(grade.error, error);
     return grade;
 }

@@ -25,6 +25,7 @@ typedef struct {
     grade_status_t status;
     double score, course_score, deduction;
     double utilization, kops, spread, accesses_per_op;
+    double checker; /* the share of harmful damages that it caught */
     bool noisy;
     answer_t course_builds;
     size_t valid_traces;
@@ -38,5 +39,5 @@ const char *grade_status_name(grade_status_t status);
 grade_t grade_without_run(grade_status_t status, const char *error);
 grade_t grade_of_unbuilt(const submission_t *submission);
 
-/* All but its count of accesses. */
+/* All but its count of accesses and its audit. */
 grade_t grade_of_run(const run_t *run, const scorecard_t *card);

@@ -2,16 +2,19 @@
 
 #include <fcntl.h>
 
+#include "driver/audit/audit.h"
 #include "driver/class/grading/terms.h"
 #include "driver/profile/profile.h"
 
-/* Counting accesses is slower than checking, and is given up after this long. */
+/* Counting accesses and auditing are slower than checking, and are given up after this long. */
 static const double COUNTING_SECONDS = 60;
+static const double AUDITING_SECONDS = 120;
 
+/* What is measured besides the score, while no submission is being timed. */
 typedef struct {
-    const settings_t *settings;
-    double accesses_per_op;
-} counting_t;
+    const class_t *class;
+    double accesses_per_op, checker;
+} extras_t;
 
 static int coordinator;
 
@@ -32,14 +35,29 @@ static void wait_for_turn(void) {
 }
 
 /* The count stands only if every trace could be counted. */
-static void count_and_wait(void *context, const run_t *run) {
-    counting_t *counting = context;
-    settings_t settings = *counting->settings;
+static double count_accesses(const run_t *run, settings_t settings) {
     settings.limits.deadline = seconds_now() + COUNTING_SECONDS;
     profile_t *profile = profile_take(run, &settings);
-    if (profile != NULL && seconds_now() < settings.limits.deadline)
-        counting->accesses_per_op = accesses_per_op(profile->total);
+    const bool is_whole = profile != NULL && seconds_now() < settings.limits.deadline;
+    const double count = is_whole ? accesses_per_op(profile->total) : NAN;
     profile_destroy(profile);
+    return count;
+}
+
+static double audit_checker(const run_t *run, plan_t plan) {
+    plan.settings.limits.deadline = seconds_now() + AUDITING_SECONDS;
+    audit_t *audit = audit_allocator(run->allocator, &plan);
+    const double share = share_caught(audit);
+    audit_destroy(audit);
+    return share;
+}
+
+static void measure_extras_and_wait(void *context, const run_t *run) {
+    extras_t *extras = context;
+    const plan_t *plan = &extras->class->terms.plan;
+    extras->accesses_per_op = count_accesses(run, plan->settings);
+    if (extras->class->audits)
+        extras->checker = audit_checker(run, *plan);
     wait_for_turn();
 }
 
@@ -47,12 +65,13 @@ static grade_t grade_submission(submission_t *submission, const class_t *class) 
     const allocator_t *allocator = submission_build(submission, class->rules);
     if (allocator == NULL)
         return grade_of_unbuilt(submission);
-    counting_t counting = {.settings = &class->terms.plan.settings, .accesses_per_op = NAN};
-    const observer_t observer = {.before_timing = count_and_wait, .context = &counting};
+    extras_t extras = {.class = class, .accesses_per_op = NAN, .checker = NAN};
+    const observer_t observer = {.before_timing = measure_extras_and_wait, .context = &extras};
     assessment_t assessment = assess(&allocator, 1, &class->terms, &observer);
     grade_t grade = grade_of_run(assessment.runs, assessment.cards);
     if (grade.status == GRADE_OK)
-        grade.accesses_per_op = counting.accesses_per_op;
+        grade.accesses_per_op = extras.accesses_per_op;
+    grade.checker = extras.checker;
     assessment_free(&assessment);
     return grade;
 }

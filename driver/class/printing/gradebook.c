@@ -16,9 +16,16 @@ static char *notes_of(const class_t *class, size_t index) {
 /* ---- Text ---- */
 
 static char *remark_on(const class_t *class, size_t index) {
-    const char *error = class->grades[index].error;
+    const grade_t *grade = &class->grades[index];
     SCOPED char *notes = notes_of(class, index);
-    return format("%s%s%s", error, *error != '\0' && *notes != '\0' ? "; " : "", notes);
+    SCOPED_LIST strings_t parts = {0};
+    if (*grade->error != '\0')
+        strings_add(&parts, grade->error);
+    if (*notes != '\0')
+        strings_add(&parts, notes);
+    if (!isnan(grade->checker))
+        strings_take(&parts, format("checker %.1f%%", 100 * grade->checker));
+    return strings_join(&parts, "; ");
 }
 
 void print_grades_heading(bool tabs) {
@@ -106,14 +113,18 @@ static void put_row(FILE *out, const class_t *class, size_t index, const char *s
         fputc(',', out);
         put_csv(out, texts[i]);
     }
-    fprintf(out, ",%s,%s\n", as_word(submission->late), as_figure(grade->course_score, 1, "").text);
+    fprintf(out, ",%s,%s", as_word(submission->late), as_figure(grade->course_score, 1, "").text);
+    if (class->audits)
+        fprintf(out, ",%s", as_figure(grade->checker, 4, "").text);
+    fputc('\n', out);
 }
 
 /* Each member of a team gets the team's row. */
 void write_grades_csv(FILE *out, const class_t *class) {
     fputs("name,status,score,deduction,utilization,kops,spread,noisy,accesses_per_op,valid_traces,"
-          "traces,error,notes,student,file,late,course_score\n",
+          "traces,error,notes,student,file,late,course_score",
           out);
+    fputs(class->audits ? ",checker\n" : "\n", out);
     for (size_t i = 0; i < class->download.count; i++)
         for (char **student = class->download.submissions[i].students.items;
              *student != NULL && class->grades[i].status != GRADE_PENDING; student++)
@@ -143,6 +154,8 @@ static void put_grade(json_t *json, const class_t *class, size_t index, const ch
     json_answer(json, "late", submission->late);
     json_real(json, "course_score", grade->course_score);
     json_answer(json, "course_builds", grade->course_builds);
+    if (class->audits)
+        json_real(json, "checker", grade->checker);
     SCOPED_LIST strings_t unused = {0};
     strings_add_all(&unused, &submission->unused);
     strings_add_all(&unused, &submission->clutter);
