@@ -2,7 +2,6 @@
 
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/live_blocks.h"
-#include "driver/why/recording/tag.h"
 #include "support/idmap.h"
 #include "support/random.h"
 
@@ -73,11 +72,13 @@ static bool name_word(const call_view_t *call, const event_t *write, word_t *wor
 
 /* ---- The wrong values ---- */
 
-/* Whatever the layout is, the word just before a payload describes it. */
+/* Whatever the layout is, the word just before a payload describes it. But once the block has been
+ * merged, a link may lie there. */
 static bool is_header(const call_view_t *call, const event_t *write) {
     const uintptr_t after = write->address + write->length;
     const bool is_before_payload = after == step_in(call)->result || after == call->old_payload;
-    return is_before_payload && write->length >= NARROWEST_TAG;
+    const bool could_be_link = write->value == 0 || is_in_heap(call->recording, write->value);
+    return is_before_payload && write->length >= NARROWEST_TAG && !could_be_link;
 }
 
 static uint64_t with_flag_flipped(const event_t *write, size_t index) {

@@ -2,11 +2,9 @@
  * ends the process, that is its reply, and another replay goes on from the next question. */
 #include "driver/audit/hearing.h"
 
-#include <limits.h>
 #include <signal.h>
 
 #include "driver/audit/rig.h"
-#include "driver/audit/snapshot.h"
 
 enum {
     /* A checker is in an endless loop if it makes more accesses than this on a healthy heap, */
@@ -51,7 +49,7 @@ static uint64_t access_limit(const session_t *session, const question_t *questio
     return ENDLESS_FACTOR * session->healthy_accesses + ENDLESS_MARGIN;
 }
 
-static void ask(session_t *session, question_t *question, const snapshot_t *healthy) {
+static void ask(session_t *session, question_t *question) {
     if (question->damage != NULL && !rig_damage(question->damage))
         return;
     sandbox_heartbeat();
@@ -64,11 +62,9 @@ static void ask(session_t *session, question_t *question, const snapshot_t *heal
     fflush(NULL);
     question->to = transcript_length();
     sandbox_drop_output(true);
-    if (question->damage == NULL) {
-        const size_t pointer_size = (size_t)allocator_bits(session->specimen->build) / CHAR_BIT;
-        question->changed_heap = heap_differs_from(healthy, pointer_size);
+    question->changed_heap = rig_restore();
+    if (question->damage == NULL)
         session->healthy_accesses = max_u64(session->healthy_accesses, rig_accesses());
-    }
 }
 
 /* In the older labs, the checker's first reply shows what it returns for a good heap. So each
@@ -86,18 +82,12 @@ static bool is_due(const session_t *session, size_t step) {
 
 static void ask_what_is_due(void *context, size_t step) {
     session_t *session = context;
-    if (!is_due(session, step) && !is_first_passed(session, step))
-        return;
-    snapshot_t healthy = snapshot_take(&session->specimen->globals);
     if (is_first_passed(session, step)) {
         rig_check();
-        snapshot_restore(&healthy);
+        rig_restore();
     }
-    for (; is_due(session, step); session->next++) {
-        ask(session, &session->questions[session->next], &healthy);
-        snapshot_restore(&healthy);
-    }
-    snapshot_destroy(&healthy);
+    for (; is_due(session, step); session->next++)
+        ask(session, &session->questions[session->next]);
     rig_limit_accesses(UINT64_MAX);
 }
 

@@ -1,5 +1,6 @@
 #include "driver/audit/rig.h"
 
+#include "driver/audit/journal.h"
 #include "driver/check/replay.h"
 #include "memlib.h"
 
@@ -16,19 +17,24 @@ static struct {
     connection_t allocator;
     failure_t *where;
     uint64_t accesses, most_accesses;
-    bool is_paused;
-    write_t writes[MOST_WRITES];
+    write_t writes[MOST_WRITES]; /* of the last call */
     size_t write_count;
+
+    /* Of a pause. */
+    bool is_paused;
+    size_t heap_size;
+    journal_t journal;
 } running;
 
 /* ---- Watching ---- */
 
-static bool is_allocators_word(uintptr_t address, size_t length) {
+static bool is_allocators_memory(uintptr_t address, size_t length) {
     const module_t *module = &running.allocator.module;
-    const bool is_in_globals =
-        lies_within(address, module->data_start, module->end - module->data_start);
-    return length <= WIDEST_WORD &&
-           (is_in_globals || lies_within(address, (uintptr_t)mem_heap_lo(), mem_heapsize()));
+    const uintptr_t heap = (uintptr_t)mem_heap_lo();
+    const uintptr_t end = address + length;
+    const bool is_in_globals = address >= module->data_start && end <= module->end;
+    const bool is_in_heap = address >= heap && end <= heap + mem_heapsize();
+    return address < end && (is_in_globals || is_in_heap);
 }
 
 static void on_access(uintptr_t address, size_t length, bool write, uintptr_t site) {
@@ -38,9 +44,11 @@ static void on_access(uintptr_t address, size_t length, bool write, uintptr_t si
         running.where->kind = FAIL_HANG;
         _exit(EXIT_FAILURE);
     }
-    if (!write || running.is_paused || running.write_count == MOST_WRITES)
+    if (!write || !is_allocators_memory(address, length))
         return;
-    if (is_allocators_word(address, length))
+    if (running.is_paused)
+        journal_note(&running.journal, address, length);
+    else if (length <= WIDEST_WORD && running.write_count < MOST_WRITES)
         running.writes[running.write_count++] = (write_t){
             .address = address, .length = length, .before = mem_read((void *)address, length)};
 }
@@ -56,10 +64,6 @@ uint64_t rig_accesses(void) {
 
 /* ---- Tampering ---- */
 
-void *rig_address_of(const global_t *global) {
-    return (void *)(running.allocator.module.bias + global->offset);
-}
-
 /* 0 if this build has no such variable. */
 static uintptr_t address_of_word(const word_t *word) {
     if (word->global == NULL)
@@ -67,7 +71,7 @@ static uintptr_t address_of_word(const word_t *word) {
     const globals_t *globals = &running.rig->specimen->globals;
     for (size_t i = 0; i < globals->count; i++)
         if (strcmp(globals->items[i].name, word->global) == 0)
-            return (uintptr_t)rig_address_of(&globals->items[i]) + word->offset;
+            return running.allocator.module.bias + globals->items[i].offset + word->offset;
     return 0;
 }
 
@@ -90,8 +94,19 @@ bool rig_damage(const heap_damage_t *damage) {
         wrong = last->before;
     else if (damage->kind == DAMAGE_STALE_VALUE)
         wrong = first->before;
+    journal_note(&running.journal, address, length);
     mem_write((void *)address, wrong, length);
     return true;
+}
+
+bool rig_restore(void) {
+    const bool was_resized = mem_heapsize() != running.heap_size;
+    const bool was_written = journal_undo(&running.journal);
+    if (was_resized) {
+        mem_reset_brk();
+        mem_sbrk((intptr_t)running.heap_size);
+    }
+    return was_resized || was_written;
 }
 
 static size_t current_step(void) {
@@ -109,7 +124,9 @@ bool rig_check(void) {
 static bool pause_replay(int line) {
     (void)line;
     running.is_paused = true;
+    running.heap_size = mem_heapsize();
     running.rig->pause(running.rig->context, current_step());
+    journal_forget(&running.journal);
     running.is_paused = false;
     running.write_count = 0;
     return true;

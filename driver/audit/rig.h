@@ -22,8 +22,9 @@ bool rig_damage(const heap_damage_t *damage);
 /* Whether the allocator's checker passes the heap. */
 bool rig_check(void);
 
+/* Undoes the damage, and whatever the checker wrote. True if the heap had been changed. */
+bool rig_restore(void);
+
 /* Starts the count of accesses again. The replay ends as a hang if it passes `most`. */
 void rig_limit_accesses(uint64_t most);
 uint64_t rig_accesses(void);
-
-void *rig_address_of(const global_t *global);
