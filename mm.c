@@ -213,15 +213,17 @@ typedef struct {
     uint32_t flush_above; /* with more bytes cached, a flush comes before any growth */
     uint32_t planned;     /* the size of heap that the tables were made for */
     uint16_t reopen_in;   /* misses to go until the medium caches open again */
-    int16_t review_in;    /* misses to go until the next review */
     uint16_t last_bin;
+    int8_t review_in; /* misses to go until the next review */
     uint8_t bin_bits; /* each doubling of size has 2^bin_bits bins */
     bool crowded;     /* malloc has carved something since the last block last grew */
+    bool settled;     /* nothing was freed since the pending frees were finished; for the checker */
 } heap_t;
 
 static heap_t heap;
 
 _Static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
+_Static_assert(REVIEW_PERIOD <= INT8_MAX, "review_in holds it");
 _Static_assert(sizeof(span_t) <= WORD, "a span's bookkeeping fits the word after its slots");
 _Static_assert(MM_SPAN_MAX >= 0 && MM_SPAN_MAX <= SPAN_BYTES / 2, "MM_SPAN_MAX is 0 to 512");
 _Static_assert(MM_CACHE_MAX >= 0 && MM_CACHE_MAX <= 1 << 18, "MM_CACHE_MAX is 0 to 256 KiB");
@@ -705,6 +707,7 @@ static void finish_pending_frees(void) {
     if (heap.newer != NULL)
         cache_or_release(owner_of(heap.newer), heap.newer);
     heap.older = heap.newer = NULL;
+    heap.settled = true;
 }
 
 /* Less than a span's worth is likely the rest of a new span, which a flush would not empty. */
@@ -1213,8 +1216,10 @@ ENTRY void free(void *ptr) {
     __builtin_prefetch((void *)((uintptr_t)ptr - WORD), 1); /* safe at any address */
     void *fetched = heap.newer;
     heap.newer = ptr;
-    if (!usually(is_mapped(fetched)) && fetched == NULL) /* one test does for most */
+    if (!usually(is_mapped(fetched)) && fetched == NULL) { /* one test does for most */
+        heap.settled = false;
         return;
+    }
     void *located = heap.older;
     block_t *owner = heap.older_owner;
     heap.older = fetched;
@@ -1246,12 +1251,15 @@ void *calloc(size_t count, size_t size) {
 
 /* ---- The checker ----
  *
- * It trusts the globals' pointers but no byte of the heap: each pointer is tested before it is
+ * It trusts the heap's bounds but no byte within them: each pointer is tested before it is
  * followed, and no list is walked further than its counts or its links allow. */
+
+enum { START_WORDS = 512 };
 
 typedef struct {
     int line;
     size_t holes, free_bytes, spans, partial_spans;
+    uint64_t starts[START_WORDS]; /* a bit for each unit; in a heap above 512 KiB, they share */
 } audit_t;
 
 static bool holds(const audit_t *audit, bool condition, const char *invariant, const void *where) {
@@ -1259,6 +1267,18 @@ static bool holds(const audit_t *audit, bool condition, const char *invariant, c
         fprintf(stderr, "mm_checkheap (line %d): %s, at block %p (heap + %zu)\n", audit->line,
                 invariant, where, distance(heap.start, where));
     return condition;
+}
+
+static void note_start(audit_t *audit, const block_t *block) {
+    const size_t unit = distance(heap.start, block) / UNIT;
+    audit->starts[unit / 64 % START_WORDS] |= (uint64_t)1 << unit % 64;
+}
+
+/* An allocated block has no footer, so nothing else shows if its size swallows a neighbour. */
+static bool check_start(const audit_t *audit, const block_t *block) {
+    const size_t unit = distance(heap.start, block) / UNIT;
+    return holds(audit, (audit->starts[unit / 64 % START_WORDS] >> unit % 64 & 1) != 0,
+                 "a block lies inside another", block);
 }
 
 /* The size of any kind of block, or 0 if its header makes no sense. */
@@ -1282,6 +1302,20 @@ static bool check_pointer(const audit_t *audit, uintptr_t payload, const void *f
     return holds(audit, offset > WORD && offset < distance(heap.start, heap.epilogue),
                  "a list link points outside the heap", from) &&
            holds(audit, offset % UNIT == 0, "a list link is not aligned", from);
+}
+
+/* It goes first, because every other test reads the tables. */
+static bool check_tables(const audit_t *audit) {
+    if (!check_pointer(audit, (uintptr_t)heap.bins, heap.start))
+        return false;
+    const plan_t plan = plan_tables(heap.planned, cache_max() != 0);
+    const bool is_as_planned = distance(heap.bins, heap.caches) == plan.caches &&
+                               distance(heap.bins, heap.span_map) == plan.span_map &&
+                               heap.last_bin == plan.last_bin && heap.bin_bits == plan.bin_bits &&
+                               heap.mapped == plan.mapped && heap.open_max <= plan.cache_max;
+    return holds(audit, is_as_planned, "the tables are not laid out as planned", tables_block()) &&
+           holds(audit, used_size(tables_block()) >= plan.end + WORD,
+                 "the tables do not fit their block", tables_block());
 }
 
 static bool is_mapped_span(block_t *block) {
@@ -1328,6 +1362,7 @@ static bool check_by_address(audit_t *audit) {
                    "the previous-free bit is wrong", block) ||
             (!is_hole && block->header & SPAN && !check_span(audit, block)))
             return false;
+        note_start(audit, block);
         after_hole = is_hole;
     }
     return holds(audit, block->header == ALLOCATED && !after_hole,
@@ -1388,26 +1423,31 @@ static bool check_span_tables(audit_t *audit) {
     return holds(audit, audit->partial_spans == 0, "a partial span is in no list", tables_block());
 }
 
-/* A cached object must still look allocated to its span or to the heap. */
-static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) {
+/* A cached or pending object must still look allocated to its span or to the heap. */
+static bool check_still_allocated(const audit_t *audit, void *object) {
     block_t *owner = owner_of(object);
-    const bool is_lendable = may_get_slot(capacity_of(owner));
-    if (!holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) ||
-        !holds(audit, capacity_of(owner) == (is_lendable ? round_up(capacity, UNIT) : capacity),
-               "an object is in the wrong cache", owner) ||
-        !holds(audit, capacity <= heap.open_max, "a closed cache is not empty", owner) ||
-        !holds(audit, object != heap.newer && object != heap.older, "an object was freed twice",
-               owner))
-        return false;
     if (!(owner->header & SPAN))
-        return check_extent(audit, owner);
-    if (!holds(audit, is_slot_of(owner, object), "a cached slot is not one of its span's", owner))
+        return check_extent(audit, owner) && check_start(audit, owner);
+    if (!holds(audit, is_slot_of(owner, object), "a freed slot is not one of its span's", owner) ||
+        !check_start(audit, owner))
         return false;
     const node_t *slot = slot_at(owner, span_of(owner)->top);
     size_t left = span_of(owner)->free_slots;
     for (; left > 0 && slot != object; left--)
         slot = slot->next.first;
-    return holds(audit, left == 0, "a cached slot is also free in its span", owner);
+    return holds(audit, left == 0, "a cached or pending slot is also free in its span", owner);
+}
+
+static bool check_cached(const audit_t *audit, node_t *object, size_t capacity) {
+    block_t *owner = owner_of(object);
+    const bool is_lendable = may_get_slot(capacity_of(owner));
+    return holds(audit, owner->header & ALLOCATED, "a cached block is free", owner) &&
+           holds(audit, capacity_of(owner) == (is_lendable ? round_up(capacity, UNIT) : capacity),
+                 "an object is in the wrong cache", owner) &&
+           holds(audit, capacity <= heap.open_max, "a closed cache is not empty", owner) &&
+           holds(audit, object != heap.newer && object != heap.older, "an object was freed twice",
+                 owner) &&
+           check_still_allocated(audit, object);
 }
 
 static bool check_caches(const audit_t *audit) {
@@ -1428,6 +1468,26 @@ static bool check_caches(const audit_t *audit) {
     return holds(audit, found == cached(), "the tally of cached objects is wrong", tables_block());
 }
 
+static bool check_pending_object(const audit_t *audit, void *object) {
+    if (object == NULL)
+        return true;
+    return check_pointer(audit, (uintptr_t)object, heap.start) &&
+           holds(audit, !heap.settled, "a finished free is still pending", block_of(object)) &&
+           holds(audit, owner_of(object)->header & ALLOCATED, "a pending block is free already",
+                 owner_of(object)) &&
+           check_still_allocated(audit, object);
+}
+
+static bool check_pending_frees(const audit_t *audit) {
+    if (!check_pending_object(audit, heap.newer) || !check_pending_object(audit, heap.older))
+        return false;
+    if (heap.older == NULL)
+        return true;
+    block_t *owner = owner_of(heap.older);
+    return holds(audit, heap.older != heap.newer, "an object was freed twice", owner) &&
+           holds(audit, heap.older_owner == owner, "a pending free has the wrong owner", owner);
+}
+
 bool mm_checkheap(int line) {
     audit_t audit = {.line = line};
     if (heap.start == NULL)
@@ -1436,6 +1496,7 @@ bool mm_checkheap(int line) {
                  "the heap's bounds are not memlib's", heap.epilogue) &&
            holds(&audit, *(word_t *)heap.start == ALLOCATED, "the prologue is damaged",
                  heap.start) &&
-           check_by_address(&audit) && check_bins(&audit) &&
-           (heap.mapped == 0 || check_span_tables(&audit)) && check_caches(&audit);
+           check_tables(&audit) && check_by_address(&audit) && check_bins(&audit) &&
+           (heap.mapped == 0 || check_span_tables(&audit)) && check_caches(&audit) &&
+           check_pending_frees(&audit);
 }

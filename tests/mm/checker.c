@@ -128,6 +128,23 @@ static void cache_a_runaway_block(void) {
     cached_block->next.first = payload_of(fake);
 }
 
+static void swallow_a_cached_block(void) {
+    block_t *inner = split(used[6], UNIT);
+    split(inner, PAYLOAD + WORD);
+    used[6]->header += PAYLOAD + WORD;
+    cached_block->next.first = payload_of(inner);
+}
+
+static void free_two(void *first, void *second) {
+    mm_free(first);
+    mm_free(second);
+}
+
+static void lose_the_pending_owner(void) {
+    free_two(payload_of(used[6]), payload_of(used[7]));
+    heap.older_owner = used[7];
+}
+
 #define OUTSIDE ((node_t *)&heap)
 
 /* Each row is a test's name, the damage that it does, and what the checker has to say. */
@@ -176,6 +193,16 @@ static void cache_a_runaway_block(void) {
     X(cached_and_in_span, cached_slot->next.first = top_of(span), "also free in its span")         \
     X(cached_twice, cache(cached_block), "double free")                                            \
     X(pending_and_cached, mm_free(cached_block), "freed twice")                                    \
+    X(swallowed_block, swallow_a_cached_block(), "inside another")                                 \
+    X(tables_lost, heap.bins = NULL, "points outside the heap")                                    \
+    X(tables_misplaced, heap.caches++, "not laid out as planned")                                  \
+    X(tables_cramped, tables_block()->header -= UNIT, "do not fit their block")                    \
+    X(pending_outside, free_two(NULL, OUTSIDE), "points outside the heap")                         \
+    X(pending_after_all, heap.newer = payload_of(used[7]), "still pending")                        \
+    X(pending_hole, mm_free(payload_of(hole)), "free already")                                     \
+    X(pending_free_slot, mm_free(top_of(span)), "also free in its span")                           \
+    X(pending_twice, free_two(payload_of(used[7]), payload_of(used[7])), "freed twice")            \
+    X(pending_owner, lose_the_pending_owner(), "wrong owner")                                      \
     X(cached_object_count, heap.freed += ONE_OBJECT, "tally of cached objects")                    \
     X(cached_byte_count, heap.freed += WORD, "tally of cached objects")
 
