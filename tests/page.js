@@ -55,6 +55,9 @@
     note("allocators", "#allocators button");
     note("changes", "#changes h3");
     note("hot", "#hot-lines td:first-child");
+    note("audit", "#audit-summary");
+    note("blind", "#blind-spots li:first-child p");
+    note("findings", "#findings code");
     note("opens", "#position");
     note("message", "#message");
     const canvas = byId("map"), box = canvas.getBoundingClientRect(), tips = new Set();

@@ -73,6 +73,15 @@ a_failure_opens_with_its_cause_and_its_story_steps() {
     says 'short trace: [^;]* 5 a 0 [0-9]+ 6 '
 }
 
+an_audit_has_a_section() {
+    sed 's|block->next = free_list;|& /* <u> */|' examples/explicit.c >"$WORK/marked.c"
+    exits 0 ./mdriver --audit --rounds 0 --report "$WORK/page.html" -f "$TRACE" --allocator "$WORK/marked.c"
+    drive
+    says '^first: Audit of marked.c'
+    says 'audit: The heap checker reported [0-9]+ of [0-9]+ harmful'
+    says 'blind: It noticed 0 of [^;]* from marked.c:[0-9]+, in list_remove: [^|]* \| Check that each link'
+}
+
 a_long_trace_is_sampled() {
     "$REPTOOL" generate --ops 400000 -o "$WORK/long.rep"
     exits 0 ./mdriver --rounds 0 --report "$WORK/page.html" -f "$WORK/long.rep"
@@ -97,4 +106,4 @@ a_class_is_plotted_and_sorted() {
 run the_map_steps_and_names_blocks advice_comes_first_and_the_worst_trace_is_open \
     a_failure_opens_with_its_cause_and_its_story_steps a_long_trace_is_sampled \
     a_class_is_plotted_and_sorted the_page_has_the_terminals_figures_and_keeps_the_moment \
-    a_crash_is_promised_no_outline
+    a_crash_is_promised_no_outline an_audit_has_a_section

@@ -3,6 +3,8 @@
 #include "driver/audit/roles.h"
 #include "driver/audit/source_lines.h"
 
+enum { WORDS_PER_TYPICAL_ROLE = 4 };
+
 typedef struct {
     const place_t *place;
     blind_spot_t spot;
@@ -16,22 +18,25 @@ typedef struct {
 
 static line_record_t *record_for(line_records_t *records, const place_t *place) {
     for (size_t i = 0; i < records->count; i++)
-        if (is_same_line(records->items[i].place, place))
+        if (share_a_line(records->items[i].place, place))
             return &records->items[i];
     APPEND(records->items, records->count, (line_record_t){.place = place});
     return &records->items[records->count - 1];
 }
 
-static role_t commonest_role(const line_record_t *record) {
-    role_t commonest = ROLE_UNKNOWN;
-    for (role_t role = 0; role < ROLE_COUNT; role++)
-        if (record->unreported_by_role[role] > record->unreported_by_role[commonest])
-            commonest = role;
-    return commonest;
-}
-
 static size_t unreported(const blind_spot_t *spot) {
     return spot->score.missed + spot->score.crashed;
+}
+
+/* A role is often unknown only because that one heap could not be mapped. */
+static role_t commonest_role(const line_record_t *record) {
+    const size_t *counts = record->unreported_by_role;
+    role_t commonest = ROLE_UNKNOWN + 1;
+    for (role_t role = commonest; role < ROLE_COUNT; role++)
+        if (counts[role] > counts[commonest])
+            commonest = role;
+    const bool is_typical = WORDS_PER_TYPICAL_ROLE * counts[commonest] >= unreported(&record->spot);
+    return is_typical ? commonest : ROLE_UNKNOWN;
 }
 
 static int largest_first(const void *a, const void *b) {
@@ -48,7 +53,7 @@ static places_t locate_damages(const subject_t *subject, const damages_t *damage
     SCOPED origin_t *origins = allocate(damages->count, sizeof *origins);
     for (size_t i = 0; i < damages->count; i++)
         origins[i].write = damages->items[i].write;
-    return locate_origins(subject->specimen.build, origins, damages->count);
+    return locate_origins(subject->specimen->build, origins, damages->count);
 }
 
 void find_blind_spots(audit_t *audit, const subject_t *subject, const damages_t *damages,

@@ -60,7 +60,7 @@ static bool name_word(const call_view_t *call, const event_t *write, word_t *wor
     *word = (word_t){.offset = write->address - run->heap_start, .length = write->length};
     if (is_in_heap(call->recording, write->address))
         return true;
-    const globals_t *globals = &call->subject->specimen.globals;
+    const globals_t *globals = &call->subject->specimen->globals;
     for (size_t i = 0; i < globals->count; i++) {
         word->global = globals->items[i].name;
         word->offset = write->address - (run->module.bias + globals->items[i].offset);

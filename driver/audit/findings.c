@@ -61,7 +61,7 @@ static origin_t origin_of(const subject_t *subject, const breaches_t *breaches,
 
 static finding_t *finding_for(audit_t *audit, finding_kind_t kind, const place_t *place) {
     for (size_t i = 0; i < audit->finding_count; i++)
-        if (audit->findings[i].kind == kind && is_same_line(&audit->findings[i].line.place, place))
+        if (audit->findings[i].kind == kind && share_a_line(&audit->findings[i].line.place, place))
             return &audit->findings[i];
     APPEND(audit->findings, audit->finding_count,
            (finding_t){.kind = kind, .line = source_line_at(place)});
@@ -75,7 +75,7 @@ void add_findings(audit_t *audit, const subject_t *subject) {
     SCOPED origin_t *origins = allocate(breaches.count, sizeof *origins);
     for (size_t i = 0; i < breaches.count; i++)
         origins[i] = origin_of(subject, &breaches, &breaches.items[i]);
-    places_t places = locate_origins(subject->specimen.build, origins, breaches.count);
+    places_t places = locate_origins(subject->specimen->build, origins, breaches.count);
     for (size_t i = 0; i < breaches.count; i++)
         finding_for(audit, breaches.items[i].kind, &places.items[i])->count++;
     places_destroy(&places);

@@ -29,7 +29,7 @@ static bool survives(const subject_t *subject, size_t number, const heap_damage_
     experiment_t experiment = {.damage = damage,
                                .most_accesses = most_accesses_in(exercise->recording)};
     const rig_t rig = {
-        .specimen = &subject->specimen,
+        .specimen = subject->specimen,
         .trace = exercise->workload.whole,
         .settings = &subject->settings,
         .pause = damage_when_due,

@@ -97,7 +97,7 @@ static void ask_what_is_due(void *context, size_t step) {
 static reply_kind_t reply_by_dying(const failure_t *death) {
     const bool is_meant = death->code == SIGABRT || death->code == SIGILL || death->code == SIGTRAP;
     if (death->kind == FAIL_EXIT || (death->kind == FAIL_CRASH && is_meant))
-        return REPLY_OBJECTED;
+        return REPLY_QUIT;
     return REPLY_BROKE_DOWN;
 }
 

@@ -6,7 +6,8 @@
 typedef enum {
     REPLY_NONE, /* it was not asked */
     REPLY_PASSED,
-    REPLY_OBJECTED,   /* by what it returned, by aborting or by exiting */
+    REPLY_OBJECTED,   /* by what it returned */
+    REPLY_QUIT,       /* it objected by aborting or exiting */
     REPLY_BROKE_DOWN, /* it crashed or hung */
 } reply_kind_t;
 

@@ -1,5 +1,7 @@
 #include "driver/audit/result.h"
 
+static const double CHATTY_SHARE = 0.9; /* of the healthy heaps that it passes */
+
 void score_add(score_sheet_t *score, verdict_t verdict) {
     switch (verdict) {
     case VERDICT_UNASKED:
@@ -22,6 +24,11 @@ void score_add(score_sheet_t *score, verdict_t verdict) {
         break;
     }
     score->harmful++;
+}
+
+bool is_chatty(const manners_t *manners) {
+    const size_t passed = manners->heaps - manners->false_alarms - manners->breakdowns;
+    return manners->printed > 0 && (double)manners->printed >= CHATTY_SHARE * (double)passed;
 }
 
 double share_caught(const audit_t *audit) {

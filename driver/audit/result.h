@@ -18,7 +18,7 @@ typedef enum {
     VERDICT_PRINTED, /* a complaint, but then it did not object */
     VERDICT_MISSED,
     VERDICT_CRASHED, /* or hung */
-    VERDICT_MASKED,  /* it does not pass that heap even without the damage */
+    VERDICT_MASKED,  /* it faults that heap even without the damage */
 } verdict_t;
 
 /* The harmful damages are the caught, missed, crashed and masked ones. */
@@ -35,6 +35,9 @@ typedef struct {
     char *alarm;   /* the first line that it printed with a false alarm, or NULL */
     char *chatter; /* and without one */
 } manners_t;
+
+/* It prints as a matter of course. What a checker prints only now and then is a complaint. */
+bool is_chatty(const manners_t *manners);
 
 /* What a word is for. */
 typedef enum {
@@ -86,6 +89,8 @@ typedef struct {
 
 typedef struct {
     const char *obstacle; /* why there was no audit, or NULL */
+
+    bool avoids_realloc; /* because the allocator fails the traces that have it */
 
     bool has_checker;
     size_t damages; /* that were tried */

@@ -3,10 +3,14 @@
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/tag.h"
 
-enum { LINKS_PER_BLOCK = 2 };
+enum {
+    LINKS_PER_BLOCK = 2,
+    FEWEST_CONVINCING_BLOCKS = 8, /* in a map, if the heap cannot always be mapped */
+};
 
 /* The healthy heap after one call. */
 typedef struct {
+    const exercise_t *exercise;
     const recording_t *recording;
     const layout_t *layout;
     const heap_map_t *map;
@@ -15,6 +19,7 @@ typedef struct {
 
 static scene_t scene_at(const exercise_t *exercise, size_t step) {
     return (scene_t){
+        .exercise = exercise,
         .recording = exercise->recording,
         .layout = &exercise->atlas.layout,
         .map = &exercise->atlas.maps[step],
@@ -63,8 +68,8 @@ static void count_links(link_census_t *census, const scene_t *scene) {
 }
 
 /* A tree's nodes have two links as well, and a mini-block has only one. */
-static bool links_lead_back(const scene_t *scene, const exercise_t *exercise) {
-    const scene_t last = scene_at(exercise, STEP_COUNT - 1);
+static bool links_lead_back(const scene_t *scene) {
+    const scene_t last = scene_at(scene->exercise, STEP_COUNT - 1);
     link_census_t census = {0};
     count_links(&census, scene);
     count_links(&census, &last);
@@ -81,12 +86,26 @@ static bool leads_to_free_block(const scene_t *scene, uint64_t link) {
     return target != NULL && target->is_free;
 }
 
+/* As next fit's rover does, or a pointer to the last block. */
+static bool ever_leads_to_live_block(const exercise_t *exercise, const event_t *write) {
+    for (size_t step = 0; step < STEP_COUNT; step++) {
+        const scene_t scene = scene_at(exercise, step);
+        const word_state_t word =
+            word_before(scene.recording, write->address, write->length, scene.moment);
+        const mapped_block_t *target = target_of(&scene, word.value);
+        if (target != NULL && target->is_live)
+            return true;
+    }
+    return false;
+}
+
 /* A head leads to a free block, or else it is being emptied. */
 static bool could_be_head(const scene_t *scene, const heap_damage_t *damage) {
     const bool held_pointer = is_in_heap(scene->recording, damage->wrong_value);
     const bool is_emptied = damage->write->value == 0 && held_pointer;
     return could_be_link(scene, damage->write) &&
-           (is_emptied || leads_to_free_block(scene, damage->write->value));
+           (is_emptied || leads_to_free_block(scene, damage->write->value)) &&
+           !ever_leads_to_live_block(scene->exercise, damage->write);
 }
 
 /* ---- Tags ---- */
@@ -116,7 +135,8 @@ role_t role_of(const subject_t *subject, const heap_damage_t *damage) {
     const exercise_t *exercise = &subject->exercises[damage->exercise];
     const scene_t scene = scene_at(exercise, damage->step);
     const event_t *write = damage->write;
-    if (!exercise->atlas.is_complete || scene.map->count == 0)
+    const size_t fewest = exercise->atlas.is_complete ? 1 : FEWEST_CONVINCING_BLOCKS;
+    if (scene.map->count < fewest)
         return ROLE_UNKNOWN;
     if (write->address == scene.map->epilogue)
         return role_in_epilogue(scene.layout, damage);
@@ -130,5 +150,5 @@ role_t role_of(const subject_t *subject, const heap_damage_t *damage) {
         return could_be_head(&scene, damage) ? ROLE_LIST_HEAD : ROLE_UNKNOWN;
     if (!could_be_link(&scene, write))
         return ROLE_UNKNOWN;
-    return links_lead_back(&scene, exercise) ? ROLE_TWO_WAY_LINK : ROLE_LINK;
+    return links_lead_back(&scene) ? ROLE_TWO_WAY_LINK : ROLE_LINK;
 }

@@ -58,7 +58,7 @@ void places_destroy(places_t *places) {
     free(places->items);
 }
 
-bool is_same_line(const place_t *a, const place_t *b) {
+bool share_a_line(const place_t *a, const place_t *b) {
     return a->line == b->line && strcmp(a->path, b->path) == 0;
 }
 

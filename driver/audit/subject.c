@@ -13,18 +13,18 @@ static settings_t settings_within(const settings_t *given) {
     return settings;
 }
 
-subject_t subject_open(specimen_t specimen, const settings_t *settings) {
+subject_t subject_open(const specimen_t *specimen, const settings_t *settings, bool with_realloc) {
     subject_t subject = {
         .specimen = specimen, .settings = settings_within(settings), .passes = true};
     const search_t search = {
-        .allocator = specimen.build,
+        .allocator = specimen->build,
         .settings = subject.settings,
         .mode = REPLAY_ONCE,
         .unguarded = true,
     };
     for (size_t i = 0; i < WORKLOAD_COUNT; i++) {
         exercise_t *exercise = &subject.exercises[i];
-        exercise->workload = workload_create(i, !specimen.build->lacks_realloc);
+        exercise->workload = workload_create(i, with_realloc);
         exercise->recording = record(&search, exercise->workload.opening);
         if (exercise->recording->failure.kind != FAIL_NONE || exercise->recording->overflowed)
             subject.passes = false;
@@ -40,5 +40,4 @@ void subject_close(subject_t *subject) {
         recording_destroy(subject->exercises[i].recording);
         workload_destroy(&subject->exercises[i].workload);
     }
-    specimen_destroy(&subject->specimen);
 }

@@ -15,12 +15,12 @@ typedef struct {
 } exercise_t;
 
 typedef struct {
-    specimen_t specimen;
+    const specimen_t *specimen;
     settings_t settings; /* for every replay */
     exercise_t exercises[WORKLOAD_COUNT];
     bool passes; /* every opening; otherwise the atlases are empty */
 } subject_t;
 
-/* It takes the specimen over, which must have been built. */
-subject_t subject_open(specimen_t specimen, const settings_t *settings);
+/* The specimen must have been built, and must outlive the subject. */
+subject_t subject_open(const specimen_t *specimen, const settings_t *settings, bool with_realloc);
 void subject_close(subject_t *subject);

@@ -39,6 +39,7 @@ static void note_manners(manners_t *manners, const reply_t *reply) {
         quote_once(&manners->chatter, reply->printed);
         break;
     case REPLY_OBJECTED:
+    case REPLY_QUIT:
         manners->false_alarms++;
         quote_once(&manners->alarm, reply->printed);
         break;
@@ -53,17 +54,37 @@ static void note_manners(manners_t *manners, const reply_t *reply) {
 
 /* ---- Damaged heaps ---- */
 
+static bool says_more(const char *healthy_text, const char *damaged_text) {
+    vocabulary_t before = {0};
+    vocabulary_learn(&before, healthy_text);
+    const bool is_more = has_new_word(&before, damaged_text);
+    vocabulary_destroy(&before);
+    return is_more;
+}
+
+/* `chatter` is all that a chatty checker says of healthy heaps, and NULL for any other checker. */
+static bool complains(const reply_t *healthy, const reply_t *damaged, vocabulary_t *chatter) {
+    if (chatter != NULL)
+        return has_new_word(chatter, damaged->printed);
+    if (healthy->printed == NULL)
+        return damaged->printed != NULL;
+    return says_more(healthy->printed, damaged->printed);
+}
+
 /* A checker that complains and then crashes has still told its user what is wrong. */
-static verdict_t verdict_on(const reply_t *healthy, const reply_t *damaged, vocabulary_t *usual) {
+static verdict_t verdict_on(const reply_t *healthy, const reply_t *damaged, vocabulary_t *chatter) {
     if (healthy->kind != REPLY_PASSED)
         return VERDICT_MASKED;
     if (damaged->kind == REPLY_NONE)
         return VERDICT_UNASKED;
-    if (damaged->kind == REPLY_OBJECTED)
+    if (damaged->kind == REPLY_OBJECTED || damaged->kind == REPLY_QUIT)
         return VERDICT_OBJECTED;
-    if (is_complaint(usual, damaged->printed))
+    if (complains(healthy, damaged, chatter))
         return VERDICT_PRINTED;
-    return damaged->kind == REPLY_PASSED ? VERDICT_MISSED : VERDICT_CRASHED;
+    if (damaged->kind == REPLY_BROKE_DOWN)
+        return VERDICT_CRASHED;
+    const bool complained_anyway = chatter == NULL && healthy->printed != NULL;
+    return complained_anyway ? VERDICT_MASKED : VERDICT_MISSED;
 }
 
 judgement_t judge_hearing(const hearing_t *hearing, const damages_t *damages) {
@@ -77,10 +98,11 @@ judgement_t judge_hearing(const hearing_t *hearing, const damages_t *damages) {
                 vocabulary_learn(&usual, reply->printed);
         }
     }
+    vocabulary_t *chatter = is_chatty(&judgement.manners) ? &usual : NULL;
     for (size_t i = 0; i < damages->count; i++) {
         const heap_damage_t *damage = &damages->items[i];
         const reply_t *healthy = &hearing->healthy[damage->exercise][damage->step];
-        judgement.verdicts[i] = verdict_on(healthy, &hearing->damaged[i], &usual);
+        judgement.verdicts[i] = verdict_on(healthy, &hearing->damaged[i], chatter);
         score_add(&judgement.score, judgement.verdicts[i]);
     }
     vocabulary_destroy(&usual);

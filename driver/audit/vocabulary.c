@@ -35,21 +35,18 @@ static uint32_t *entry_for(vocabulary_t *vocabulary, token_t token) {
     return idmap_at(&vocabulary->words, hash);
 }
 
-void vocabulary_learn(vocabulary_t *vocabulary, const char *healthy_text) {
-    if (healthy_text == NULL)
+void vocabulary_learn(vocabulary_t *vocabulary, const char *text) {
+    if (text == NULL)
         return;
-    vocabulary->has_spoken = true;
-    for (token_t token = token_after((token_t){.start = healthy_text}); token.length > 0;
+    for (token_t token = token_after((token_t){.start = text}); token.length > 0;
          token = token_after(token))
         if (is_word(token))
             *entry_for(vocabulary, token) = HEARD;
 }
 
-bool is_complaint(vocabulary_t *vocabulary, const char *text) {
+bool has_new_word(vocabulary_t *vocabulary, const char *text) {
     if (text == NULL)
         return false;
-    if (!vocabulary->has_spoken)
-        return true;
     for (token_t token = token_after((token_t){.start = text}); token.length > 0;
          token = token_after(token))
         if (is_word(token) && *entry_for(vocabulary, token) == UNHEARD)

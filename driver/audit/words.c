@@ -1,5 +1,7 @@
 #include "driver/audit/words.h"
 
+#include "driver/lab/checker_call.h"
+
 static const char *const DAMAGE_NAMES[DAMAGE_KINDS] = {
     [DAMAGE_LOST_WRITE] = "lost write",
     [DAMAGE_STALE_VALUE] = "stale value",
@@ -23,8 +25,9 @@ static const char *const INVARIANTS[ROLE_COUNT] = {
                   "block exactly once.",
     [ROLE_TWO_WAY_LINK] = "Check that each link leads to a free block whose opposite link leads "
                           "back, also at a list's ends, and that every free block is listed.",
-    [ROLE_LIST_HEAD] = "Check that each list starts at a free block that belongs first in it, and "
-                       "that the lists hold every free block exactly once.",
+    [ROLE_LIST_HEAD] =
+        "Check that each list's head is empty or leads to a free block that belongs there, and "
+        "that the lists hold every free block exactly once.",
 };
 
 /* Each completes "left". */
@@ -38,6 +41,9 @@ static const char *const BREACHES[FINDING_KINDS] = {
     [FINDING_UNLISTED] = "a free block in no list, and the heap then grew though that block had "
                          "room",
 };
+
+static const char WHO_IS_WRONG[] =
+    "Either it is wrong, or the allocator breaks one of its rules. -D calls it on your traces.";
 
 /* ---- Lines ---- */
 
@@ -78,10 +84,19 @@ static void describe_finding(finding_t *finding) {
 
 /* ---- The checker ---- */
 
+static char *describe_absence(const allocator_t *allocator) {
+    SCOPED char *call = checker_call(allocator->recipe.source);
+    if (call != NULL)
+        return format(
+            "There is no heap checker in this build, though the source has one. If an #ifdef "
+            "leaves it out, define its macro, as in CFLAGS=-DNAME mdriver --audit.");
+    return format("There is no heap checker. Write `%s`.", allocator->edition->family->checker);
+}
+
 static char *summarize_checker(const audit_t *audit, const allocator_t *allocator) {
     const score_sheet_t *score = &audit->score;
     if (!audit->has_checker)
-        return format("There is no heap checker. Write `%s`.", allocator->edition->family->checker);
+        return describe_absence(allocator);
     if (score->harmful == 0)
         return format("No damage did any harm, so there was nothing for the heap checker to find.");
     if (score->missed == score->harmful)
@@ -94,7 +109,7 @@ static char *summarize_checker(const audit_t *audit, const allocator_t *allocato
         add_text(&text, " It missed %zu, and crashed or hung on %zu.", score->missed,
                  score->crashed);
     if (score->masked > 0)
-        add_text(&text, " %zu were in heaps that it does not pass even when they are healthy.",
+        add_text(&text, " %zu could not be judged, because it faults those heaps even undamaged.",
                  score->masked);
     return text;
 }
@@ -108,9 +123,8 @@ static void add_quoting(strings_t *remarks, char *remark, const char *quote) {
 static void remark_on_manners(strings_t *remarks, const manners_t *manners) {
     if (manners->false_alarms > 0)
         add_quoting(remarks,
-                    format("False alarms: it objects to %zu of %zu undamaged heaps. Either it is "
-                           "wrong, or the allocator breaks one of its rules; -D shows where.",
-                           manners->false_alarms, manners->heaps),
+                    format("False alarms: it objects to %zu of %zu undamaged heaps. %s",
+                           manners->false_alarms, manners->heaps, WHO_IS_WRONG),
                     manners->alarm);
     if (manners->breakdowns > 0)
         strings_take(remarks, format("It crashes or hangs on %zu of %zu undamaged heaps.",
@@ -119,16 +133,20 @@ static void remark_on_manners(strings_t *remarks, const manners_t *manners) {
         strings_take(remarks, format("It changes the heap, or a pointer into it, on %zu of %zu "
                                      "undamaged heaps. A checker should only read.",
                                      manners->changed, manners->heaps));
+    const char *lesson =
+        is_chatty(manners) ? "A checker should be silent when all is well." : WHO_IS_WRONG;
     if (manners->printed > 0)
         add_quoting(remarks,
-                    format("It prints on %zu of %zu undamaged heaps. A checker should be silent "
-                           "when all is well.",
-                           manners->printed, manners->heaps),
+                    format("It prints on %zu of %zu undamaged heaps. %s", manners->printed,
+                           manners->heaps, lesson),
                     manners->chatter);
 }
 
 static void remark_on_checker(audit_t *audit) {
     strings_t *remarks = &audit->remarks;
+    if (audit->avoids_realloc)
+        strings_add(remarks, "The allocator fails short random traces that call realloc, so the "
+                             "audit left realloc out. reptool fuzz looks for such a trace.");
     if (audit->needs_debug)
         strings_take(remarks, format("That is with DEBUG defined, as in mdriver-dbg. Without it, "
                                      "it reports %zu.",
@@ -139,16 +157,16 @@ static void remark_on_checker(audit_t *audit) {
                                      "returns failure, aborts or exits.",
                                      audit->score.only_printed));
     if (audit->score.crashed > 0)
-        strings_add(remarks, "To get through a damaged heap, it has to test each size and link "
-                             "before it follows it, and to limit each loop.");
+        strings_add(remarks, "To survive damage, it has to test each size and link before it "
+                             "follows it, and limit each loop.");
 }
 
 /* ---- The heap ---- */
 
 static char *summarize_heap(const audit_t *audit) {
     if (!audit->is_textbook_heap)
-        return format("No findings: the heap is not laid out as the textbook's is, so its rules "
-                      "were not applied.");
+        return format("No findings: the heap's layout was not recognized as the textbook's, so its "
+                      "rules were not applied.");
     char *text = format("No findings in the undamaged heaps.");
     if (audit->finding_count > 0)
         replace_text(&text, format("%zu finding%s in the undamaged heaps.", audit->finding_count,

@@ -77,7 +77,8 @@ workload_t workload_create(size_t number, bool with_realloc) {
         add_free(&author);
     for (size_t i = 0; i < CLOSING_OPS; i++)
         add_any(&author);
-    return (workload_t){.opening = trace_scaled(author.trace, OPENING_OPS, NULL, 0),
+    /* One call more, because a recording does not show that its last block is filled. */
+    return (workload_t){.opening = trace_scaled(author.trace, OPENING_OPS + 1, NULL, 0),
                         .whole = author.trace};
 }
 

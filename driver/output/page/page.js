@@ -12,7 +12,7 @@
  * @typedef {{name: string, valid: boolean, utilization: ?number, comparable_kops: ?number, index: ?number,
  *            errors: number, calloc_error: ?string, accesses_per_op: ?number, profile?: Profile,
  *            why?: Why, advice?: {standing: string, changes: Change[], closing: string},
- *            traces: Result[]}} Run
+ *            audit?: Audit, traces: Result[]}} Run
  */
 
 const PARTS = new Map([
@@ -150,6 +150,7 @@ function showRun(index) {
   });
   byId("why").hidden = !run.why;
   if (run.why) showWhy(name, run.why);
+  showAudit(name, run.audit);
   showAdvice(name, run);
   showProfile(name, run);
   showTrace(view.trace);
