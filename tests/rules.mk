@@ -8,7 +8,7 @@ UNIT_TESTS := $(addprefix $(BUILD)/tests/, units scoring advice forecast layouts
 
 TESTS += $(UNIT_TESTS) $(addprefix tests/driver/, mdriver.sh diagnosis.sh editions.sh handout.sh bits.sh \
     safety.sh tools.sh why.sh explain.sh class.sh scores.sh course.sh downloads.sh comparing.sh \
-    fairness.sh building.sh settings.sh examples.sh) \
+    fairness.sh building.sh settings.sh examples.sh audit.sh) \
     tests/docs.sh tests/layers.sh tests/build.sh tests/install.sh tests/release/promises.sh
 SANITIZER_TESTS += $(BUILD)/tests/units-asan tests/driver/debug.sh
 TEST_HELPERS += $(BUILD)/tests/recordee

@@ -7,7 +7,8 @@
 
 enum {
     CALLS_PER_BREACH = 6, /* a rule that is broken more often is not this allocator's */
-    MOST_REPAIRS = 12,    /* that are tried for one rule */
+    LARGEST_MINI_BLOCK = 32,
+    MOST_REPAIRS = 12, /* that are tried for one rule */
 };
 
 typedef struct {
@@ -44,7 +45,7 @@ static const event_t *write_behind(const lead_t *lead) {
     return own != NULL ? own : first_write(lead, suspect->other, suspect->other);
 }
 
-/* ---- Flags, footers and links ---- */
+/* ---- Flags and footers ---- */
 
 typedef enum { REPAIR_BREAKS_IT, REPAIR_IS_IGNORED, REPAIR_IS_HEEDED } repair_effect_t;
 
@@ -68,18 +69,20 @@ static repair_effect_t try_repair(const lead_t *lead) {
     return repaired.path == untouched.path ? REPAIR_IS_IGNORED : REPAIR_IS_HEEDED;
 }
 
-/* If the textbook's value ever breaks the allocator, the word means something else to it. */
-static void add_misleading_words(breaches_t *breaches, finding_kind_t kind, const leads_t *leads) {
+/* False if there are none. If the textbook's value ever breaks the allocator, the word means
+ * something else to it. */
+static bool add_misleading_tags(breaches_t *breaches, finding_kind_t kind, const leads_t *leads) {
     const size_t earlier = breaches->count;
     for (size_t i = 0; i < min_u64(leads->count, MOST_REPAIRS); i++) {
         const repair_effect_t effect = try_repair(&leads->items[i]);
         if (effect == REPAIR_BREAKS_IT) {
             breaches->count = earlier;
-            return;
+            break;
         }
         if (effect == REPAIR_IS_HEEDED)
             add_breach(breaches, kind, write_behind(&leads->items[i]));
     }
+    return breaches->count > earlier;
 }
 
 /* ---- Free neighbours ---- */
@@ -100,26 +103,29 @@ static bool is_after_free(const lead_t *lead) {
     return lead->exercise->recording->trace->ops[lead->suspect.step - 1].kind == OP_FREE;
 }
 
-/* The wrong flag that hid a free neighbour from this block, or NULL. */
-static const lead_t *flag_behind(const lead_t *pair, const leads_t *wrong_flags) {
+/* The header or the footer where the pair meets, if that was wrong and so hid one from the other;
+ * or NULL. */
+static const lead_t *tag_behind(const lead_t *pair, const leads_t *wrong_tags) {
+    const uintptr_t boundary = pair->suspect.address;
     const lead_t *latest = NULL;
-    for (size_t i = 0; i < wrong_flags->count; i++) {
-        const lead_t *flag = &wrong_flags->items[i];
-        if (flag->exercise == pair->exercise && flag->suspect.address == pair->suspect.address &&
-            flag->suspect.step <= pair->suspect.step)
-            latest = flag;
+    for (size_t i = 0; i < wrong_tags->count; i++) {
+        const lead_t *tag = &wrong_tags->items[i];
+        const suspect_t *word = &tag->suspect;
+        const bool is_there = word->address == boundary || word->address + word->length == boundary;
+        if (tag->exercise == pair->exercise && is_there && word->step <= pair->suspect.step)
+            latest = tag;
     }
     return latest;
 }
 
-/* Merging is the allocator's rule only if free always does it, unless a wrong flag misleads it. */
-static void add_unmerged(breaches_t *breaches, const leads_t *pairs, const leads_t *wrong_flags) {
+/* Merging is the allocator's rule only if free always does it, unless a wrong tag misleads it. */
+static void add_unmerged(breaches_t *breaches, const leads_t *pairs, const leads_t *wrong_tags) {
     const size_t earlier = breaches->count;
     for (size_t i = 0; i < pairs->count; i++) {
         const lead_t *pair = &pairs->items[i];
-        const lead_t *flag = flag_behind(pair, wrong_flags);
-        if (flag != NULL) {
-            add_breach(breaches, FINDING_UNMERGED, write_behind(flag));
+        const lead_t *tag = tag_behind(pair, wrong_tags);
+        if (tag != NULL) {
+            add_breach(breaches, FINDING_UNMERGED, write_behind(tag));
         } else if (is_after_free(pair)) {
             breaches->defers_merging = true;
             breaches->count = earlier;
@@ -163,7 +169,8 @@ static void add_unlisted(breaches_t *breaches, const leads_t *leads) {
 
 /* ---- The whole ---- */
 
-/* FINDING_KINDS for a fault that, in an allocator that passes, only shows another layout. */
+/* FINDING_KINDS for any other fault. A wrong size or link soon makes an allocator fail, so in one
+ * that passes it shows only another design, such as a tree. */
 static finding_kind_t kind_of(fault_t fault) {
     switch (fault) {
     case FAULT_PREVIOUS_BIT:
@@ -175,7 +182,7 @@ static finding_kind_t kind_of(fault_t fault) {
     case FAULT_UNLISTED:
         return FINDING_UNLISTED;
     default:
-        return group_of(fault) == FAULTS_OF_LINKS ? FINDING_LINK : FINDING_KINDS;
+        return FINDING_KINDS;
     }
 }
 
@@ -213,17 +220,37 @@ static bool is_rare(const leads_t *leads) {
     return leads->count * CALLS_PER_BREACH <= WORKLOAD_COUNT * OPENING_OPS;
 }
 
+/* The smallest blocks often have rules of their own, such as never being merged. */
+static bool concerns_larger_blocks(const leads_t *leads) {
+    for (size_t i = 0; i < leads->count; i++) {
+        const lead_t *lead = &leads->items[i];
+        const heap_map_t *map = &lead->exercise->atlas.maps[lead->suspect.step];
+        const mapped_block_t *described = block_holding(map, lead->suspect.other);
+        if (described != NULL && described->size > LARGEST_MINI_BLOCK)
+            return true;
+    }
+    return false;
+}
+
+/* As opposed to the allocator's having another rule. */
+static bool look_like_mistakes(const leads_t *leads) {
+    return is_rare(leads) && concerns_larger_blocks(leads);
+}
+
 static void weigh_leads(breaches_t *breaches, const leads_t by_kind[FINDING_KINDS]) {
-    if (is_rare(&by_kind[FINDING_PREVIOUS_BIT]))
-        add_misleading_words(breaches, FINDING_PREVIOUS_BIT, &by_kind[FINDING_PREVIOUS_BIT]);
-    const leads_t wrong_flags = breaches->count > 0 ? by_kind[FINDING_PREVIOUS_BIT] : (leads_t){0};
-    add_unmerged(breaches, &by_kind[FINDING_UNMERGED], &wrong_flags);
-    if (is_rare(&by_kind[FINDING_FOOTER]))
-        add_misleading_words(breaches, FINDING_FOOTER, &by_kind[FINDING_FOOTER]);
-    if (is_rare(&by_kind[FINDING_LINK]))
-        add_misleading_words(breaches, FINDING_LINK, &by_kind[FINDING_LINK]);
-    if (is_rare(&by_kind[FINDING_UNLISTED]))
+    static const finding_kind_t TAG_KINDS[] = {FINDING_PREVIOUS_BIT, FINDING_FOOTER};
+    leads_t wrong_tags = {0};
+    for (size_t i = 0; i < COUNT_OF(TAG_KINDS); i++) {
+        const leads_t *leads = &by_kind[TAG_KINDS[i]];
+        if (!look_like_mistakes(leads) || !add_misleading_tags(breaches, TAG_KINDS[i], leads))
+            continue;
+        for (size_t j = 0; j < leads->count; j++)
+            APPEND(wrong_tags.items, wrong_tags.count, leads->items[j]);
+    }
+    add_unmerged(breaches, &by_kind[FINDING_UNMERGED], &wrong_tags);
+    if (look_like_mistakes(&by_kind[FINDING_UNLISTED]))
         add_unlisted(breaches, &by_kind[FINDING_UNLISTED]);
+    free(wrong_tags.items);
 }
 
 breaches_t find_breaches(const subject_t *subject) {

@@ -73,7 +73,6 @@ typedef struct {
 typedef enum {
     FINDING_PREVIOUS_BIT,
     FINDING_FOOTER,
-    FINDING_LINK,
     FINDING_UNMERGED,
     FINDING_UNLISTED,
     FINDING_KINDS

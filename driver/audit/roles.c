@@ -86,17 +86,23 @@ static bool leads_to_free_block(const scene_t *scene, uint64_t link) {
     return target != NULL && target->is_free;
 }
 
-/* As next fit's rover does, or a pointer to the last block. */
-static bool ever_leads_to_live_block(const exercise_t *exercise, const event_t *write) {
+/* Next fit's rover may lead to a live block, and a pointer to the last block never leads elsewhere.
+ */
+static bool always_acts_as_head(const exercise_t *exercise, const event_t *write) {
+    bool leaves_last_block = false;
     for (size_t step = 0; step < STEP_COUNT; step++) {
         const scene_t scene = scene_at(exercise, step);
+        if (scene.map->count == 0)
+            continue;
         const word_state_t word =
             word_before(scene.recording, write->address, write->length, scene.moment);
         const mapped_block_t *target = target_of(&scene, word.value);
         if (target != NULL && target->is_live)
-            return true;
+            return false;
+        if (target != &scene.map->blocks[scene.map->count - 1])
+            leaves_last_block = true;
     }
-    return false;
+    return leaves_last_block;
 }
 
 /* A head leads to a free block, or else it is being emptied. */
@@ -105,7 +111,7 @@ static bool could_be_head(const scene_t *scene, const heap_damage_t *damage) {
     const bool is_emptied = damage->write->value == 0 && held_pointer;
     return could_be_link(scene, damage->write) &&
            (is_emptied || leads_to_free_block(scene, damage->write->value)) &&
-           !ever_leads_to_live_block(scene->exercise, damage->write);
+           always_acts_as_head(scene->exercise, damage->write);
 }
 
 /* ---- Tags ---- */

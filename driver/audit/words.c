@@ -30,13 +30,18 @@ static const char *const INVARIANTS[ROLE_COUNT] = {
         "that the lists hold every free block exactly once.",
 };
 
+static const char SAFE_SIZES[] =
+    "Check that each size is possible and stays inside the heap before following it.";
+static const char SAFE_LINKS[] =
+    "Check that each link leads to a free block inside the heap before following it, and that no "
+    "list is longer than the number of free blocks.";
+
 /* Each completes "left". */
 static const char *const BREACHES[FINDING_KINDS] = {
     [FINDING_PREVIOUS_BIT] = "a header whose flag for the block before it is wrong, and the "
                              "allocator then went by that flag",
     [FINDING_FOOTER] = "a footer that disagrees with its header, and the allocator then went by "
                        "that footer",
-    [FINDING_LINK] = "a link that does not fit its list, and the allocator then went by that link",
     [FINDING_UNMERGED] = "two free blocks side by side, though free merges them as a rule",
     [FINDING_UNLISTED] = "a free block in no list, and the heap then grew though that block had "
                          "room",
@@ -67,13 +72,31 @@ static char *count_damages(const blind_spot_t *spot) {
     return format("%zu damages (%s)", spot->score.harmful, list);
 }
 
+/* A checker that mostly breaks down may have the usual test already, but does not get to it. */
+static const char *invariant_for(const blind_spot_t *spot) {
+    if (spot->score.crashed <= spot->score.missed)
+        return INVARIANTS[spot->role];
+    switch (spot->role) {
+    case ROLE_SIZE:
+    case ROLE_FOOTER:
+    case ROLE_EPILOGUE:
+        return SAFE_SIZES;
+    case ROLE_LINK:
+    case ROLE_TWO_WAY_LINK:
+    case ROLE_LIST_HEAD:
+        return SAFE_LINKS;
+    default:
+        return INVARIANTS[spot->role];
+    }
+}
+
 static void describe_blind_spot(blind_spot_t *spot) {
     SCOPED char *damages = count_damages(spot);
     SCOPED char *line = name_line(&spot->line);
     spot->text = format("It noticed %zu of %s from %s", spot->score.caught, damages, line);
     if (spot->score.crashed > 0)
         add_text(&spot->text, ", and crashed or hung on %zu", spot->score.crashed);
-    spot->invariant = INVARIANTS[spot->role];
+    spot->invariant = invariant_for(spot);
 }
 
 static void describe_finding(finding_t *finding) {
@@ -109,7 +132,8 @@ static char *summarize_checker(const audit_t *audit, const allocator_t *allocato
         add_text(&text, " It missed %zu, and crashed or hung on %zu.", score->missed,
                  score->crashed);
     if (score->masked > 0)
-        add_text(&text, " %zu could not be judged, because it faults those heaps even undamaged.",
+        add_text(&text,
+                 " %zu could not be judged, as it does not accept those heaps even undamaged.",
                  score->masked);
     return text;
 }

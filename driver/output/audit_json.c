@@ -37,7 +37,6 @@ static void put_finding(json_t *json, const finding_t *finding) {
     static const char *const KINDS[FINDING_KINDS] = {
         [FINDING_PREVIOUS_BIT] = "previous_bit",
         [FINDING_FOOTER] = "footer",
-        [FINDING_LINK] = "link",
         [FINDING_UNMERGED] = "unmerged",
         [FINDING_UNLISTED] = "unlisted",
     };

@@ -21,7 +21,7 @@ static void print_invariant(const audit_t *audit, size_t index) {
     if (spot->invariant == NULL)
         return;
     size_t first = 0;
-    while (audit->blind_spots[first].role != spot->role)
+    while (audit->blind_spots[first].invariant != spot->invariant)
         first++;
     printf("%*s", ITEM_INDENT, "");
     if (first == index)
