@@ -32,6 +32,8 @@ static void try_with_debug(audit_t *audit, const subject_t *subject, const damag
     specimen_t specimen = specimen_build(subject->specimen->build, true);
     judgement_t judgement = judge(subject, &specimen, damages);
     const bool is_the_only_one = has_checker(&specimen) && !has_checker(subject->specimen);
+    audit->fails_with_debug =
+        has_checker(&specimen) && heaps_passed(&judgement.manners) < heaps_passed(&best->manners);
     if (is_the_only_one || judgement.score.caught > best->score.caught) {
         audit->needs_debug = true;
         audit->caught_without_debug = best->score.caught;

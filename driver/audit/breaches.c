@@ -26,7 +26,13 @@ static void add_breach(breaches_t *breaches, finding_kind_t kind, const event_t 
         APPEND(breaches->items, breaches->count, (breach_t){.kind = kind, .write = write});
 }
 
-/* The step's first write to either of two words, or NULL. Later ones often only copy a mistake. */
+static void add_omission(breaches_t *breaches, finding_kind_t kind, const event_t *write) {
+    if (write != NULL)
+        APPEND(breaches->items, breaches->count,
+               (breach_t){.kind = kind, .write = write, .is_omission = true});
+}
+
+/* The step's first write to either of two words, or NULL. */
 static const event_t *first_write(const lead_t *lead, uintptr_t word, uintptr_t other_word) {
     const recording_t *recording = lead->exercise->recording;
     const step_t *step = &recording->steps[lead->suspect.step];
@@ -38,11 +44,22 @@ static const event_t *first_write(const lead_t *lead, uintptr_t word, uintptr_t 
     return NULL;
 }
 
-/* If the call forgot the word, the line to look at wrote the one that it has to agree with. */
+/* The step's first write of a tag's wrong bits, since later ones often only copy them. If the call
+ * forgot the tag, the line to look at wrote the header that it has to agree with. */
 static const event_t *write_behind(const lead_t *lead) {
+    const recording_t *recording = lead->exercise->recording;
     const suspect_t *suspect = &lead->suspect;
-    const event_t *own = first_write(lead, suspect->address, suspect->address);
-    return own != NULL ? own : first_write(lead, suspect->other, suspect->other);
+    if (!event_is_in_step(recording, suspect->write, suspect->step))
+        return first_write(lead, suspect->other, suspect->other);
+    const event_t *last = &recording->events[suspect->write];
+    const uint64_t wrong_bits = last->value ^ suspect->guesses[0];
+    for (size_t i = recording->steps[suspect->step].first_event; i < suspect->write; i++) {
+        const event_t *event = &recording->events[i];
+        if (event->kind == EVENT_WRITE && event->address == suspect->address &&
+            ((event->value ^ last->value) & wrong_bits) == 0)
+            return event;
+    }
+    return last->kind == EVENT_WRITE ? last : NULL;
 }
 
 /* ---- Flags and footers ---- */
@@ -131,8 +148,8 @@ static void add_unmerged(breaches_t *breaches, const leads_t *pairs, const leads
             breaches->count = earlier;
             return;
         } else {
-            add_breach(breaches, FINDING_UNMERGED,
-                       first_write(pair, pair->suspect.address, pair->suspect.other));
+            add_omission(breaches, FINDING_UNMERGED,
+                         first_write(pair, pair->suspect.address, pair->suspect.other));
         }
     }
 }
@@ -162,9 +179,12 @@ static bool is_passed_over(const lead_t *lead) {
 }
 
 static void add_unlisted(breaches_t *breaches, const leads_t *leads) {
-    for (size_t i = 0; i < leads->count; i++)
-        if (is_passed_over(&leads->items[i]))
-            add_breach(breaches, FINDING_UNLISTED, write_behind(&leads->items[i]));
+    for (size_t i = 0; i < leads->count; i++) {
+        const lead_t *lead = &leads->items[i];
+        const recording_t *recording = lead->exercise->recording;
+        if (event_is(recording, lead->suspect.write, EVENT_WRITE) && is_passed_over(lead))
+            add_omission(breaches, FINDING_UNLISTED, &recording->events[lead->suspect.write]);
+    }
 }
 
 /* ---- The whole ---- */

@@ -7,6 +7,7 @@
 typedef struct {
     finding_kind_t kind;
     const event_t *write; /* that left the heap so */
+    bool is_omission;     /* that write was right, but something should have followed it */
 } breach_t;
 
 typedef struct {

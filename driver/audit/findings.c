@@ -41,7 +41,8 @@ static double breach_rate(const subject_t *subject, const breaches_t *breaches, 
     return (double)guilty / (double)calls;
 }
 
-/* A function that writes every header is seldom at fault for the few that are wrong. */
+/* A function that writes every header is seldom at fault for the few that are wrong, and never for
+ * what its caller leaves undone. */
 static origin_t origin_of(const subject_t *subject, const breaches_t *breaches,
                           const breach_t *breach) {
     const uint32_t *stack = breach->write->stack;
@@ -52,7 +53,8 @@ static origin_t origin_of(const subject_t *subject, const breaches_t *breaches,
         highest = fmax(highest, rates[frame]);
     }
     origin_t origin = {.write = breach->write};
-    while (HELPER_RATIO * rates[origin.first_frame] < highest)
+    const double benefit_of_doubt = breach->is_omission ? 1 : HELPER_RATIO;
+    while (benefit_of_doubt * rates[origin.first_frame] < highest)
         origin.first_frame++;
     return origin;
 }

@@ -26,8 +26,12 @@ void score_add(score_sheet_t *score, verdict_t verdict) {
     score->harmful++;
 }
 
+size_t heaps_passed(const manners_t *manners) {
+    return manners->heaps - manners->false_alarms - manners->breakdowns;
+}
+
 bool is_chatty(const manners_t *manners) {
-    const size_t passed = manners->heaps - manners->false_alarms - manners->breakdowns;
+    const size_t passed = heaps_passed(manners);
     return manners->printed > 0 && (double)manners->printed >= CHATTY_SHARE * (double)passed;
 }
 

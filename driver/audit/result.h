@@ -36,6 +36,8 @@ typedef struct {
     char *chatter; /* and without one */
 } manners_t;
 
+size_t heaps_passed(const manners_t *manners);
+
 /* It prints as a matter of course. What a checker prints only now and then is a complaint. */
 bool is_chatty(const manners_t *manners);
 
@@ -97,6 +99,7 @@ typedef struct {
     manners_t manners;
     bool needs_debug; /* it reports more with DEBUG defined, and the figures are for that */
     size_t caught_without_debug;
+    bool fails_with_debug;     /* on heaps that are accepted without it */
     blind_spot_t *blind_spots; /* the largest first */
     size_t blind_spot_count;
 

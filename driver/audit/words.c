@@ -175,6 +175,9 @@ static void remark_on_checker(audit_t *audit) {
         strings_take(remarks, format("That is with DEBUG defined, as in mdriver-dbg. Without it, "
                                      "it reports %zu.",
                                      audit->caught_without_debug));
+    if (audit->fails_with_debug)
+        strings_add(remarks, "With DEBUG defined, the checker or an assertion stops at undamaged "
+                             "heaps. mdriver-dbg shows where.");
     remark_on_manners(remarks, &audit->manners);
     if (audit->score.only_printed > 0)
         strings_take(remarks, format("It reported %zu only by printing. -D stops only if a checker "

@@ -124,6 +124,14 @@ a_checker_under_debug_is_heard() {
     audit_mine
     says '\(100%\)'
     says 'with DEBUG defined.*Without it, it reports 0'
+    checker '
+#ifdef DEBUG
+        abort();
+#endif
+        return true;'
+    audit_mine
+    says 'never objects'
+    says 'With DEBUG defined, the checker or an assertion stops'
 }
 
 every_edition_has_its_own_way_to_object() {
@@ -171,7 +179,7 @@ findings_name_the_line() {
     says '^1 finding'
     says '1\. mm.c:[0-9]+, in mm_realloc, left two free blocks side by side'
 
-    sed 's/^        push(rest);/if (need == 1008 \&\& spare > MINI) rest->prev = rest; else push(rest);/
+    sed 's/^        push(rest);/if (need >= 1008 \&\& spare > MINI) rest->prev = rest; else push(rest);/
          s/^    if (block->prev != NULL)/if (block->prev == block) return;\n&/' $SEGREGATED >"$MM"
     audit_mine --json
     says '"function": "mm_malloc",.*"kind": "unlisted"'
