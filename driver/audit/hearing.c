@@ -17,77 +17,86 @@ enum {
     MOST_PRINTED = 64 << 20,
 };
 
-/* The allocator's process fills in the last four fields, so it holds no text. */
+/* For a loop that makes no access, once the checker is known to have one. */
+static const double IMPATIENT_SECONDS = 0.005;
+
 typedef struct {
     size_t step;
     const heap_damage_t *damage; /* or NULL */
     reply_t *reply;
+} question_t;
+
+typedef struct {
     reply_kind_t kind;
     bool changed_heap;
     off_t from, to; /* in the transcript */
-} question_t;
+} minute_t;
 
-/* Shared with the allocator's process. */
+/* The allocator's process fills these in, so they hold no pointers. */
 typedef struct {
-    const specimen_t *specimen;
+    size_t next;               /* question */
+    bool is_asking;            /* that one */
     uint64_t healthy_accesses; /* the most so far */
-    size_t next;
-    bool is_asking; /* the next one */
+    minute_t items[];          /* one for each question */
+} minutes_t;
+
+/* The questions on one workload: for each step, the healthy heap and then its damages. */
+typedef struct {
+    question_t *questions;
     size_t count;
-    question_t questions[]; /* for each step, the healthy heap and then its damages */
+    minutes_t *minutes; /* shared */
+    FILE *transcript;
+    bool is_impatient;
 } session_t;
+
+static bool is_due(const session_t *session, size_t step) {
+    const size_t next = session->minutes->next;
+    return next < session->count && session->questions[next].step == step;
+}
 
 /* ---- In the allocator's process ---- */
 
-static off_t transcript_length(void) {
-    return lseek(STDOUT_FILENO, 0, SEEK_CUR);
-}
-
-static uint64_t access_limit(const session_t *session, const question_t *question) {
+static uint64_t access_limit(const minutes_t *minutes, const question_t *question) {
     if (question->damage == NULL)
         return MOST_HEALTHY_ACCESSES;
-    return ENDLESS_FACTOR * session->healthy_accesses + ENDLESS_MARGIN;
+    return ENDLESS_FACTOR * minutes->healthy_accesses + ENDLESS_MARGIN;
 }
 
-static void ask(session_t *session, question_t *question) {
+static void ask(minutes_t *minutes, const question_t *question) {
     if (question->damage != NULL && !rig_damage(question->damage))
         return;
-    sandbox_heartbeat();
+    minute_t *minute = &minutes->items[minutes->next];
     sandbox_drop_output(false);
-    question->from = transcript_length();
-    rig_limit_accesses(access_limit(session, question));
-    session->is_asking = true;
-    question->kind = rig_check() ? REPLY_PASSED : REPLY_OBJECTED;
-    session->is_asking = false;
+    minute->from = lseek(STDOUT_FILENO, 0, SEEK_CUR);
+    rig_limit_accesses(access_limit(minutes, question));
+    minutes->is_asking = true;
+    minute->kind = rig_check() ? REPLY_PASSED : REPLY_OBJECTED;
+    minutes->is_asking = false;
     fflush(NULL);
-    question->to = transcript_length();
+    minute->to = lseek(STDOUT_FILENO, 0, SEEK_CUR);
     sandbox_drop_output(true);
-    question->changed_heap = rig_restore();
+    minute->changed_heap = rig_restore();
     if (question->damage == NULL)
-        session->healthy_accesses = max_u64(session->healthy_accesses, rig_accesses());
+        minutes->healthy_accesses = max_u64(minutes->healthy_accesses, rig_accesses());
 }
 
 /* In the older labs, the checker's first reply shows what it returns for a good heap. So each
  * replay starts with the same one. */
 static bool is_first_passed(const session_t *session, size_t step) {
-    for (size_t i = 0; i < session->next; i++)
-        if (session->questions[i].kind == REPLY_PASSED)
+    for (size_t i = 0; i < session->minutes->next; i++)
+        if (session->minutes->items[i].kind == REPLY_PASSED)
             return session->questions[i].step == step;
     return false;
 }
 
-static bool is_due(const session_t *session, size_t step) {
-    return session->next < session->count && session->questions[session->next].step == step;
-}
-
 static void ask_what_is_due(void *context, size_t step) {
-    session_t *session = context;
+    const session_t *session = context;
     if (is_first_passed(session, step)) {
         rig_check();
         rig_restore();
     }
-    for (; is_due(session, step); session->next++)
-        ask(session, &session->questions[session->next]);
+    for (minutes_t *minutes = session->minutes; is_due(session, step); minutes->next++)
+        ask(minutes, &session->questions[minutes->next]);
     rig_limit_accesses(UINT64_MAX);
 }
 
@@ -102,67 +111,98 @@ static reply_kind_t reply_by_dying(const failure_t *death) {
 }
 
 /* If it cannot get through a healthy heap, there is no use in asking about that heap's damages. */
-static void note_death(session_t *session, const failure_t *death, FILE *transcript) {
-    question_t *question = &session->questions[session->next++];
-    question->kind = reply_by_dying(death);
-    question->to = lseek(fileno(transcript), 0, SEEK_CUR);
-    session->is_asking = false;
+static void note_death(session_t *session, const failure_t *death) {
+    minutes_t *minutes = session->minutes;
+    const question_t *question = &session->questions[minutes->next];
+    minutes->items[minutes->next].kind = reply_by_dying(death);
+    minutes->items[minutes->next].to = lseek(fileno(session->transcript), 0, SEEK_CUR);
+    minutes->is_asking = false;
+    minutes->next++;
     while (question->damage == NULL && is_due(session, question->step))
-        session->next++;
+        minutes->next++;
 }
 
-static char *read_printed(FILE *transcript, const question_t *question) {
-    if (question->to <= question->from)
+static bool died_in_checker(const session_t *session) {
+    return session->minutes->is_asking && session->minutes->next < session->count;
+}
+
+/* A slow machine may need longer than IMPATIENT_SECONDS just to get to the question. */
+static failure_t replay(session_t *session, rig_t rig) {
+    settings_t settings = *rig.settings;
+    const double patience = settings.limits.hang_seconds;
+    settings.limits.transcript = session->transcript;
+    settings.limits.caps.file_size = MOST_PRINTED;
+    rig.settings = &settings;
+    if (session->is_impatient) {
+        settings.limits.hang_seconds = IMPATIENT_SECONDS;
+        const failure_t death = rig_run(&rig);
+        if (died_in_checker(session))
+            return death;
+        settings.limits.hang_seconds = patience;
+    }
+    const failure_t death = rig_run(&rig);
+    const bool was_stopped_by_clock = death.kind == FAIL_HANG && death.time_limit != 0;
+    session->is_impatient |= was_stopped_by_clock;
+    return death;
+}
+
+static void put_questions(session_t *session, const rig_t *rig) {
+    size_t hangs = 0;
+    while (session->minutes->next < session->count && hangs < MOST_HANGS) {
+        const failure_t death = replay(session, *rig);
+        if (!died_in_checker(session))
+            return;
+        if (death.kind == FAIL_HANG && session->questions[session->minutes->next].damage == NULL)
+            hangs++;
+        note_death(session, &death);
+    }
+}
+
+static char *read_printed(FILE *transcript, const minute_t *minute) {
+    if (minute->from < 0 || minute->to <= minute->from || minute->to > MOST_PRINTED)
         return NULL;
-    const size_t length = (size_t)(question->to - question->from);
+    const size_t length = (size_t)(minute->to - minute->from);
     char *text = allocate(length + 1, 1);
-    if (pread(fileno(transcript), text, length, question->from) < 0)
+    if (pread(fileno(transcript), text, length, minute->from) < 0)
         die("cannot read what the checker printed: %s", strerror(errno));
     return text;
 }
 
-static void put_questions(session_t *session, const subject_t *subject, size_t exercise) {
-    FILE *transcript = open_scratch_file();
-    settings_t settings = subject->settings;
-    settings.limits.transcript = transcript;
-    settings.limits.caps.file_size = MOST_PRINTED;
-    const rig_t rig = {
-        .specimen = session->specimen,
-        .trace = subject->exercises[exercise].workload.opening,
-        .settings = &settings,
-        .pause = ask_what_is_due,
-        .context = session,
-    };
-    size_t hangs = 0;
-    while (session->next < session->count && hangs < MOST_HANGS) {
-        const failure_t death = rig_run(&rig);
-        if (!session->is_asking)
-            break;
-        if (death.kind == FAIL_HANG && session->questions[session->next].damage == NULL)
-            hangs++;
-        note_death(session, &death, transcript);
-    }
+static void copy_replies(const session_t *session) {
     for (size_t i = 0; i < session->count; i++) {
-        const question_t *question = &session->questions[i];
-        *question->reply = (reply_t){.kind = question->kind,
-                                     .changed_heap = question->changed_heap,
-                                     .printed = read_printed(transcript, question)};
+        const minute_t *minute = &session->minutes->items[i];
+        *session->questions[i].reply = (reply_t){
+            .kind = minute->kind,
+            .changed_heap = minute->changed_heap,
+            .printed = read_printed(session->transcript, minute),
+        };
     }
-    fclose(transcript);
 }
 
-static void list_questions(session_t *session, hearing_t *hearing, const damages_t *damages,
-                           size_t exercise) {
+static size_t bytes_of_minutes(const session_t *session) {
+    return sizeof(minutes_t) + session->count * sizeof(minute_t);
+}
+
+static session_t session_open(hearing_t *hearing, const damages_t *damages, size_t exercise) {
+    session_t session = {.transcript = open_scratch_file()};
     for (size_t step = 0; step < STEP_COUNT; step++) {
-        session->questions[session->count++] =
-            (question_t){.step = step, .reply = &hearing->healthy[exercise][step]};
+        APPEND(session.questions, session.count,
+               (question_t){.step = step, .reply = &hearing->healthy[exercise][step]});
         for (size_t i = 0; i < damages->count; i++) {
             const heap_damage_t *damage = &damages->items[i];
             if (damage->exercise == exercise && damage->step == step)
-                session->questions[session->count++] =
-                    (question_t){.step = step, .damage = damage, .reply = &hearing->damaged[i]};
+                APPEND(session.questions, session.count,
+                       (question_t){.step = step, .damage = damage, .reply = &hearing->damaged[i]});
         }
     }
+    session.minutes = shared_allocate(bytes_of_minutes(&session));
+    return session;
+}
+
+static void session_close(session_t *session) {
+    shared_free(session->minutes, bytes_of_minutes(session));
+    fclose(session->transcript);
+    free(session->questions);
 }
 
 hearing_t *hear_checker(const subject_t *subject, const specimen_t *specimen,
@@ -170,13 +210,21 @@ hearing_t *hear_checker(const subject_t *subject, const specimen_t *specimen,
     hearing_t *hearing = allocate(1, sizeof *hearing);
     hearing->damaged = allocate(damages->count, sizeof(reply_t));
     hearing->damage_count = damages->count;
-    const size_t bytes = sizeof(session_t) + (STEP_COUNT + damages->count) * sizeof(question_t);
+    bool is_impatient = false;
     for (size_t exercise = 0; exercise < WORKLOAD_COUNT; exercise++) {
-        session_t *session = shared_allocate(bytes);
-        session->specimen = specimen;
-        list_questions(session, hearing, damages, exercise);
-        put_questions(session, subject, exercise);
-        shared_free(session, bytes);
+        session_t session = session_open(hearing, damages, exercise);
+        session.is_impatient = is_impatient;
+        const rig_t rig = {
+            .specimen = specimen,
+            .trace = subject->exercises[exercise].workload.opening,
+            .settings = &subject->settings,
+            .pause = ask_what_is_due,
+            .context = &session,
+        };
+        put_questions(&session, &rig);
+        copy_replies(&session);
+        is_impatient = session.is_impatient;
+        session_close(&session);
     }
     return hearing;
 }

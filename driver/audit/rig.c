@@ -39,6 +39,7 @@ static bool is_allocators_memory(uintptr_t address, size_t length) {
 
 static void on_access(uintptr_t address, size_t length, bool write, uintptr_t site) {
     (void)site;
+    sandbox_heartbeat();
     running.accesses++;
     if (running.accesses > running.most_accesses) {
         running.where->kind = FAIL_HANG;
@@ -115,6 +116,7 @@ static size_t current_step(void) {
 
 /* The older labs' argument is a verbosity, and the glue passes those 0 whatever this is. */
 bool rig_check(void) {
+    sandbox_heartbeat();
     return running.allocator.calls.check((int)current_step());
 }
 

@@ -64,7 +64,7 @@ half_a_checker_has_blind_spots() {
 }
 
 a_crash_or_a_hang_is_no_report() {
-    for breakdown in '*(volatile int *)0 = 1;' 'for (;;) calls++;' 'return mm_checkheap(line + 1) && calls;'; do
+    for breakdown in '*(volatile int *)0 = 1;' 'for (;;) calls++;' 'for (;;) {}' 'return mm_checkheap(line + 1) && calls;'; do
         checker "if (!own(line)) { $breakdown } return true;"
         audit_mine
         says 'reported 0 of ([0-9]+) harmful damages \(0%\)\. It missed 0, and crashed or hung on \1\.'
