@@ -41,13 +41,12 @@ no_mode_leaks() {
     ASAN_OPTIONS=detect_leaks=1 ./mdriver-dbg --version >/dev/null 2>&1 || skip 'leaks cannot be looked for here'
     leakless 0 -f "$TRACE" -l --rounds 1 --explain --profile --report "$WORK/page.html"
     leakless 0 --rules --json
-    leakless 0 --audit -f "$TRACE" --allocator examples/explicit.c
     fresh && cd "$WORK/user"
     sed '/list_remove(right);/d' "$TOP/examples/explicit.c" >mm.c
     cp "$TOP/traces/mix.rep" one.rep
     printf '#define %s\n' 'TRACEDIR "./"' 'DEFAULT_TRACEFILES "one.rep"' 'AVG_LIBC_THRUPUT 1' >config.h
     printf 'CFLAGS = -Wall -Werror\nmdriver: mdriver.o mm.o\n\tcc -o $@ $^\n' >Makefile
-    leakless 1 --why --audit
+    leakless 1 --why
     leakless 1 --gradescope ../results.json
     mkdir ../class
     cp "$TOP/examples/explicit.c" ../class/ann_11_900_mm.c
@@ -57,4 +56,12 @@ no_mode_leaks() {
     says '"name": "ann", "status": "ok"'
 }
 
-run no_mode_leaks it_is_installed our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator
+an_audit_does_not_leak() {
+    ASAN_OPTIONS=detect_leaks=1 ./mdriver-dbg --version >/dev/null 2>&1 || skip 'leaks cannot be looked for here'
+    sed 's/^    write_block(block, bytes, false);/    block->header |= PREV_USED;\n&/' tests/slips/segregated.c >"$WORK/mm.c"
+    leakless 0 --audit -f "$TRACE" --allocator "$WORK/mm.c"
+    says '^Blind spots'
+    says '^2 findings'
+}
+
+run an_audit_does_not_leak no_mode_leaks it_is_installed our_allocators_are_clean names_the_first_bad_line sanitizers_see_into_a_users_allocator
