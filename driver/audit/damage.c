@@ -124,16 +124,15 @@ static void add_damages_to_write(damages_t *damages, const call_view_t *call, si
             call->changed_words == 1 && wrong[kind] == wrong[DAMAGE_STALE_VALUE];
         if (wrong[kind] == write->value || is_among_first(wrong, kind, wrong[kind]) || undoes_call)
             continue;
-        APPEND(damages->items, damages->count,
-               (heap_damage_t){
-                   .kind = kind,
-                   .exercise = call->exercise,
-                   .step = call->step,
-                   .word = word,
-                   .change = wrong[kind] - write->value,
-                   .write = write,
-                   .wrong_value = wrong[kind],
-               });
+        damages->items[damages->count++] = (heap_damage_t){
+            .kind = kind,
+            .exercise = call->exercise,
+            .step = call->step,
+            .word = word,
+            .change = wrong[kind] - write->value,
+            .write = write,
+            .wrong_value = wrong[kind],
+        };
     }
 }
 
@@ -183,8 +182,20 @@ static ticket_t *take_turns(const damages_t *all) {
     return tickets;
 }
 
+static size_t count_writes(const subject_t *subject) {
+    size_t count = 0;
+    for (size_t exercise = 0; exercise < WORKLOAD_COUNT; exercise++) {
+        const recording_t *recording = subject->exercises[exercise].recording;
+        for (size_t i = 0; i < recording->event_count; i++)
+            if (recording->events[i].kind == EVENT_WRITE)
+                count++;
+    }
+    return count;
+}
+
 damages_t choose_damages(const subject_t *subject) {
-    damages_t all = {0};
+    damages_t all = {.items =
+                         allocate(DAMAGE_KINDS * count_writes(subject), sizeof(heap_damage_t))};
     for (size_t exercise = 0; exercise < WORKLOAD_COUNT; exercise++)
         for (size_t step = 0; step < STEP_COUNT; step++)
             add_damages_to_call(&all, subject, exercise, step);

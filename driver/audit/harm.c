@@ -63,7 +63,9 @@ void keep_harmful(const subject_t *subject, damages_t *damages, size_t cores) {
     sorting_t sorting = {.subject = subject,
                          .damages = damages,
                          .is_harmful = shared_allocate(count * sizeof(bool))};
-    if (!share_out(count, cores, try_damage, &sorting))
+    crew_t crew = crew_start(count, cores, try_damage, &sorting);
+    crew_finish(&crew);
+    if (crew.has_failed)
         die("cannot start the processes for the audit");
     damages->count = 0;
     for (size_t i = 0; i < count; i++)
