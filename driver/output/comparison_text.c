@@ -63,9 +63,10 @@ static void print_indented(const char *text) {
 static void print_score_change(double change) {
     if (isnan(change))
         return;
-    SCOPED char *text = fabs(change) < 0.05 ? copy_text("The score stays the same.")
-                                            : format("The score %s by %.1f.",
-                                                     change > 0 ? "rises" : "falls", fabs(change));
+    SCOPED char *text = copy_text("The score stays the same.");
+    if (fabs(change) >= 0.05)
+        replace_text(&text,
+                     format("The score %s by %.1f.", change > 0 ? "rises" : "falls", fabs(change)));
     print_indented(text);
 }
 
