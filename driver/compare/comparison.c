@@ -53,7 +53,8 @@ static race_limits_t limits_for(const assessment_t *assessment) {
     race_limits_t limits = {
         .seconds = fmax(RACING_SECONDS / (double)(assessment->count - 1), LEAST_RACE_SECONDS)};
     if (plan->settings.limits.deadline != 0)
-        limits.seconds = fmin(limits.seconds, plan->settings.limits.deadline - seconds_now());
+        limits.seconds =
+            fmin(limits.seconds, (plan->settings.limits.deadline - seconds_now()) / LEAST_LAPS);
     if (has_chosen_rounds(plan))
         limits.most_laps = (size_t)plan->rounds;
     return limits;

@@ -7,13 +7,14 @@
 
 enum { TRIMMED_ONE_IN = 5 };
 
-/* Student's t for 95%. Past the table, the first term of its series is good to 0.03. */
+/* Student's t for 99%. Real laps are less independent than the theory has them, so it takes that to
+ * be right 19 times in 20. Past the table, the approximation is good to 0.04. */
 static double students_t(size_t degrees_of_freedom) {
-    static const double TABLE[] = {NAN,  12.71, 4.30, 3.18, 2.78, 2.57,
-                                   2.45, 2.36,  2.31, 2.26, 2.23};
+    static const double TABLE[] = {NAN,  63.66, 9.92, 5.84, 4.60, 4.03,
+                                   3.71, 3.50,  3.36, 3.25, 3.17};
     if (degrees_of_freedom < COUNT_OF(TABLE))
         return TABLE[degrees_of_freedom];
-    return 1.96 + 2.5 / (double)degrees_of_freedom;
+    return 2.576 + 5.6 / (double)degrees_of_freedom;
 }
 
 static double mean_of(const double *values, size_t count) {
@@ -31,11 +32,15 @@ static double sum_of_squares(const double *values, size_t count) {
     return sum;
 }
 
+/* Both are logarithms. */
+static interval_t interval_at(double middle, double margin) {
+    return (interval_t){
+        .ratio = exp(middle), .low = exp(middle - margin), .high = exp(middle + margin)};
+}
+
 interval_t interval_of(const double *ratios, size_t count, double allowance) {
-    if (count == 0)
+    if (count < 2)
         return NO_INTERVAL;
-    if (count == 1)
-        return (interval_t){.ratio = ratios[0], .low = NAN, .high = NAN};
     SCOPED double *logs = allocate(count, sizeof *logs);
     for (size_t i = 0; i < count; i++)
         logs[i] = log(ratios[i]);
@@ -50,7 +55,10 @@ interval_t interval_of(const double *ratios, size_t count, double allowance) {
         logs[count - 1 - i] = logs[count - 1 - trimmed];
     }
     const double error = sqrt(sum_of_squares(logs, count) / (double)(kept * (kept - 1)));
-    const double margin = hypot(students_t(kept - 1) * error, allowance);
-    return (interval_t){
-        .ratio = exp(middle), .low = exp(middle - margin), .high = exp(middle + margin)};
+    return interval_at(middle, hypot(students_t(kept - 1) * error, allowance));
+}
+
+interval_t interval_around(double one_extreme, double the_other, double allowance) {
+    return interval_at(log(one_extreme * the_other) / 2,
+                       fabs(log(one_extreme / the_other)) + allowance);
 }

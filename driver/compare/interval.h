@@ -5,7 +5,7 @@
 
 typedef enum { SPEED_UNCLEAR, SPEED_FASTER, SPEED_SLOWER } speed_verdict_t;
 
-/* The true ratio lies between the ends 19 times in 20. What is not known is NAN. */
+/* The true ratio lies between the ends at least 19 times in 20. What is not known is NAN. */
 typedef struct {
     double ratio, low, high;
 } interval_t;
@@ -13,8 +13,11 @@ typedef struct {
 static const interval_t NO_INTERVAL = {.ratio = NAN, .low = NAN, .high = NAN};
 
 /* The ratios must be independent. `allowance` is a fraction by which they may all be wrong alike.
- * One ratio gives no ends. */
+ * It takes at least two. */
 interval_t interval_of(const double *ratios, size_t count, double allowance);
+
+/* From the most and the least favourable measurement alone: a rule of thumb, with wide ends. */
+interval_t interval_around(double one_extreme, double the_other, double allowance);
 
 static inline speed_verdict_t verdict_of(interval_t interval) {
     if (interval.low > 1)

@@ -8,19 +8,22 @@
 /* An edit moves the code that follows it, and that alone can change a speed by a few percent. So
  * the laps take turns with links of each allocator that start its functions at each quarter of a
  * cache line. A smaller allowance then covers what is left. */
-enum { SHIFTS = 4, SHIFT_BYTES = 1024 + 16 };
+enum { SHIFTS = LEAST_LAPS, SHIFT_BYTES = 1024 + 16 };
 static const double ALLOWANCE_IF_SHIFTED = 0.01;
 static const double ALLOWANCE_IF_FIXED = 0.03;
+
+/* Times from the ordinary rounds were taken seconds apart, so they get far more. */
+static const double ALLOWANCE_IF_BORROWED = 0.25;
 
 /* The race ends when more laps could narrow the margin but little, or when the difference is this
  * many margins wide. Stopping at the first verdict would give many false ones. */
 static const double NARROW_ENOUGH = 1.25; /* times the allowance */
-enum { CLEAR_MARGINS = 4 };
+enum { CLEAR_MARGINS = 3 };
 
 /* A trace is named only on firmer evidence, since there are many that chance might pick. */
 static const double TRACE_ALLOWANCE = 0.03;
 
-enum { MOST_LAPS = 200, RUNS_PER_TIMING = 3 };
+enum { MOST_LAPS = 200, RUNS_PER_TIMING = 3, TOLERABLE_OVERRUN = 2 };
 enum { BASELINE, OTHER, RUNNERS };
 
 typedef struct {
@@ -33,7 +36,7 @@ typedef struct {
 typedef struct {
     runner_t runners[RUNNERS];
     size_t trace_count;
-    bool is_shifted;
+    bool is_shifted, is_borrowed;
     size_t laps;
     double overall[MOST_LAPS];
     double (*by_trace)[MOST_LAPS];
@@ -63,8 +66,15 @@ static double allowance_for(const track_t *track) {
     return track->is_shifted && track->laps >= SHIFTS ? ALLOWANCE_IF_SHIFTED : ALLOWANCE_IF_FIXED;
 }
 
+/* From the ratios of the whole suite, or of one trace. */
+static interval_t interval_from(const track_t *track, const double *ratios, double allowance) {
+    if (track->is_borrowed)
+        return interval_around(ratios[0], ratios[1], ALLOWANCE_IF_BORROWED);
+    return interval_of(ratios, track->laps, allowance);
+}
+
 static interval_t standing(const track_t *track) {
-    return interval_of(track->overall, track->laps, allowance_for(track));
+    return interval_from(track, track->overall, allowance_for(track));
 }
 
 /* ---- Running laps ---- */
@@ -146,19 +156,17 @@ static double seconds_per_lap(const track_t *track) {
 
 /* The times that they have already make two laps: each one's best against the other's next best. */
 static void borrow_laps(track_t *track) {
+    track->is_borrowed = true;
+    track->laps = 0;
     for (size_t favoured = 0; favoured < RUNNERS; favoured++) {
-        bool has_next_best = true;
         for (size_t trace = 0; trace < track->trace_count; trace++) {
             for (size_t i = 0; i < RUNNERS && is_raced(track, trace); i++) {
                 const result_t *result = &track->runners[i].run->results[trace];
-                const bool uses_best = i == favoured || result->runner_up == 0;
-                track->runners[i].seconds[trace] = uses_best ? result->seconds : result->runner_up;
-                has_next_best &= result->runner_up > 0;
+                track->runners[i].seconds[trace] =
+                    i == favoured ? result->seconds : fmax(result->seconds, result->runner_up);
             }
         }
         record_lap(track);
-        if (!has_next_best)
-            return;
     }
 }
 
@@ -177,17 +185,19 @@ race_t race(const run_t *baseline, const run_t *other, const plan_t *plan, race_
                      .trace_count = baseline->suite.count,
                      .by_trace = allocate(baseline->suite.count, sizeof *track.by_trace)};
     const double lap = seconds_per_lap(&track);
-    if (lap > 0 && SHIFTS * lap < limits.seconds)
+    const bool is_affordable = lap * LEAST_LAPS < TOLERABLE_OVERRUN * limits.seconds;
+    if (lap > 0 && is_affordable)
         run_laps(&track, limits);
-    if (lap > 0 && track.laps == 0)
+    if (lap > 0 && track.laps < 2)
         borrow_laps(&track);
 
     const race_t result = {.overall = standing(&track),
                            .by_trace = allocate(track.trace_count, sizeof(interval_t)),
                            .laps = track.laps};
     for (size_t i = 0; i < track.trace_count; i++)
-        result.by_trace[i] =
-            interval_of(track.by_trace[i], is_raced(&track, i) ? track.laps : 0, TRACE_ALLOWANCE);
+        result.by_trace[i] = is_raced(&track, i)
+                                 ? interval_from(&track, track.by_trace[i], TRACE_ALLOWANCE)
+                                 : NO_INTERVAL;
     free(track.by_trace);
     for (size_t i = 0; i < RUNNERS; i++)
         free(track.runners[i].seconds);

@@ -6,6 +6,8 @@
 #include "driver/compare/interval.h"
 #include "driver/measure/run.h"
 
+enum { LEAST_LAPS = 4 };
+
 typedef struct {
     interval_t overall;   /* the other's speed over the baseline's, by the baseline's mean */
     interval_t *by_trace; /* the caller frees it */
@@ -13,7 +15,7 @@ typedef struct {
 } race_t;
 
 typedef struct {
-    double seconds;   /* about how long it may take */
+    double seconds;   /* about how long it may take; LEAST_LAPS may take longer */
     size_t most_laps; /* 0 for no limit */
 } race_limits_t;
 

@@ -25,9 +25,6 @@ char *describe_speed(interval_t speed) {
     const speed_verdict_t verdict = verdict_of(speed);
     if (isnan(speed.ratio))
         return copy_text("speed not compared");
-    if (isnan(speed.low))
-        return format("%.3g times as fast in one round, which is too few for a verdict",
-                      speed.ratio);
     if (verdict == SPEED_UNCLEAR)
         return format("no difference in speed that this machine can show (-%s to +%s)",
                       percent_from(speed.low).text, percent_from(speed.high).text);

@@ -40,13 +40,13 @@ static double share_called(speed_verdict_t verdict, machine_t machine) {
     return called / TRIALS;
 }
 
-static void equals_are_called_different_one_time_in_twenty(void) {
+static void equals_are_seldom_called_different(void) {
     static const size_t LAPS[] = {2, 3, 4, 8, 12, 20, MOST_LAPS};
     for (size_t i = 0; i < COUNT_OF(LAPS); i++) {
         const machine_t quiet = {.ratio = 1, .noise = 0.03, .laps = LAPS[i]};
         const machine_t busy = {.ratio = 1, .noise = 0.03, .spoiled = 0.2, .laps = LAPS[i]};
-        CHECK(fabs(share_called(SPEED_UNCLEAR, quiet) - 0.95) < 0.015);
-        CHECK(share_called(SPEED_UNCLEAR, busy) > 0.94);
+        CHECK(fabs(share_called(SPEED_UNCLEAR, quiet) - 0.99) < 0.006);
+        CHECK(share_called(SPEED_UNCLEAR, busy) > 0.98);
     }
 }
 
@@ -65,6 +65,12 @@ static void a_steady_difference_within_the_allowance_is_unclear(void) {
     CHECK(isnan(interval_of(ratios, 0, 0).ratio));
 }
 
+static void two_extremes_show_only_a_large_difference(void) {
+    CHECK(verdict_of(interval_around(1.9, 2.1, 0.25)) == SPEED_FASTER);
+    CHECK(verdict_of(interval_around(1.2, 1.2, 0.25)) == SPEED_UNCLEAR);
+    CHECK(verdict_of(interval_around(1.1, 3, 0.25)) == SPEED_UNCLEAR);
+}
+
 static bool reads(double ratio, double low, double high, const char *expected) {
     SCOPED char *text = describe_speed((interval_t){.ratio = ratio, .low = low, .high = high});
     return strcmp(text, expected) == 0;
@@ -79,9 +85,10 @@ static void speeds_are_put_plainly(void) {
 }
 
 int main(void) {
-    RUN(equals_are_called_different_one_time_in_twenty);
+    RUN(equals_are_seldom_called_different);
     RUN(a_real_difference_is_found_despite_spoiled_laps);
     RUN(a_steady_difference_within_the_allowance_is_unclear);
+    RUN(two_extremes_show_only_a_large_difference);
     RUN(speeds_are_put_plainly);
     return check_status();
 }
