@@ -34,6 +34,7 @@ typedef struct {
 
     /* When repairing. */
     repair_t repair;
+    bool repairs_global; /* then the repair's address starts as an offset in the build's file */
     size_t events_seen;
     uint64_t displaced; /* what a repair for one call has to put back */
     bool must_undo;
@@ -258,6 +259,8 @@ static void on_start(void *context, const connection_t *allocator, failure_t *wh
     (void)context;
     recorder.where = where;
     recorder.module = allocator->module;
+    if (recorder.repairs_global)
+        recorder.repair.address += allocator->module.bias;
     *allocator->watcher = (watcher_t){.access = on_access, .enter = on_enter, .leave = on_leave};
 }
 
@@ -310,7 +313,11 @@ repaired_t replay_repaired(const recording_t *recording, repair_t repair) {
     if (recording->failure.pass == PASS_FIRST && search.mode == REPLAY_TWICE)
         search.mode = REPLAY_ONCE;
     uint64_t *path = shared_allocate(sizeof *path);
-    const recorder_t repairer = {.trace = recording->trace, .repair = repair, .path = path};
+    recorder_t repairer = {.trace = recording->trace, .repair = repair, .path = path};
+    if (is_global(recording, repair.address)) { /* the library may load elsewhere this time */
+        repairer.repairs_global = true;
+        repairer.repair.address -= recording->failure.module.bias;
+    }
     const failure_t failure = replay_watched(search, repairer);
     const repaired_t repaired = {
         .passes = failure.kind == FAIL_NONE && failure.heap_start == recording->failure.heap_start,
