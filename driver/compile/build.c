@@ -178,6 +178,8 @@ static const allocator_t *build_variant(const allocator_t *original, build_kind_
     recipe_t recipe = original->recipe;
     recipe.with_debug =
         recipe.kind == BUILD_SANITIZED && (kind == BUILD_WATCHED || kind == BUILD_LITERAL);
+    /* --why asks the checker when the damage was done, even without -D. */
+    recipe.with_checker = recipe.with_checker || kind == BUILD_LITERAL;
     recipe.kind = kind;
     recipe.bits = bits;
     allocator_t *variant = allocator_build(&recipe).allocator;
