@@ -40,7 +40,7 @@ STUDENT ?= examples/explicit.c
 bench-waits:
 	@sh bench/waits.sh '$(REVISION)' $(RUNS) '$(STUDENT)'
 
-# make bench-why [DESIGNS=files] [SLIPS=52] [SEED=1]
+# make bench-why [DESIGNS=files] [SLIPS=52] [SEED=1]: the mistakes of bench/mistakes.txt, and seeded slips
 .PHONY: bench-why
 DESIGNS ?= examples/explicit.c $(addprefix tests/slips/, implicit.c offsets.c segregated.c)
 bench-why: mdriver

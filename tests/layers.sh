@@ -10,6 +10,7 @@ driver/load
 driver/check
 driver/measure
 driver/compare
+driver/why/source
 driver/why/findings driver/why/shrinking
 driver/why/recording driver/why/edits
 driver/why/rules

@@ -64,7 +64,7 @@ a_failure_opens_with_its_cause_and_its_story_steps() {
     zoo 1 HANDS_OUT_TWICE ./mdriver --rounds 0 --report "$WORK/page.html" -f traces/short-coalesce.rep -f "$TRACE"
     drive
     says '^first: Why zoo.c fails'
-    says 'conclusion: The (likely )?cause'
+    says 'conclusion: The (cause|likely cause|broken word)'
     says 'story starts: Call 1 of [0-9]+: mm_init; its payloads: ;'
     says 'then: Call 2 of [0-9]+: [^;]*malloc[^;]*; its payloads: id 0[^|;]*; written: [^;]'
     says 'opens: after line 8:'

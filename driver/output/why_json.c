@@ -79,10 +79,13 @@ static void put_blame(json_t *json, const explanation_t *explanation) {
 }
 
 void put_why(json_t *json, const explanation_t *explanation) {
-    static const char *const certainties[] = {
-        [SURE_CONFIRMED] = "confirmed", [SURE_LIKELY] = "likely", [SURE_UNCLEAR] = "unclear"};
+    static const char *const certainties[] = {[SURE_CONFIRMED] = "confirmed",
+                                              [SURE_OF_WORD] = "likely",
+                                              [SURE_LIKELY] = "likely",
+                                              [SURE_UNCLEAR] = "unclear"};
     json_object(json, "why");
     json_text(json, "certainty", certainties[explanation->certainty]);
+    json_text(json, "opening", certainty_opening(explanation->certainty));
     json_text(json, "conclusion", explanation->conclusion);
     put_facts(json, explanation);
     put_blame(json, explanation);

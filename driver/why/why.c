@@ -19,10 +19,14 @@ enum { MOST_OPS_TO_RUN_OUT = 2 * READABLE_OPS };
 
 static const double HANG_SECONDS = 0.5;
 
+/* Each step bounds its own work. This is for an allocator or a machine that is very slow. */
+static const double MOST_SECONDS = 20;
+
 /* One failure, and what has been found out about it so far. */
 typedef struct {
     const job_t *job;
     const failure_t *failure;
+    const suite_t *suite;
     search_t search;
     explanation_t *explanation;
     clues_t clues;
@@ -47,14 +51,12 @@ static search_t search_for(const job_t *job, const failure_t *failure) {
     search.settings.drops_output = true;
     search.settings.break_line = 0;
     search.settings.limits.in_process = false;
-    search.settings.limits.deadline = 0;
+    search.settings.limits.deadline = seconds_now() + MOST_SECONDS;
     search.settings.limits.hang_seconds = HANG_SECONDS;
     search.settings.checker = failure->call == CALL_CHECKER ? CHECKER_ALWAYS : CHECKER_NEVER;
     /* A harmless write past the break would hide the failure that costs the score. If it is to
      * blame after all, the recording shows that. */
     search.unguarded = !failure->stricter;
-    if (search.unguarded && failure->kind == FAIL_PAST_BREAK)
-        search.wanted = search_try(&search, job->trace);
     return search;
 }
 
@@ -66,20 +68,20 @@ static search_t search_in(search_t search, build_kind_t kind) {
 
 /* ---- The word ---- */
 
-/* True if the cause is a write past the break. */
-static bool narrate(inquiry_t *inquiry, const recording_t *recording) {
+static void narrate(inquiry_t *inquiry, const recording_t *recording) {
     const cause_t cause = find_cause(recording);
     narrator_t narrator = narrator_open(recording, &cause, inquiry->explanation, &inquiry->clues);
     conclude(&narrator);
     tell_story(&narrator);
     narrator_close(&narrator);
-    const suspect_t *suspect = main_suspect(&cause);
-    return suspect != NULL && suspect->fault == FAULT_OVERWRITTEN &&
-           recording->events[suspect->write].past_break;
 }
 
 /* Unoptimized code tells the clearest story, but some slips show only in optimized code. */
 static const build_kind_t RECORDED_BUILDS[] = {BUILD_LITERAL, BUILD_WATCHED};
+
+static bool is_failure(const failure_t *failure) {
+    return failure->kind != FAIL_NONE && failure->kind != FAIL_TIMEOUT;
+}
 
 /* NULL if the trace fails in none of those builds. */
 static recording_t *record_failing_run(const search_t *search, const trace_t *trace) {
@@ -88,7 +90,7 @@ static recording_t *record_failing_run(const search_t *search, const trace_t *tr
         if (watched.allocator == NULL)
             continue;
         recording_t *recording = record(&watched, trace);
-        if (recording->failure.kind != FAIL_NONE)
+        if (is_failure(&recording->failure))
             return recording;
         recording_destroy(recording);
     }
@@ -103,6 +105,8 @@ static bool can_be_recorded(const search_t *search) {
 }
 
 static const char *why_nothing_was_recorded(const inquiry_t *inquiry) {
+    if (search_is_late(&inquiry->search))
+        return "the short trace could not be recorded in the time";
     if (!can_be_recorded(&inquiry->search))
         return "the allocator cannot be built so that its accesses are watched";
     if (inquiry->failure->pass == PASS_TIMING)
@@ -116,16 +120,14 @@ static const char *why_nothing_was_recorded(const inquiry_t *inquiry) {
            "pointer types. Try mdriver-dbg, or CFLAGS=-fno-strict-aliasing";
 }
 
-/* True if the cause is a write past the break. */
-static bool find_word(inquiry_t *inquiry) {
+static void find_word(inquiry_t *inquiry) {
     recording_t *recording = record_failing_run(&inquiry->search, inquiry->explanation->trace);
     if (recording == NULL) {
         inquiry->explanation->conclusion = format("%s", why_nothing_was_recorded(inquiry));
-        return false;
+        return;
     }
-    const bool wrote_past_break = narrate(inquiry, recording);
+    narrate(inquiry, recording);
     recording_destroy(recording);
-    return wrote_past_break;
 }
 
 /* ---- A failure that a short trace shows ---- */
@@ -139,6 +141,17 @@ static char *describe_origin(const short_trace_t *found, const trace_t *original
                   original->path);
 }
 
+/* The message has to be of the failure that is explained. The full check says more than a plain
+ * replay, but its guard past the break may find another failure first. */
+static failure_t failure_to_show(const search_t *search, const job_t *job) {
+    const failure_t plain = search_replay(search, job->trace, (spectator_t){0});
+    const replay_t guarded = {.job = *job, .mode = search->mode, .drops_output = true};
+    const own_verdict_t verdict = own_verdict(job, search->mode, NULL, replay_run(&guarded));
+    if (verdict.failure.kind == plain.kind)
+        return verdict.failure;
+    return verdict.warning.kind == plain.kind ? verdict.warning : plain;
+}
+
 static void explain_short_trace(inquiry_t *inquiry, const char *path) {
     explanation_t *explanation = inquiry->explanation;
     const search_t *search = &inquiry->search;
@@ -146,26 +159,19 @@ static void explain_short_trace(inquiry_t *inquiry, const char *path) {
     explanation->trace = found.trace;
     explanation->origin = describe_origin(&found, inquiry->job->trace);
 
-    /* The message has to be of the failure that is explained. The full check says more, but its
-     * guard may find another failure first. */
     const job_t job = search_job(search, found.trace);
-    const failure_t plain = search_replay(search, found.trace, (spectator_t){0});
-    const failure_t checked = validate(&job, search->mode, NULL);
-    const failure_t *shown = checked.kind == plain.kind ? &checked : &plain;
-
-    if (heap_ran_out(shown) && found.trace->op_count > MOST_OPS_TO_RUN_OUT) {
+    const failure_t shown = failure_to_show(search, &job);
+    if (heap_ran_out(&shown) && found.trace->op_count > MOST_OPS_TO_RUN_OUT) {
         explanation->conclusion =
             format("the heap ran out, and no short trace shows that freed space is lost. So no one "
                    "word is to blame: the waste comes from a policy, such as rounding sizes up, or "
                    "a realloc that always moves its block. mdriver --explain --heap-limit 2G shows "
                    "where the space goes");
     } else {
-        const bool wrote_past_break = find_word(inquiry);
-        if (wrote_past_break && checked.kind == FAIL_PAST_BREAK)
-            shown = &checked;
+        find_word(inquiry);
     }
-    if (shown->kind != FAIL_NONE)
-        explanation->failure = describe_failure(&job, shown);
+    if (is_failure(&shown))
+        explanation->failure = describe_failure(&job, &shown);
     else
         explanation->failure = describe_failure(inquiry->job, inquiry->failure);
 }
@@ -208,12 +214,15 @@ static void find_lines(inquiry_t *inquiry, bool loses_space) {
     const symptom_t symptom = {
         .short_trace = inquiry->explanation->trace,
         .original = inquiry->job->trace,
+        .suite = inquiry->suite,
         .loses_space = loses_space,
     };
     progress("Trying small changes");
-    trials_t trials = run_trials(&literal, &symptom);
+    trials_t trials = {0};
+    if (!search_is_late(&literal))
+        trials = run_trials(&literal, &symptom);
     add_trial_clues(&inquiry->clues, &trials);
-    add_warning_clues(&inquiry->clues, literal.allocator->warnings, &trials);
+    add_warning_clues(&inquiry->clues, literal.allocator);
     settle_blame(inquiry->explanation, &inquiry->clues);
     conclude_from_line(inquiry->explanation, &trials);
     trials_destroy(&trials);
@@ -222,12 +231,13 @@ static void find_lines(inquiry_t *inquiry, bool loses_space) {
 /* ---- The whole ---- */
 
 static explanation_t *explain_failure(const job_t *job, const failure_t *failure,
-                                      const char *path) {
+                                      const suite_t *suite, const char *path) {
     explanation_t *explanation = allocate(1, sizeof *explanation);
     explanation->certainty = SURE_UNCLEAR;
     inquiry_t inquiry = {
         .job = job,
         .failure = failure,
+        .suite = suite,
         .search = search_for(job, failure),
         .explanation = explanation,
     };
@@ -240,6 +250,12 @@ static explanation_t *explain_failure(const job_t *job, const failure_t *failure
     else
         explain_short_trace(&inquiry, path);
     find_lines(&inquiry, loses_space);
+    if (search_is_late(&inquiry.search)) {
+        strings_add(&explanation->labels, "Out of time");
+        strings_take(&explanation->facts,
+                     format("the search stopped after %g seconds, and this is what it had found",
+                            MOST_SECONDS));
+    }
     clues_destroy(&inquiry.clues);
     return explanation;
 }
@@ -264,7 +280,7 @@ explanation_t *explain_run(const run_t *run, const settings_t *settings, bool sa
     SCOPED char *name = saves ? unused_name() : format("cut down");
     const job_t job = {.allocator = run->allocator, .trace = trace, .settings = settings};
     progress("Looking for the cause");
-    explanation_t *explanation = explain_failure(&job, &failed->failure, name);
+    explanation_t *explanation = explain_failure(&job, &failed->failure, &run->suite, name);
     progress_clear();
     if (saves)
         save_trace(explanation->trace, name);

@@ -197,7 +197,7 @@ the_gradescope_example_works() {
     says '\{"name": "Build", "status": "failed", "output": "mm\.c:[0-9]+:[0-9]+: error'
     sed '/block->prev = NULL;/d' "$TOP/examples/explicit.c" >submission/mm.c
     gradescope
-    says '^\{"score": 0\.0, .*cause: .*list_remove \(mm\.c:'
+    says '^\{"score": 0\.0, .*(cause|line): .*list_remove \(mm\.c:'
     says '"status": "failed", "output": "ERROR \[trace .*one\.rep'
 }
 

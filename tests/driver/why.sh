@@ -20,12 +20,13 @@ why() {
 
 line_of() { grep -n -F -e "$1" "$MM" | head -n 1 | cut -d: -f1; }
 trace() { printf '%s\n' "$@" >"$WORK/t.rep"; }
+blames() { says "Where to look: 1\. mm\.c:[0-9]+, in $1:"; }
 ops_in() { grep -c '^[afr] ' "$1"; }
 
 a_wrong_footer_is_traced_to_its_line() {
     plant implicit 's/WORD(FOOTER(rest)) = have - need;/WORD(FOOTER(rest)) = have;/'
     why --bits 64
-    says "The cause: the header at .* but that block's footer"
+    says "The broken word is proved, but not the line: the header at .* but that block's footer"
     says "Last written by place \(mm\.c:$(line_of 'FOOTER(rest)')\)"
     says 'Read by coalesce'
     says "=> heap\+[0-9]+ 0x[0-9a-f]+ -> 0x[0-9a-f]+ place \(mm\.c:$(line_of 'FOOTER(rest)')\)"
@@ -42,14 +43,15 @@ a_block_left_in_its_list_is_found_with_32_bits() {
     "$MDRIVER" --bits 32 -c "$TRACE" 2>&1 | grep -q 'cannot make code' && skip 'no 32-bit code here'
     trace 'a 0 8' 'r 0 40' 'a 1 8' 'a 2 100' 'f 0'
     why --bits 32 -f "$WORK/t.rep"
-    says 'cause: the pointer free_list holds heap\+[0-9]+, but no block starts there any more'
-    says 'Went wrong during trace line [0-9]+, realloc.*never read a link'
+    says '(cause|line): the pointer free_list holds heap\+[0-9]+, but no block starts there any more'
+    says 'Went wrong during trace line [0-9]+, realloc'
+    blames mm_realloc
 }
 
 a_word_that_nobody_wrote_is_named() {
     plant explicit '/block->prev = NULL;/d'
     why --bits 64 -f "$TRACE"
-    says 'cause: the allocator used the word at heap\+[0-9]+, which it had never written'
+    says '(cause|line): the allocator used the word at heap\+[0-9]+, which it had never written'
     says 'by nobody, since mem_sbrk.*Beside it heap\+[0-9]+ was written by list_insert'
 }
 
@@ -63,7 +65,8 @@ the_programs_data_is_named() {
 a_global_that_outlives_mm_init_is_named() {
     plant explicit '/^    free_list = NULL;/d'
     why --bits 64 -f "$TRACE"
-    says 'cause: the global free_list still holds .* because mm_init does not reset it'
+    says 'word is proved.*: the global free_list still holds .* because mm_init does not reset it'
+    says 'The test with 0 in that word'
 }
 
 a_hang_shows_its_cycle() {
@@ -98,7 +101,7 @@ growing_over_a_live_block_is_found() {
     plant explicit 's/held + size_of(neighbour) >= size/true/; s/size_of(ptr) + size_of(neighbour), USED/block_size_for(size), USED/'
     trace 'a 0 8' 'a 1 8' 'a 2 8' 'f 1' 'r 0 100'
     why --bits 64 -f "$WORK/t.rep"
-    says 'cause: .*Last written by set_tags .*from mm_realloc'
+    says '(cause|line): .*Last written by set_tags .*from mm_realloc'
 }
 
 a_short_copy_is_not_blamed_on_old_links() {
@@ -127,7 +130,7 @@ accessors_are_looked_past() {
 a_harmless_pointer_is_not_blamed() {
     plant implicit 's/if (!USED_AT(HEADER(b)) \&\& /if (!(WORD(b) \& 1) \&\& /'
     why --bits 64 -f "$TOP/traces/short-mix.rep"
-    never_says 'cause: the pointer rover'
+    never_says '(cause|line): the pointer rover'
 }
 
 a_warning_outweighs_a_suspected_global() {
@@ -148,8 +151,115 @@ a_link_that_lies_on_a_tag_is_blamed_on_its_writer() {
 the_error_is_the_one_that_is_explained() {
     plant explicit 's/^    place(block, need);/    header(after(block))[2] = 7;\n&/; s/^    return block;$/    return (void *)((char *)block + 4 * !is_free(block));/'
     why --bits 64 -f "$TRACE"
-    says 'cause: .*past the break.*ERROR .*past the (break|end)'
-    never_says 'not aligned'
+    says 'ERROR .*not aligned'
+    never_says 'past the (break|end)'
+}
+
+a_write_past_the_break_that_is_read_back_is_the_cause() {
+    plant implicit 's/mem_sbrk((int)bytes)/mem_sbrk(bytes == 77784 ? 77768 : (int)bytes)/'
+    trace 'a 0 8' 'a 1 77776' 'a 2 8'
+    why --bits 64 -f "$WORK/t.rep"
+    says 'wrote to heap\+[0-9]+, which is .*past the (break|end)'
+}
+
+# ---- From the word to the line ----
+
+a_merge_that_swallows_a_listed_block_is_blamed() {
+    plant explicit '/list_remove(left);/d; /list_remove(right);/d'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames coalesce
+    never_says 'The cause:'
+}
+
+the_caller_of_a_setter_is_blamed() {
+    plant explicit 's/set_tags(block, need + spare, USED)/set_tags(block, need, USED)/'
+    trace 'a 0 24' 'a 1 8' 'f 0' 'a 2 16' 'f 1' 'a 3 100' 'f 2' 'a 4 24'
+    why --bits 64 -f "$WORK/t.rep"
+    blames place
+    says 'It began when set_tags .*called from place'
+}
+
+unlinking_a_block_that_is_in_no_list_is_the_callers_fault() {
+    plant explicit 's/list_remove(left);/list_remove(block);/'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames coalesce
+    says 'set out to unlink the block at heap\+[0-9]+, though it was in no list'
+}
+
+a_block_that_stays_listed_is_the_list_functions_fault() {
+    plant explicit 's/^        free_list = block->next;/        ;/'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames list_remove
+    says 'did not get it out of its list'
+}
+
+# With 0 for 32 in class_of nearly all blocks share a list, which hides this bug.
+resizing_a_listed_block_is_blamed_and_not_the_classes() {
+    plant offsets '/^    detach(block);/d; s/^    trim(block, length(block), need);/&\n    detach(block);/'
+    why --bits 64 -f "$TOP/traces/mix.rep"
+    blames mm_malloc
+    says 'while it was still in the list for its old size'
+}
+
+# With >= for == in mm_malloc every request grows the heap, and nothing fails.
+an_edit_that_switches_reuse_off_is_no_cure() {
+    plant implicit 's/if (!USED_AT(HEADER(\(.\))) && /if (/'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames find_fit
+    never_says 'Your failing trace passes'
+}
+
+the_helper_that_computed_a_bad_address_is_blamed() {
+    plant explicit 's/^static void set_tags/static tag_t *footer(block_t *b) { return (tag_t *)((char *)header(after(b)) - 2); }\n&/
+        s/header(after(block))\[-1\] =/*footer(block) =/'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames footer
+}
+
+a_harmless_warning_is_not_blamed() {
+    plant explicit '/list_remove(left);/d; s/char \*start = mem_sbrk/char *start = (tag_t *)mem_sbrk/'
+    CFLAGS=-Wno-error=incompatible-pointer-types why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames coalesce
+    never_says 'compiler warns'
+}
+
+a_word_that_mm_init_leaves_unset_is_blamed_on_it() {
+    plant segregated '/start\[1\] = /d'
+    why -f "$TOP/traces/short-mix.rep"
+    blames mm_init
+}
+
+the_students_checker_says_when_the_damage_was_done() {
+    plant explicit '/list_remove(right);/d'
+    why --bits 64 -f "$TOP/traces/mix.rep"
+    says 'Your checker first objects after trace line [0-9]+'
+}
+
+# The rest's size wraps around, so that its header leads back to the first block.
+a_size_that_wraps_around_does_not_hang_the_analysis() {
+    fresh && cd "$WORK/user"
+    cat >"$MM" <<END
+#include "mm.h"
+#include "memlib.h"
+$TEAM
+static size_t *rest;
+int mm_init(void) {
+    rest = (size_t *)mem_sbrk(4096) + 1;
+    *rest = 0;
+    return 0;
+}
+void *mm_malloc(size_t size) {
+    size_t *block = rest, have = *block, need = (size + 23) / 16 * 16;
+    *block = need | 1;
+    rest += need / sizeof *rest;
+    *rest = have - need;
+    return block + 1;
+}
+void mm_free(void *ptr) {}
+END
+    trace 'a 0 8' 'a 1 4090'
+    why --bits 64 -f "$WORK/t.rep"
+    blames mm_malloc
 }
 
 a_wrong_comparison_is_named_by_the_edit_that_cures_it() {
@@ -242,5 +352,11 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     a_link_that_lies_on_a_tag_is_blamed_on_its_writer the_error_is_the_one_that_is_explained \
     a_wrong_comparison_is_named_by_the_edit_that_cures_it names_out_of_scope_do_not_stop_the_edits \
     a_harmless_write_past_the_break_does_not_hide_the_bug \
+    a_write_past_the_break_that_is_read_back_is_the_cause a_merge_that_swallows_a_listed_block_is_blamed \
+    the_caller_of_a_setter_is_blamed unlinking_a_block_that_is_in_no_list_is_the_callers_fault \
+    a_block_that_stays_listed_is_the_list_functions_fault resizing_a_listed_block_is_blamed_and_not_the_classes \
+    an_edit_that_switches_reuse_off_is_no_cure the_helper_that_computed_a_bad_address_is_blamed \
+    a_harmless_warning_is_not_blamed a_word_that_mm_init_leaves_unset_is_blamed_on_it \
+    the_students_checker_says_when_the_damage_was_done a_size_that_wraps_around_does_not_hang_the_analysis \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly

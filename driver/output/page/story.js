@@ -8,14 +8,11 @@
  * @typedef {{id: number, offset: number, size: number}} Payload
  * @typedef {{title: string, outcome: string, key: boolean, continues: boolean, heap_bytes: number,
  *            blocks: Payload[], words: Access[]}} Step
- * @typedef {{certainty: string, conclusion: string, facts: {label: string, text: string}[],
+ * @typedef {{opening: string, conclusion: string, facts: {label: string, text: string}[],
  *            blame: {reason: string}[], source_lines: string[],
  *            ops: number, trace_text: ?string, origin: string, message: string, steps: Step[]}} Why
  * @typedef {Access & {step: number, old: ?string}} Word Its last access, and its value before that step.
  */
-
-const OPENINGS = new Map([["confirmed", "The cause:"], ["likely", "The likely cause:"],
-                          ["unclear", "The cause is unclear. What is known:"]]);
 
 /** @param {?number} offset @param {number} length @param {number} start @param {number} size */
 const overlaps = (offset, length, start, size) => offset !== null && offset < start + size && start < offset + length;
@@ -124,7 +121,7 @@ function connectStory(steps) {
 /** @param {string} name @param {Why} why */
 function showWhy(name, why) {
   byId("why-title").textContent = `Why ${name} fails`;
-  byId("conclusion").replaceChildren(element("b", {}, OPENINGS.get(why.certainty) ?? ""), ` ${why.conclusion}.`);
+  byId("conclusion").replaceChildren(element("b", {}, why.opening), ` ${why.conclusion}.`);
   byId("facts").replaceChildren(...why.facts.flatMap(fact => [element("dt", {}, fact.label), element("dd", {}, fact.text)]));
   byId("blame").replaceChildren(...why.blame.map(({reason}, i) =>
     element("li", {}, element("pre", {}, why.source_lines[i]), `${reason}.`)));

@@ -2,7 +2,6 @@
  * one that went wrong first: later ones are its consequences. */
 #include "driver/why/cause/cause.h"
 
-#include "driver/why/cause/exemptions.h"
 #include "driver/why/cause/experiment.h"
 #include "driver/why/cause/lead.h"
 #include "driver/why/recording/recorder.h"
@@ -10,11 +9,16 @@
 
 /* ---- The suspects, in order ---- */
 
-static void drop_exempt(suspects_t *suspects, const exemptions_t *exemptions) {
+/* A bug can break a rule in every run, so an experiment may still prove one that is exempt. */
+static void doubt_exempt(suspects_t *suspects, const exemptions_t *exemptions) {
     size_t kept = 0;
-    for (size_t i = 0; i < suspects->count; i++)
-        if (!exemptions->is_exempt[suspects->items[i].fault])
-            suspects->items[kept++] = suspects->items[i];
+    for (size_t i = 0; i < suspects->count; i++) {
+        suspect_t suspect = suspects->items[i];
+        const bool is_exempt = exemptions->is_exempt[suspect.fault];
+        suspect.doubtful = suspect.doubtful || is_exempt;
+        if (!is_exempt || breaks_heap_rule(suspect.fault))
+            suspects->items[kept++] = suspect;
+    }
     suspects->count = kept;
 }
 
@@ -110,8 +114,8 @@ static cause_t choose_cause(const recording_t *recording, const exemptions_t *ex
     if (recording->event_count == 0 || recording->overflowed)
         return (cause_t){0};
     suspects_t suspects = {0};
-    cause_t cause = {.heap = find_suspects(recording, &suspects)};
-    drop_exempt(&suspects, exemptions);
+    cause_t cause = {.heap = find_suspects(recording, &suspects), .exemptions = *exemptions};
+    doubt_exempt(&suspects, exemptions);
     sort_by_moment(recording, &suspects);
     const shortlist_t first = test_in_turn(recording, &suspects);
 

@@ -1,6 +1,7 @@
 /* Picks the word that misled the allocator, and tests the choice by experiment. */
 #pragma once
 
+#include "driver/why/cause/exemptions.h"
 #include "driver/why/rules/textbook.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
     suspect_t chain[2];
     size_t count;
     heap_style_t heap;
+    exemptions_t exemptions;
 } cause_t;
 
 cause_t find_cause(const recording_t *recording);

@@ -112,7 +112,10 @@ static bool lead_from_result(const recording_t *recording, suspect_t *lead) {
 static bool lead_from_last_read(const recording_t *recording, size_t moment, suspect_t *lead) {
     const step_t *call = step_of(recording, recording->event_count - 1);
     for (size_t i = moment; i-- > call->first_event;) {
-        if (is_word_read(&recording->events[i])) {
+        const event_t *event = &recording->events[i];
+        const bool is_own =
+            is_in_heap(recording, event->address) || is_global(recording, event->address);
+        if (is_word_read(event) && is_own) {
             *lead = suspect_of_read(recording, FAULT_READ_LAST, i);
             return true;
         }
@@ -141,7 +144,8 @@ static bool lead_from_crash(const recording_t *recording, suspect_t *lead) {
 static bool lead_from_loop(const recording_t *recording, suspect_t *lead) {
     bool found = false;
     const size_t last_turn = recording->event_count - loop_length(recording);
-    for (size_t i = last_turn; i < recording->event_count; i++) {
+    for (size_t i = last_turn; i < recording->event_count && !search_is_late(&recording->search);
+         i++) {
         if (recording->events[i].kind != EVENT_READ)
             continue;
         const suspect_t word = suspect_of_read(recording, FAULT_IN_LOOP, i);

@@ -38,6 +38,12 @@ static inline bool in_one_function(const edits_t *edits, const edit_t *a, const 
     return site_of(edits, a)->function == site_of(edits, b)->function;
 }
 
+/* What an edited build is told at a site while this edit, or NULL, is in force. 0 leaves the site
+ * as it was written. */
+static inline int choice_at(const edit_t *edit, int site) {
+    return edit != NULL && edit->site == (uint32_t)site ? edit->choice : 0;
+}
+
 /* Adds it to the last site, and takes over its strings. The site and the choice are filled in. */
 void edits_add(edits_t *edits, edit_t edit);
 

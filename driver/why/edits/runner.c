@@ -8,13 +8,16 @@
 /* A replay that runs more sites than these allow is in an endless loop. */
 enum { HITS_PER_REPLAY = 20000, HITS_PER_OP = 2000 };
 
+/* The driver's own share of a replay, in runs of a site. */
+enum { WORK_OF_REPLAY = 2000, WORK_OF_OPERATION = 100 };
+
 /* The hook of an edited build is given no context. */
 static struct {
     const edit_t *edit;
     const connection_t *allocator;
     uint32_t *hits; /* by site */
     size_t site_count;
-    uint64_t hits_left;
+    uint64_t hits_left, work;
     sigjmp_buf escape;
     const global_t *globals;
     char **first_values; /* of each global */
@@ -23,19 +26,13 @@ static struct {
 
 /* ---- The hooks ---- */
 
-/* 0 leaves the site as it was written. */
-static int choice_at(int site) {
-    if (runner.edit == NULL || runner.edit->site != (uint32_t)site)
-        return 0;
-    return runner.edit->choice;
-}
-
 static int count_and_choose(int site) {
     if (runner.hits_left == 0)
         siglongjmp(runner.escape, 1);
     runner.hits_left--;
     runner.hits[site]++;
-    return choice_at(site);
+    runner.work++;
+    return choice_at(runner.edit, site);
 }
 
 static void on_crash(int signal) {
@@ -92,6 +89,7 @@ bool runner_passes(const replay_t *replay, failure_t *failure) {
     restore_globals();
     memset(runner.hits, 0, runner.site_count * sizeof *runner.hits);
     runner.hits_left = HITS_PER_REPLAY + HITS_PER_OP * replay->job.trace->op_count;
+    runner.work += WORK_OF_REPLAY + WORK_OF_OPERATION * replay->job.trace->op_count;
     sandbox_heartbeat();
     if (sigsetjmp(runner.escape, 0) == 0)
         return replay_here(replay, runner.allocator, failure);
@@ -105,16 +103,6 @@ uint32_t runner_hits(size_t site) {
     return runner.hits[site];
 }
 
-/* ---- One replay ---- */
-
-static void start_with_edit(void *edit, const connection_t *allocator, failure_t *where) {
-    (void)where;
-    runner_choose(edit);
-    allocator->watcher->choose = choice_at;
-}
-
-failure_t replay_with_edit(const search_t *search, const trace_t *trace, const edit_t *edit) {
-    edit_t chosen = *edit;
-    const spectator_t spectator = {.start = start_with_edit, .context = &chosen};
-    return search_replay(search, trace, spectator);
+uint64_t runner_work(void) {
+    return runner.work;
 }

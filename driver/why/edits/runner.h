@@ -19,5 +19,5 @@ bool runner_passes(const replay_t *replay, failure_t *failure);
 /* How often the last replay ran a site. */
 uint32_t runner_hits(size_t site);
 
-/* An ordinary replay in a sandbox of its own, with one edit in force. */
-failure_t replay_with_edit(const search_t *search, const trace_t *trace, const edit_t *edit);
+/* A measure of the time that all the replays took, which does not depend on the machine. */
+uint64_t runner_work(void);

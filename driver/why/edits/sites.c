@@ -1,4 +1,4 @@
-/* The source is split into tokens, never understood: the compiler says which edits are no C. */
+/* The compiler says which edits are no C. */
 #include "driver/why/edits/sites.h"
 
 #include "driver/why/edits/slips.h"
@@ -13,10 +13,6 @@ typedef struct {
     const char *code;        /* the source without its comments and literals */
     const token_t *function; /* the name of the one that is being read */
 } finder_t;
-
-static bool is_end_of_file(const token_t *token) {
-    return *token->text == '\0';
-}
 
 /* ---- The edits of one site ---- */
 
@@ -72,10 +68,10 @@ static bool is_editable(const finder_t *finder, const token_t *first, const toke
     if (end <= first || end - first > LONGEST_SITE)
         return false;
     const bool is_initializer = token_is(first, "{ \"");
-    const bool only_debugs = token_is(first, "assert") || has_start(first->text, "dbg_");
+
     const bool spans_directive =
         memchr(finder->code + first->offset, '#', end->offset - first->offset) != NULL;
-    return !is_initializer && !only_debugs && !spans_directive;
+    return !is_initializer && !only_debugs(first) && !spans_directive;
 }
 
 static void add_site(finder_t *finder, const token_t *first, const token_t *end, site_kind_t kind) {
@@ -98,21 +94,6 @@ static void add_site(finder_t *finder, const token_t *first, const token_t *end,
 }
 
 /* ---- Statements. Each reader returns the last token that it has read. ---- */
-
-/* The first of these tokens outside brackets, or the bracket that closes them, or the end. */
-static const token_t *skip_to(const token_t *token, const char *stops) {
-    int depth = 0;
-    for (; !is_end_of_file(token); token++) {
-        const bool closes = token_is(token, ") ] }");
-        if (depth == 0 && (closes || token_is(token, stops)))
-            break;
-        if (closes)
-            depth--;
-        else if (token_is(token, "( [ {"))
-            depth++;
-    }
-    return token;
-}
 
 static bool starts_declaration(const token_t *token) {
     const token_t *next = token + 1;
@@ -174,48 +155,20 @@ static const token_t *read_statement(finder_t *finder, const token_t *token) {
 
 /* ---- Functions ---- */
 
-/* The first token inside the body, if this one is the name in a definition; otherwise NULL. */
-static const token_t *body_of(const token_t *name) {
-    if (!is_name(name) || !token_is(name + 1, "("))
-        return NULL;
-    const token_t *close = skip_to(name + 2, ")");
-    return token_is(close, ")") && token_is(close + 1, "{") ? close + 2 : NULL;
-}
-
-static bool is_checker(const token_t *name) {
-    return strstr(name->text, "check") != NULL || strstr(name->text, "print") != NULL;
-}
-
-static void read_function(finder_t *finder, const token_t *name, const token_t *body,
-                          const token_t *end) {
-    finder->function = name;
-    const token_t *token = body;
-    while (token < end)
+static void read_function(finder_t *finder, const function_t *function) {
+    finder->function = function->name;
+    const token_t *token = function->body;
+    while (token < function->end)
         token = read_statement(finder, token) + 1;
-}
-
-static void read_functions(finder_t *finder, const token_t *token, bool in_checkers_too) {
-    while (!is_end_of_file(token)) {
-        const token_t *body = body_of(token);
-        if (body == NULL) {
-            token++;
-            continue;
-        }
-        const token_t *end = skip_to(body, "}");
-        if (in_checkers_too || !is_checker(token))
-            read_function(finder, token, body, end);
-        token = end;
-    }
 }
 
 edits_t find_edits(const char *path, bool in_checkers_too) {
     edits_t edits = {.source = read_file(path, NULL)};
-    SCOPED char *code = source_read(path);
-    if (code == NULL)
-        return edits;
-    finder_t finder = {.edits = &edits, .path = path, .code = code};
-    token_t *tokens = source_tokens(code);
-    read_functions(&finder, tokens, in_checkers_too);
-    tokens_free(tokens);
+    outline_t outline = outline_read(path);
+    finder_t finder = {.edits = &edits, .path = path, .code = outline.code};
+    for (size_t i = 0; i < outline.function_count; i++)
+        if (in_checkers_too || !is_checker(outline.functions[i].name->text))
+            read_function(&finder, &outline.functions[i]);
+    outline_destroy(&outline);
     return edits;
 }

@@ -1,9 +1,5 @@
 #include "driver/why/edits/slips.h"
 
-bool is_name(const token_t *token) {
-    return isalpha((unsigned char)*token->text) || *token->text == '_';
-}
-
 static bool is_numeral(const token_t *token) {
     return isdigit((unsigned char)*token->text);
 }

@@ -15,23 +15,11 @@ void tally_destroy(tally_t *tally) {
     free(tally->sites);
 }
 
-/* Ochiai's measure. The short trace counts as one more that fails. */
-double suspicion_of(const tally_t *unedited, size_t site) {
-    const double all_failures = (double)unedited->failures + 1;
-    const double fails = (double)unedited->sites[site].fails + 1;
-    const double passes = (double)unedited->sites[site].passes;
-    return fails / sqrt(all_failures * (fails + passes));
-}
-
-static bool ran(const site_tally_t *site) {
-    return site->passes + site->fails > 0;
-}
-
 /* The sites that ran in the one and not in the other. */
 static size_t count_only_in(const tally_t *one, const tally_t *other) {
     size_t count = 0;
     for (size_t i = 0; i < one->site_count; i++)
-        if (ran(&one->sites[i]) && !ran(&other->sites[i]))
+        if (one->sites[i].hits > 0 && other->sites[i].hits == 0)
             count++;
     return count;
 }
@@ -54,6 +42,22 @@ static double heap_growth(const tally_t *unedited, const tally_t *edited) {
     return (double)edited->healthy_heap_bytes / (double)unedited->healthy_heap_bytes - 1;
 }
 
+/* The share of the healthy traces in which some block gets another address. */
+static double share_moved(const tally_t *unedited, const tally_t *edited) {
+    size_t moved = 0;
+    for (size_t i = 0; i < TRIAL_TRACES; i++)
+        if (!unedited->failed[i] && unedited->placements[i] != edited->placements[i])
+            moved++;
+    return (double)moved / (double)max_u64(TRIAL_TRACES - unedited->failures, 1);
+}
+
+bool only_evades(const tally_t *unedited, const tally_t *edited) {
+    for (size_t i = 0; i < unedited->site_count; i++)
+        if (unedited->sites[i].healthy_hits > 0 && edited->sites[i].hits == 0)
+            return true;
+    return heap_growth(unedited, edited) > MOST_HEAP_GROWTH;
+}
+
 cure_t assess_cure(const edit_t *edit, const tally_t *unedited, const tally_t *edited) {
     const size_t lost_sites = count_only_in(unedited, edited);
     const size_t woken_sites = count_only_in(edited, unedited);
@@ -66,12 +70,14 @@ cure_t assess_cure(const edit_t *edit, const tally_t *unedited, const tally_t *e
     if (edit->is_drastic)
         disturbance += DISTURBANCE_OF_DRASTIC_EDIT;
     disturbance += DISTURBANCE_OF_HEAP_GROWTH * heap_growth(unedited, edited);
+    disturbance += DISTURBANCE_OF_MOVED_BLOCKS * share_moved(unedited, edited);
     disturbance += disturbance_to_paths(unedited, edited);
 
     return (cure_t){
         .edit = edit,
         .failures = edited->failures,
-        .lost_sites = lost_sites,
+
         .disturbance = disturbance,
+
     };
 }

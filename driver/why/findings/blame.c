@@ -1,12 +1,13 @@
 #include "driver/why/findings/blame.h"
 
 #include "driver/why/findings/weights.h"
+#include "driver/why/source/outline.h"
 #include "support/escape.h"
 
 enum { QUOTED_BYTES = 90 };
 
 static bool in_same_function(const clue_t *a, const clue_t *b) {
-    return strcmp(a->place.function, b->place.function) == 0;
+    return is_same_function(a->place.function, b->place.function);
 }
 
 /* Of equal clues, the earliest is the strongest. */
@@ -21,8 +22,9 @@ static bool is_strongest_in_function(const clues_t *clues, size_t index) {
     return true;
 }
 
-/* The sum of the strongest clue of each kind in this clue's function. */
-static double weight_of_function(const clues_t *clues, const clue_t *clue) {
+/* The strongest clues of each kind add up as squares do. In a plain sum, the weak clues that an
+ * outer function gets for all its callees would outweigh a strong one. */
+static double weight_of_function(const clues_t *clues, const clue_t *clue, clue_kind_t first_kind) {
     double strongest[CLUE_KINDS] = {0};
     for (size_t i = 0; i < clues->count; i++) {
         const clue_t *other = &clues->items[i];
@@ -30,9 +32,18 @@ static double weight_of_function(const clues_t *clues, const clue_t *clue) {
             strongest[other->kind] = fmax(strongest[other->kind], other->weight);
     }
     double sum = 0;
-    for (clue_kind_t kind = 0; kind < CLUE_KINDS; kind++)
-        sum += strongest[kind];
-    return sum;
+    for (clue_kind_t kind = first_kind; kind < CLUE_KINDS; kind++)
+        sum += strongest[kind] * strongest[kind];
+    return sqrt(sum);
+}
+
+static bool is_corroborated(const clues_t *clues, const clue_t *clue) {
+    double likeliest = 0;
+    for (size_t i = 0; i < clues->count; i++)
+        likeliest =
+            fmax(likeliest, weight_of_function(clues, &clues->items[i], FIRST_RECORDED_CLUE));
+    const double weight = weight_of_function(clues, clue, FIRST_RECORDED_CLUE);
+    return weight > 0 && weight >= LEAST_CORROBORATION * likeliest;
 }
 
 static char *quote(const place_t *place) {
@@ -61,7 +72,7 @@ void settle_blame(explanation_t *explanation, const clues_t *clues) {
     SCOPED double *weights = allocate(clues->count, sizeof *weights);
     for (size_t i = 0; i < clues->count; i++)
         if (is_strongest_in_function(clues, i))
-            weights[i] = weight_of_function(clues, &clues->items[i]);
+            weights[i] = weight_of_function(clues, &clues->items[i], CLUE_EDIT);
 
     const double too_light = LEAST_SHARE_SHOWN * weights[index_of_largest(weights, clues->count)];
     while (explanation->blame_count < MOST_BLAMED) {
@@ -74,7 +85,8 @@ void settle_blame(explanation_t *explanation, const clues_t *clues) {
             .place = place_copy(&clue->place),
             .quote = quote(&clue->place),
             .reason = format("%s", clue->reason),
-            .warned = clue->warned,
+            .kind = clue->kind,
+            .is_corroborated = is_corroborated(clues, clue),
         };
     }
 }

@@ -7,19 +7,28 @@
 typedef enum {
     CLUE_EDIT,
     CLUE_WARNING,
+    CLUE_BREACH,
+    CLUE_ONSET,
+    CLUE_ADDRESS,
     CLUE_WRITER,
-    CLUE_CALLER, /* of a helper that did its own job */
     CLUE_READER,
-    CLUE_COVERAGE,
-    CLUE_KINDS
+    CLUE_CHECKER,
+    CLUE_CALL, /* the line or its function ran in a call that went wrong */
+    CLUE_KINDS,
+    FIRST_RECORDED_CLUE = CLUE_BREACH
 } clue_kind_t;
+
+static inline bool is_about_broken_word(clue_kind_t kind) {
+    return kind == CLUE_BREACH || kind == CLUE_ONSET || kind == CLUE_ADDRESS ||
+           kind == CLUE_WRITER || kind == CLUE_READER;
+}
 
 typedef struct {
     clue_kind_t kind;
     double weight; /* from weights.h */
     place_t place;
     char *reason;
-    bool warned; /* the reason is a warning about what the line does */
+
 } clue_t;
 
 typedef struct {
@@ -27,17 +36,13 @@ typedef struct {
     size_t count;
 } clues_t;
 
-/* Copies the place and the reason. Returns the new clue, which stays where it is until the next. */
-clue_t *add_clue(clues_t *clues, clue_kind_t kind, double weight, const place_t *place,
-                 const char *reason);
+/* Copies the place and the reason, unless that line has as strong a clue of this kind. */
+void add_clue(clues_t *clues, clue_kind_t kind, double weight, const place_t *place,
+              const char *reason);
 
-/* A clue for the first place that is no accessor, and weaker ones for its callers and the
- * accessors. The deed completes "This ...". */
-void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const places_t *stack,
-                     const char *deed);
-
-/* For a call that left no trace in the heap: the start of the mm_ function that serves it. */
-void add_function_clue(clues_t *clues, const char *source, const char *function, double weight,
-                       const char *reason);
+/* A clue for the likeliest frame, and weaker ones for the others. The deed is the doer's, and
+ * completes "This ...". */
+void add_stack_clues(clues_t *clues, clue_kind_t kind, double weight, const frames_t *frames,
+                     size_t likeliest, const char *deed);
 
 void clues_destroy(clues_t *clues);

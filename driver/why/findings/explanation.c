@@ -36,6 +36,7 @@ void explanation_destroy(explanation_t *explanation) {
 const char *certainty_opening(certainty_t certainty) {
     static const char *const openings[] = {
         [SURE_CONFIRMED] = "The cause:",
+        [SURE_OF_WORD] = "The broken word is proved, but not the line:",
         [SURE_LIKELY] = "The likely cause:",
         [SURE_UNCLEAR] = "The cause is unclear. What is known:",
     };

@@ -2,10 +2,11 @@
 #pragma once
 
 #include "driver/trace/trace.h"
-#include "driver/why/findings/place.h"
+#include "driver/why/findings/clues.h"
 
 typedef enum {
-    SURE_CONFIRMED, /* putting the word or the line right makes several traces pass */
+    SURE_CONFIRMED, /* an edit of the line makes every trace pass, and the recording agrees */
+    SURE_OF_WORD,   /* putting the word right makes several traces pass */
     SURE_LIKELY,    /* it breaks a rule that the heap otherwise keeps, or is the damage itself */
     SURE_UNCLEAR,
 } certainty_t;
@@ -41,9 +42,10 @@ enum { MOST_BLAMED = 3 };
 
 typedef struct {
     place_t place;
-    char *quote;  /* "mm.c:88, in place:  " and the line */
-    char *reason; /* a sentence without its full stop */
-    bool warned;  /* the reason is a warning about what the line does */
+    char *quote;          /* "mm.c:88, in place:  " and the line */
+    char *reason;         /* a sentence without its full stop */
+    clue_kind_t kind;     /* of that reason */
+    bool is_corroborated; /* the recording alone points to its function, or nearly */
 } blamed_t;
 
 typedef struct {

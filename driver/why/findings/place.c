@@ -12,3 +12,7 @@ void place_destroy(place_t *place) {
     free(place->function);
     free(place->path);
 }
+
+bool is_same_line(const place_t *place, const place_t *other) {
+    return place->line == other->line && strcmp(place->path, other->path) == 0;
+}

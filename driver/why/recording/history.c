@@ -1,6 +1,6 @@
 #include "driver/why/recording/history.h"
 
-enum { LONGEST_LOOP = 2000 }; /* events */
+enum { LONGEST_LOOP = 2000, EVENTS_BEFORE_LOOP = 200 }; /* events, at most */
 
 static bool overlaps(const event_t *event, uintptr_t address, uint64_t length) {
     return event->address < address + length && address < event->address + event->length;
@@ -89,4 +89,11 @@ size_t loop_length(const recording_t *recording) {
         if (ends_with_period(recording, period, compared))
             return period;
     return 0;
+}
+
+size_t end_of_progress(const recording_t *recording) {
+    if (recording->event_count == 0 || recording->failure.kind != FAIL_HANG)
+        return recording->event_count;
+    const step_t *call = step_of(recording, recording->event_count - 1);
+    return min_u64(recording->event_count, call->first_event + EVENTS_BEFORE_LOOP);
 }

@@ -26,3 +26,6 @@ size_t last_touch(const recording_t *recording, size_t step, event_kind_t kind, 
 
 /* How many events one turn of an endless loop makes, or 0 if the last ones do not repeat. */
 size_t loop_length(const recording_t *recording);
+
+/* The moment after which the recording has nothing new: its end, or early in an endless loop. */
+size_t end_of_progress(const recording_t *recording);

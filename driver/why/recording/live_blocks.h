@@ -6,7 +6,7 @@
 /* The blocks after a step, by slot. One that failed a check is left out. The caller frees them. */
 live_block_t *live_after(const recording_t *recording, size_t step);
 
-/* As it was before that step, which is a realloc. */
+/* As it was before that step, which is a realloc or a free. */
 live_block_t block_resized_in(const recording_t *recording, size_t step);
 
 /* The latest block over the address that was freed or moved, up to and in this step. Its address is

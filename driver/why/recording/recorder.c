@@ -140,6 +140,7 @@ static void record_event(recording_t *recording, event_t access, uintptr_t site)
     *event = access;
     event->step = (uint32_t)(step - recording->steps);
     event->past_break = reaches_past_break(event->address, event->length);
+    event->heap_size = mem_heapsize();
     capture_stack(event, site);
     if (recording->event_count > 0)
         mark_if_copy(event - 1, event);

@@ -6,7 +6,7 @@
 
 #include "driver/why/shrinking/search.h"
 
-enum { STACK_DEPTH = 5, WIDEST_WORD = 8 };
+enum { STACK_DEPTH = 8, WIDEST_WORD = 8 };
 
 static const size_t NO_EVENT = SIZE_MAX;
 
@@ -23,7 +23,8 @@ typedef struct {
     uint32_t step;
     uintptr_t address;
     uint64_t length;
-    uint64_t value, before;      /* for a word, but not for a longer copy */
+    uint64_t value, before; /* for a word, but not for a longer copy */
+    size_t heap_size;
     uint32_t stack[STACK_DEPTH]; /* offsets in the build's file, innermost first; 0 ends it */
 } event_t;
 

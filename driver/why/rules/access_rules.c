@@ -1,8 +1,14 @@
 #include "driver/why/rules/access_rules.h"
 
+#include "driver/why/recording/history.h"
 #include "driver/why/recording/tag.h"
 
-enum { MOST_FOREIGN_READS = 12 };
+enum {
+    MOST_FOREIGN_READS = 12,
+    MOST_WRITES_PAST_BREAK = 100,
+    LARGEST_OPENING = 512, /* bytes of heads, prologue and epilogue */
+    MOST_OPENING_EVENTS = 2000,
+};
 
 /* What a global held when the program started. */
 static uint64_t first_value(const recording_t *recording, const event_t *read) {
@@ -57,6 +63,8 @@ void find_foreign_reads(const recording_t *recording, size_t from, suspects_t *s
     suspect_t found[MOST_FOREIGN_READS];
     size_t count = 0;
     for (size_t i = from; i < recording->event_count && count < MOST_FOREIGN_READS; i++) {
+        if (search_is_late(&recording->search))
+            break;
         suspect_t suspect;
         if (is_foreign_read(recording, i, &suspect) && !is_repeat(found, count, &suspect))
             found[count++] = suspect;
@@ -65,12 +73,42 @@ void find_foreign_reads(const recording_t *recording, size_t from, suspects_t *s
         suspects_add(suspects, found[i]);
 }
 
+/* Such a write does no harm until the allocator counts on it. */
+static bool does_harm(const recording_t *recording, size_t write) {
+    const event_t *event = &recording->events[write];
+    return !recording->search.unguarded || recording->failure.kind == FAIL_NONE ||
+           next_read(recording, event->address, event->length, write + 1) != NO_EVENT;
+}
+
 void find_write_past_break(const recording_t *recording, suspects_t *suspects) {
-    for (size_t i = 0; i < recording->event_count; i++) {
+    size_t tested = 0;
+    for (size_t i = 0; i < recording->event_count && tested < MOST_WRITES_PAST_BREAK; i++) {
         const event_t *event = &recording->events[i];
-        if (event->kind == EVENT_WRITE && event->past_break && is_in_failing_pass(recording, i)) {
+        if (event->kind != EVENT_WRITE || !event->past_break || !is_in_failing_pass(recording, i))
+            continue;
+        if (does_harm(recording, i)) {
             suspects_add(suspects, suspect_of_stray_write(recording, i));
             return;
         }
+        tested++;
     }
+}
+
+size_t read_of_unset_opening(const recording_t *recording) {
+    size_t opening = 0;
+    size_t end_of_init = 0;
+    for (size_t i = 0; i < min_u64(recording->event_count, MOST_OPENING_EVENTS); i++) {
+        const event_t *event = &recording->events[i];
+        if (step_of(recording, i)->call == CALL_INIT) {
+            end_of_init = step_of(recording, i)->end_event;
+            opening = opening != 0 ? opening : event->heap_size;
+        }
+        if (opening > LARGEST_OPENING || !is_word_read(event) ||
+            !lies_within(event->address, recording->failure.heap_start, opening))
+            continue;
+        if (word_before(recording, event->address, event->length, max_u64(i, end_of_init)).writer ==
+            NO_EVENT)
+            return i;
+    }
+    return NO_EVENT;
 }

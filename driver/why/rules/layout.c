@@ -3,7 +3,10 @@
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/tag.h"
 
-enum { MOST_SLACK = 128 }; /* by which a block can be larger than its request */
+enum {
+    MOST_SLACK = 128, /* by which a block can be larger than its request */
+    MOST_BLOCKS_BEFORE_FIRST = 64,
+};
 
 /* ---- Headers, from the first block that was handed out ---- */
 
@@ -48,6 +51,25 @@ static bool find_header(const recording_t *recording, size_t filling, layout_t *
     return false;
 }
 
+/* If no block was ever handed out, the first epilogue shows where one would have started. Returns
+ * the moment after its write, or NO_EVENT. */
+static size_t find_epilogue(const recording_t *recording, layout_t *layout) {
+    for (size_t i = 0; i < recording->event_count; i++) {
+        const event_t *event = &recording->events[i];
+        const uintptr_t heap_end = recording->failure.heap_start + event->heap_size;
+        const bool is_last_word = event->kind == EVENT_WRITE && is_link_width(event->length) &&
+                                  event->address + event->length == heap_end;
+        if (!is_last_word || tag_size(event->value) != 0 || !tag_is_allocated(event->value))
+            continue;
+        layout->tag_width = event->length;
+        layout->payload_offset = event->length;
+        layout->previous_bit = previous_bit_in(event->value);
+        layout->first_header = event->address;
+        return i + 1;
+    }
+    return NO_EVENT;
+}
+
 /* The header whose size leads to the lowest one that is known, or 0. */
 static uintptr_t header_before_first(const recording_t *recording, const layout_t *layout,
                                      size_t moment) {
@@ -55,8 +77,8 @@ static uintptr_t header_before_first(const recording_t *recording, const layout_
         const uintptr_t address = recording->events[i].address;
         const word_state_t word = word_before(recording, address, layout->tag_width, moment);
         const uint64_t size = tag_size(word.value);
-        if (word.known && word.writer == i && is_in_heap(recording, address) && size != 0 &&
-            address + size == layout->first_header)
+        if (word.known && word.writer == i && is_in_heap(recording, address) &&
+            address < layout->first_header && size == layout->first_header - address)
             return address;
     }
     return 0;
@@ -64,9 +86,12 @@ static uintptr_t header_before_first(const recording_t *recording, const layout_
 
 /* The first block need not be the lowest: a prologue or a free block may lead up to it. */
 static void find_first_header(const recording_t *recording, size_t moment, layout_t *layout) {
+    layout->first_usable = layout->first_header;
     uintptr_t lower = header_before_first(recording, layout, moment);
-    while (lower != 0) {
+    for (size_t blocks = 0; lower != 0 && blocks < MOST_BLOCKS_BEFORE_FIRST; blocks++) {
         layout->first_header = lower;
+        if (!tag_is_allocated(word_before(recording, lower, layout->tag_width, moment).value))
+            layout->first_usable = lower;
         lower = header_before_first(recording, layout, moment);
     }
 }
@@ -100,7 +125,7 @@ static bool is_field_of_block(const recording_t *recording, const layout_t *layo
 }
 
 static void find_links(const recording_t *recording, layout_t *layout) {
-    for (size_t i = 0; i < recording->event_count; i++) {
+    for (size_t i = 0; i < end_of_progress(recording); i++) {
         const event_t *event = &recording->events[i];
         if (!could_write_link(recording, layout, event))
             continue;
@@ -116,6 +141,19 @@ static void find_links(const recording_t *recording, layout_t *layout) {
     }
 }
 
+static bool sets_third_bit(const recording_t *recording, const layout_t *layout) {
+    const uint64_t bit = TAG_FLAGS & ~(TAG_ALLOCATED | layout->previous_bit);
+    for (size_t i = 0; i < end_of_progress(recording); i++) {
+        const event_t *event = &recording->events[i];
+        const bool is_tag = event->kind == EVENT_WRITE && !event->in_bulk &&
+                            is_in_heap(recording, event->address) &&
+                            event->value <= event->heap_size;
+        if (is_tag && (event->value & bit) != 0)
+            return true;
+    }
+    return false;
+}
+
 /* ---- The whole ---- */
 
 static size_t first_filling(const recording_t *recording) {
@@ -127,10 +165,13 @@ static size_t first_filling(const recording_t *recording) {
 
 bool find_layout(const recording_t *recording, layout_t *layout) {
     *layout = (layout_t){0};
-    const size_t filling = first_filling(recording);
-    if (filling == NO_EVENT || !find_header(recording, filling, layout))
+    size_t moment = first_filling(recording);
+    if (moment == NO_EVENT || !find_header(recording, moment, layout))
+        moment = find_epilogue(recording, layout);
+    if (moment == NO_EVENT)
         return false;
-    find_first_header(recording, filling, layout);
+    find_first_header(recording, moment, layout);
     find_links(recording, layout);
+    layout->sets_third_bit = sets_third_bit(recording, layout);
     return true;
 }

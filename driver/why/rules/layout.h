@@ -7,8 +7,10 @@ typedef struct {
     uint64_t tag_width;
     uint64_t payload_offset; /* from the header */
     uint64_t previous_bit;   /* "the block before is allocated"; 0 if all blocks have footers */
+    bool sets_third_bit;     /* some tag has the flag that is neither that one nor "allocated" */
     uintptr_t first_header;
-    uint64_t link_width; /* 0 if free blocks hold no links */
+    uintptr_t first_usable; /* the header of the first block that is no prologue */
+    uint64_t link_width;    /* 0 if free blocks hold no links */
     bool doubly_linked;
     bool null_ended; /* so its lists are not rings */
 } layout_t;

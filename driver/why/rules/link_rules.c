@@ -93,8 +93,10 @@ static bool is_set_once(const survey_t *survey, const link_t *link) {
 /* A pointer to a block that was not free then and is not the program's now, such as a prologue. */
 static bool is_landmark(const survey_t *survey, const link_t *link) {
     const bool is_pointer = link->target == link->value;
-    return is_pointer && link->block->live == NULL && leads_to_start(survey, link) &&
-           !once_led_to(survey, link, is_free_tag);
+    const bool may_be_sentinel =
+        !is_in_free_block(link) || link->block->header < survey->layout.first_usable;
+    return is_pointer && may_be_sentinel && link->block->live == NULL &&
+           leads_to_start(survey, link) && !once_led_to(survey, link, is_free_tag);
 }
 
 /* Next fit's rover is not, and neither is a pointer to the first block. */
@@ -184,7 +186,7 @@ static bool is_place_for_heads(const survey_t *survey, uintptr_t address) {
     if (home == NULL)
         return is_global(survey->recording, address) || address < survey->layout.first_header;
     const uintptr_t footer = home->header + home->size - survey->layout.tag_width;
-    return !is_free(home) && home->live == NULL && address > home->header && address < footer;
+    return home->header < survey->layout.first_usable && address > home->header && address < footer;
 }
 
 static bool sets_head(const survey_t *survey, size_t index) {
@@ -202,7 +204,10 @@ void check_links(survey_t *survey) {
     const uint64_t width = survey->layout.link_width;
     for (size_t i = 0; i < survey->block_count; i++) {
         const block_t *block = &survey->blocks[i];
-        if (!is_free(block))
+        /* In mid-call, a block that is out of its list still has its old links. */
+        const bool is_in_transit =
+            survey->listing != NULL && !is_listed(survey->listing, payload_of(survey, block));
+        if (!is_free(block) || is_in_transit)
             continue;
         for (uint64_t field = 0; field < link_count(survey, block); field++)
             check_link(survey, payload_of(survey, block) + field * width, width);

@@ -98,7 +98,7 @@ static void report_unlisted(survey_t *survey, const block_t *block) {
 }
 
 void check_all_listed(survey_t *survey) {
-    while (mark_more_listed(survey))
+    while (mark_more_listed(survey) && !search_is_late(&survey->recording->search))
         survey->lists_understood = true;
     if (!survey->lists_understood)
         return;

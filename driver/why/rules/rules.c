@@ -1,5 +1,6 @@
 #include "driver/why/rules/rules.h"
 
+#include "driver/why/recording/history.h"
 #include "driver/why/rules/access_rules.h"
 
 enum {
@@ -7,10 +8,15 @@ enum {
     MOST_OPS_TO_SURVEY = 120,
 };
 
+bool is_small_enough_to_survey(const recording_t *recording) {
+    return end_of_progress(recording) <= MOST_EVENTS_TO_SURVEY &&
+           recording->trace->op_count <= MOST_OPS_TO_SURVEY;
+}
+
 heap_style_t find_suspects(const recording_t *recording, suspects_t *suspects) {
     const size_t last_call = step_of(recording, recording->event_count - 1)->first_event;
     heap_style_t style = {0};
-    if (last_call <= MOST_EVENTS_TO_SURVEY && recording->trace->op_count <= MOST_OPS_TO_SURVEY) {
+    if (is_small_enough_to_survey(recording)) {
         style = find_broken_rules(recording, suspects);
         find_foreign_reads(recording, 0, suspects);
     } else {

@@ -24,6 +24,7 @@ bool still_stands(const survey_t *survey, size_t write) {
 
 /* These do their harm whether or not the allocator reads the word again. */
 static bool needs_no_reader(const survey_t *survey, fault_t fault) {
+
     if (fault == FAULT_COVERS_LIVE)
         return survey->recording->failure.kind == FAIL_OVERLAP;
     return is_unfit_size(fault) || is_wasteful(fault);
@@ -32,7 +33,8 @@ static bool needs_no_reader(const survey_t *survey, fault_t fault) {
 static size_t first_misled_read(const survey_t *survey, const suspect_t *suspect) {
     const step_t *step = &survey->recording->steps[survey->step];
     size_t from = survey->moment;
-    if (!step->returned) /* a call that crashed has read its bad word already */
+    if (!step->returned &&
+        survey->listing == NULL) /* a call that crashed has read its bad word already */
         from = max_u64(moment_after(suspect->write), step->first_event);
     return next_read(survey->recording, suspect->address, suspect->length, from);
 }

@@ -3,7 +3,7 @@
 
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/tag.h"
-#include "driver/why/rules/layout.h"
+#include "driver/why/rules/listing.h"
 #include "driver/why/rules/suspect.h"
 
 enum { MAX_BLOCKS = 512 };
@@ -23,6 +23,7 @@ typedef struct {
 
     /* The heap after one step. */
     size_t step, moment;
+    const listing_t *listing; /* NULL, unless the call is still under way */
     uintptr_t heap_end;
     const live_block_t *live; /* by slot */
     block_t blocks[MAX_BLOCKS];

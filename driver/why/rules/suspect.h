@@ -63,12 +63,12 @@ static inline bool breaks_heap_rule(fault_t fault) {
     return group == FAULTS_OF_TAGS || group == FAULTS_OF_WASTE || group == FAULTS_OF_LINKS;
 }
 
-/* The word and `other` are a pair that is written together: two tags, or two opposite links. */
-static inline bool is_half_of_pair(fault_t fault) {
-    return fault == FAULT_FOOTER || fault == FAULT_NO_LINK_BACK || fault == FAULT_ONE_WAY_LINK;
+/* The word is a tag that is wrong about the block before it. */
+static inline bool is_stale_bit(fault_t fault) {
+    return fault == FAULT_PREVIOUS_BIT || fault == FAULT_MINI_BIT;
 }
 
-/* The word leads to a block that should have been taken out of its list. */
+/* The word leads to a block that should not be in a list. */
 static inline bool is_stale_link(fault_t fault) {
     return fault == FAULT_LINK_TO_USED || fault == FAULT_LINK_TO_INSIDE;
 }

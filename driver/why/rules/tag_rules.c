@@ -175,7 +175,7 @@ static void check_previous_bit(survey_t *survey, const block_t *before, uint64_t
         survey_report(survey, bit_suspect(FAULT_PREVIOUS_BIT, before, tag, bit));
 }
 
-/* The other spare bit may mean anything, so only an experiment can blame it. */
+/* If the other spare bit is never set, only an experiment can show that it should be. */
 static void check_mini_bit(survey_t *survey, const block_t *before, uint64_t tag) {
     const uint64_t bit = TAG_FLAGS & ~(TAG_ALLOCATED | survey->layout.previous_bit);
     const bool says_mini = (tag & bit) != 0;
@@ -183,7 +183,7 @@ static void check_mini_bit(survey_t *survey, const block_t *before, uint64_t tag
     if (!may_have_mini_blocks(&survey->layout) || says_mini == is_mini)
         return;
     suspect_t suspect = bit_suspect(FAULT_MINI_BIT, before, tag, bit);
-    suspect.doubtful = true;
+    suspect.doubtful = !survey->layout.sets_third_bit;
     survey_report(survey, suspect);
 }
 

@@ -16,7 +16,7 @@ static bool survey_step(survey_t *survey, size_t index) {
     const step_t *step = &recording->steps[index];
     SCOPED live_block_t *live = live_after(recording, index);
     survey->step = index;
-    survey->moment = step->end_event;
+    survey->moment = min_u64(step->end_event, end_of_progress(recording));
     survey->heap_end = recording->failure.heap_start + step->heap_size;
     survey->live = live;
     survey->broken = false;
@@ -42,7 +42,7 @@ heap_style_t find_broken_rules(const recording_t *recording, suspects_t *suspect
 
     heap_style_t style = {.has_links = survey->layout.link_width != 0};
     const size_t first_new = suspects->count;
-    for (size_t i = 0; i < recording->step_count; i++)
+    for (size_t i = 0; i < recording->step_count && !search_is_late(&recording->search); i++)
         if (is_worth_surveying(recording, &recording->steps[i]) && survey_step(survey, i))
             style.understood = true;
     if (style.understood)
@@ -52,4 +52,35 @@ heap_style_t find_broken_rules(const recording_t *recording, suspects_t *suspect
         if (!is_unfit_size(suspects->items[i].fault))
             suspects->items[i].doubtful = true;
     return style;
+}
+
+/* The call may do as it likes with the block that it is given. */
+static live_block_t *live_during(const recording_t *recording, size_t index) {
+    const step_t *step = &recording->steps[index];
+    live_block_t *live = live_after(recording, index);
+    if (step->call == CALL_OPERATION)
+        live[recording->trace->ops[step->op].slot] = (live_block_t){0};
+    return live;
+}
+
+bool survey_mid_call(const lists_t *lists, size_t moment, suspects_t *suspects) {
+    const recording_t *recording = lists->recording;
+    const event_t *write = &recording->events[moment - 1];
+    const listing_t listing = listing_at(lists, moment);
+    SCOPED live_block_t *live = live_during(recording, write->step);
+    SCOPED survey_t *survey = allocate(1, sizeof *survey);
+    *survey = (survey_t){
+        .recording = recording,
+        .suspects = suspects,
+        .layout = lists->layout,
+        .step = write->step,
+        .moment = moment,
+        .listing = &listing,
+        .heap_end = recording->failure.heap_start + write->heap_size,
+        .live = live,
+    };
+    if (!check_tags(survey))
+        return false;
+    check_links(survey);
+    return true;
 }

@@ -3,6 +3,7 @@
  * these are suspects and never verdicts. */
 #pragma once
 
+#include "driver/why/rules/listing.h"
 #include "driver/why/rules/suspect.h"
 
 /* How much of a textbook heap this one is. */
@@ -14,3 +15,7 @@ typedef struct {
 /* Adds each word that broke a rule and was read while it did, in the order in which they went
  * wrong. */
 heap_style_t find_broken_rules(const recording_t *recording, suspects_t *suspects);
+
+/* The same for one moment, just after a write, when a call may be half way through its work. False
+ * if the sizes do not lead to the end of the heap. */
+bool survey_mid_call(const lists_t *lists, size_t moment, suspects_t *suspects);

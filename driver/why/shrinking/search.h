@@ -25,6 +25,12 @@ static inline job_t search_job(const search_t *search, const trace_t *trace) {
     return (job_t){.allocator = search->allocator, .trace = trace, .settings = &search->settings};
 }
 
+/* Whether the time for all the replays is up. */
+static inline bool search_is_late(const search_t *search) {
+    const double deadline = search->settings.limits.deadline;
+    return deadline != 0 && seconds_now() >= deadline;
+}
+
 /* A quiet replay of the trace, in the search's way. */
 replay_t search_replay_of(const search_t *search, const trace_t *trace);
 

@@ -3,6 +3,9 @@
 #include "driver/why/findings/weights.h"
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/live_blocks.h"
+#include "driver/why/rules/access_rules.h"
+#include "driver/why/words/address_clues.h"
+#include "driver/why/words/beginning_facts.h"
 #include "driver/why/words/fault_words.h"
 #include "driver/why/words/phrases.h"
 #include "driver/why/words/suspect_facts.h"
@@ -18,12 +21,12 @@ static void set_conclusion(narrator_t *narrator, certainty_t certainty, const ch
 
 static certainty_t certainty_of(const suspect_t *suspect) {
     if (suspect->confirmed)
-        return SURE_CONFIRMED;
+        return SURE_OF_WORD;
     return group_of(suspect->fault) == FAULTS_OF_LEADS ? SURE_UNCLEAR : SURE_LIKELY;
 }
 
 static double trust_for(certainty_t certainty) {
-    if (certainty == SURE_CONFIRMED)
+    if (certainty == SURE_OF_WORD)
         return TRUST_CONFIRMED;
     return certainty == SURE_LIKELY ? TRUST_LIKELY : TRUST_UNCLEAR;
 }
@@ -117,10 +120,16 @@ static const char *function_serving(const recording_t *recording, size_t op) {
     return op == NO_OP ? "mm_init" : functions[recording->trace->ops[op].kind];
 }
 
-static void blame_function(narrator_t *narrator, const char *function, double weight,
+/* For a call that left no trace in the heap. */
+static void blame_function(narrator_t *narrator, const char *name, double weight,
                            const char *reason) {
+    const function_t *function = find_function(&narrator->code.outline, name);
+    if (function == NULL)
+        return;
     const char *source = narrator->recording->search.allocator->recipe.source;
-    add_function_clue(narrator->clues, source, function, weight, reason);
+    place_t place = place_create(function->name->text, source, function->name->line);
+    add_clue(narrator->clues, CLUE_CALL, weight, &place, reason);
+    place_destroy(&place);
 }
 
 /* The last operation that gave space up, or NO_OP. */
@@ -153,9 +162,16 @@ static void blame_last_call(narrator_t *narrator) {
 
 static void blame_init(narrator_t *narrator) {
     const failure_t *failure = &narrator->recording->failure;
+    const size_t unset = read_of_unset_opening(narrator->recording);
     if (narrator->suspect != NULL && narrator->suspect->fault == FAULT_LEFT_OVER)
         blame_function(narrator, "mm_init", WEIGHT_INIT_LEAVES_GLOBAL,
                        "A line that resets the global belongs in this function");
+    else if (unset != NO_EVENT)
+        blame_function(narrator, "mm_init", WEIGHT_INIT_LEAVES_WORD,
+                       say(narrator,
+                           "This function makes room for the word at %s, which is read later, but "
+                           "does not set it",
+                           say_address(narrator, narrator->recording->events[unset].address)));
     else if (failure->kind == FAIL_MISALIGNED && failure->op == 0)
         blame_function(narrator, "mm_init", WEIGHT_INIT_MISALIGNS,
                        "This function decides where the first block starts");
@@ -216,6 +232,9 @@ void conclude(narrator_t *narrator) {
         conclude_without_suspect(narrator);
     blame_last_call(narrator);
     blame_init(narrator);
+    narrator->trust = TRUST_LIKELY; /* what follows does not rest on the suspect */
+    tell_beginning(narrator);
+    tell_misalignment(narrator);
 
     if (failure->kind == FAIL_HANG)
         tell_loop(narrator);

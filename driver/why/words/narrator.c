@@ -3,52 +3,26 @@
 #include <stdarg.h>
 
 #include "driver/why/findings/weights.h"
+#include "driver/why/recording/history.h"
 
-/* The program fills a payload, so that event has no stack. */
-static size_t stack_depth(const event_t *event) {
-    if (event->kind == EVENT_PAYLOAD)
-        return 0;
-    size_t depth = 0;
-    while (depth < STACK_DEPTH && event->stack[depth] != 0)
-        depth++;
-    return depth;
-}
-
-/* addr2line is slow to start, so it is asked about every offset at once. */
-static void locate_all_code(narrator_t *narrator) {
-    const recording_t *recording = narrator->recording;
-    SCOPED uintptr_t *offsets = NULL;
-    for (size_t i = 0; i < recording->event_count; i++) {
-        const event_t *event = &recording->events[i];
-        for (size_t frame = 0; frame < stack_depth(event); frame++) {
-            uint32_t *position = idmap_at(&narrator->index, event->stack[frame]);
-            if (*position != 0)
-                continue;
-            APPEND(offsets, narrator->place_count, event->stack[frame]);
-            *position = (uint32_t)narrator->place_count;
-        }
-    }
-    narrator->places = locate_offsets(recording->search.allocator, offsets, narrator->place_count);
-}
+enum { MOST_EVENTS_BLAMED = 500 }; /* of one call */
 
 narrator_t narrator_open(const recording_t *recording, const cause_t *cause,
                          explanation_t *explanation, clues_t *clues) {
-    narrator_t narrator = {
+    return (narrator_t){
         .recording = recording,
         .cause = cause,
         .suspect = main_suspect(cause),
         .explanation = explanation,
         .clues = clues,
         .trust = TRUST_LIKELY,
+        .code = code_map_create(recording),
     };
-    locate_all_code(&narrator);
-    return narrator;
 }
 
 void narrator_close(narrator_t *narrator) {
     strings_free(&narrator->phrases);
-    places_free(narrator->places, narrator->place_count);
-    idmap_free(&narrator->index);
+    code_map_destroy(&narrator->code);
 }
 
 /* ---- Phrases and facts ---- */
@@ -85,23 +59,37 @@ void add_fact(narrator_t *narrator, const char *label, const char *pattern, ...)
 
 /* ---- Code ---- */
 
-places_t stack_of(narrator_t *narrator, size_t event) {
-    places_t stack = {0};
-    if (narrator->places == NULL)
-        return stack;
-    const event_t *access = &narrator->recording->events[event];
-    for (size_t frame = 0; frame < stack_depth(access); frame++) {
-        const size_t position = *idmap_at(&narrator->index, access->stack[frame]) - 1;
-        const places_t *inlined = &narrator->places[position];
-        for (size_t i = 0; i < inlined->count; i++)
-            APPEND(stack.items, stack.count, inlined->items[i]);
-    }
-    return stack;
-}
-
 void blame_event(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
                  const char *deed) {
-    const places_t stack = stack_of(narrator, event);
-    add_stack_clues(narrator->clues, kind, weight * narrator->trust, &stack, deed);
-    free(stack.items);
+    const frames_t frames = frames_of(&narrator->code, event);
+    add_stack_clues(narrator->clues, kind, weight * narrator->trust, &frames, frames.doer, deed);
+}
+
+void blame_caller(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
+                  const char *deed) {
+    const frames_t frames = frames_of(&narrator->code, event);
+
+    add_stack_clues(narrator->clues, kind, weight * narrator->trust, &frames, frames.caller, deed);
+}
+
+void blame_order(narrator_t *narrator, size_t event, size_t later, clue_kind_t kind, double weight,
+                 const char *deed) {
+    const frames_t frames = frames_of(&narrator->code, event);
+    const frames_t later_frames = frames_of(&narrator->code, later);
+    const size_t shared = shared_callers(&frames, &later_frames);
+    size_t likeliest = frames.doer;
+    if (step_of(narrator->recording, event) == step_of(narrator->recording, later) &&
+        shared < frames.count)
+        likeliest = max_u64(likeliest, frames.count - 1 - shared);
+    add_stack_clues(narrator->clues, kind, weight * narrator->trust, &frames, likeliest, deed);
+}
+
+void blame_writers_in(narrator_t *narrator, size_t index, clue_kind_t kind, double weight,
+                      const char *deed) {
+    const step_t *step = &narrator->recording->steps[index];
+    const size_t end = min_u64(min_u64(step->end_event, step->first_event + MOST_EVENTS_BLAMED),
+                               end_of_progress(narrator->recording));
+    for (size_t i = end; i-- > step->first_event;)
+        if (narrator->recording->events[i].kind == EVENT_WRITE)
+            blame_event(narrator, i, kind, weight, deed);
 }

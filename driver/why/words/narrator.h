@@ -4,7 +4,7 @@
 #include "driver/why/cause/cause.h"
 #include "driver/why/findings/clues.h"
 #include "driver/why/findings/explanation.h"
-#include "support/idmap.h"
+#include "driver/why/recording/code_map.h"
 
 typedef struct {
     const recording_t *recording;
@@ -12,11 +12,9 @@ typedef struct {
     const suspect_t *suspect; /* the main one, or NULL */
     explanation_t *explanation;
     clues_t *clues;
-    double trust;      /* in that suspect, which scales the weight of each clue */
+    double trust;      /* in that suspect, which scales the weight of each clue to it */
     strings_t phrases; /* all that has been said */
-    idmap_t index;     /* from a code offset to its position in `places`, plus 1 */
-    places_t *places;  /* NULL without addr2line */
-    size_t place_count;
+    code_map_t code;
 } narrator_t;
 
 narrator_t narrator_open(const recording_t *recording, const cause_t *cause,
@@ -28,13 +26,21 @@ void narrator_close(narrator_t *narrator);
 const char *say(narrator_t *narrator, const char *pattern, ...) PRINTF_LIKE(2);
 const char *adopt_phrase(narrator_t *narrator, char *text);
 
-/* The places of an event's stack, innermost first. The caller frees the array, and not the places.
- */
-places_t stack_of(narrator_t *narrator, size_t event);
-
 /* Adds clues for the code that made an event. The deed completes "This ...". */
 void blame_event(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
                  const char *deed);
+
+/* The same, where that code did just what it was called to do. */
+void blame_caller(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
+                  const char *deed);
+
+/* The same, for the function that had the event come before the later one. */
+void blame_order(narrator_t *narrator, size_t event, size_t later, clue_kind_t kind, double weight,
+                 const char *deed);
+
+/* The same, for each write in a step. */
+void blame_writers_in(narrator_t *narrator, size_t index, clue_kind_t kind, double weight,
+                      const char *deed);
 
 /* A label that is there already is left blank. */
 void add_fact(narrator_t *narrator, const char *label, const char *pattern, ...) PRINTF_LIKE(3);

@@ -47,17 +47,15 @@ static char *name_stack_briefly(const places_t *stack) {
 }
 
 const char *say_code(narrator_t *narrator, size_t event) {
-    const places_t stack = stack_of(narrator, event);
-    const char *phrase = adopt_phrase(narrator, name_stack(&stack));
-    free(stack.items);
-    return phrase;
+    frames_t frames = frames_of(&narrator->code, event);
+    const places_t stack = {.items = frames.places, .count = frames.count};
+    return adopt_phrase(narrator, name_stack(&stack));
 }
 
 const char *say_code_briefly(narrator_t *narrator, size_t event) {
-    const places_t stack = stack_of(narrator, event);
-    const char *phrase = adopt_phrase(narrator, name_stack_briefly(&stack));
-    free(stack.items);
-    return phrase;
+    frames_t frames = frames_of(&narrator->code, event);
+    const places_t stack = {.items = frames.places, .count = frames.count};
+    return adopt_phrase(narrator, name_stack_briefly(&stack));
 }
 
 const char *say_code_and_step(narrator_t *narrator, size_t event) {

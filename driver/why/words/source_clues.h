@@ -4,8 +4,8 @@
 #include "driver/why/edits/trials.h"
 #include "driver/why/findings/clues.h"
 
-/* One for each cure, and a weak one for each site that the short trace runs. */
+/* One for each cure. */
 void add_trial_clues(clues_t *clues, const trials_t *trials);
 
-/* The compiler's warnings about code that the short trace runs. */
-void add_warning_clues(clues_t *clues, const char *warnings, const trials_t *trials);
+/* The compiler's warnings, but only about lines that the clues from the recording touch. */
+void add_warning_clues(clues_t *clues, const allocator_t *build);

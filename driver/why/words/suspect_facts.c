@@ -3,7 +3,7 @@
 #include "driver/why/findings/weights.h"
 #include "driver/why/recording/history.h"
 #include "driver/why/recording/origins.h"
-#include "driver/why/rules/layout.h"
+#include "driver/why/words/address_clues.h"
 #include "driver/why/words/fault_words.h"
 #include "driver/why/words/phrases.h"
 
@@ -11,9 +11,7 @@ enum { NEIGHBOURHOOD = 16 }; /* bytes on either side of a word */
 
 /* ---- Who wrote a word ---- */
 
-/* `significance` completes "This wrote 0x21 to heap+8, ...". */
-static void tell_writer(narrator_t *narrator, const char *label, uintptr_t word, size_t write,
-                        double weight, const char *significance) {
+static void tell_writer(narrator_t *narrator, const char *label, uintptr_t word, size_t write) {
     const recording_t *recording = narrator->recording;
     const trace_t *trace = recording->trace;
     if (write == NO_EVENT && is_global(recording, word)) {
@@ -26,22 +24,18 @@ static void tell_writer(narrator_t *narrator, const char *label, uintptr_t word,
                  "by the program, as the payload of id %" PRIu64 " (trace line %u)",
                  trace->ids[trace->ops[op].slot], (unsigned)trace->lines[op]);
     } else {
-        const char *value = say_value(narrator, recording->events[write].value);
+
         add_fact(narrator, label, "by %s", say_code_and_step(narrator, write));
-        blame_event(
-            narrator, write, CLUE_WRITER, weight,
-            say(narrator, "wrote %s to %s, %s", value, say_address(narrator, word), significance));
     }
 }
 
 /* The read whose value led to the suspect's address, and who wrote that value. */
-static void tell_source(narrator_t *narrator, size_t source, double weight,
-                        const char *significance) {
+static void tell_source(narrator_t *narrator, size_t source) {
     const event_t *read = &narrator->recording->events[source];
     const size_t write = word_before_event(narrator->recording, source).writer;
     add_fact(narrator, "Reached from", "the word at %s, which holds %s",
              say_address(narrator, read->address), say_value(narrator, read->value));
-    tell_writer(narrator, "That was written", read->address, write, weight, significance);
+    tell_writer(narrator, "That was written", read->address, write);
 }
 
 /* ---- What the call that broke a rule left undone ---- */
@@ -58,9 +52,7 @@ static void tell_partner(narrator_t *narrator, const suspect_t *suspect, double 
     const char *deed = say(
         narrator, "changed %s, but nothing brought %s up to date: a missing line would belong here",
         partner, say_address(narrator, suspect->address));
-    /* One function writes both halves of a pair. Any other duty is its caller's. */
-    const clue_kind_t kind = is_half_of_pair(suspect->fault) ? CLUE_WRITER : CLUE_CALLER;
-    blame_event(narrator, write, kind, weight, deed);
+    blame_event(narrator, write, CLUE_WRITER, weight, deed);
     add_fact(narrator, "What it changed", "it wrote %s to %s in %s",
              say_value(narrator, recording->events[write].value), partner,
              say_code(narrator, write));
@@ -79,45 +71,11 @@ static void tell_misplaced_footer(narrator_t *narrator, const suspect_t *footer)
             continue;
         blame_event(narrator, i, CLUE_WRITER, WEIGHT_MISPLACED_FOOTER,
                     "wrote the footer's value to another place than the footer");
+        blame_address(narrator, i, WEIGHT_MADE_STRAY_ADDRESS);
         add_fact(narrator, "Misplaced", "it also wrote %s to %s, which is not the footer, in %s",
                  say_value(narrator, tag), say_address(narrator, event->address),
                  say_code(narrator, i));
         return;
-    }
-}
-
-/* Of the block that a stale link leads to. A second link as wide as a pointer is left out, since
- * the step may have turned that word into a tag. */
-static size_t last_read_of_links(const recording_t *recording, const suspect_t *link,
-                                 uintptr_t target) {
-    const uintptr_t links = round_up(target, alignment_of(recording));
-    const uint64_t width = link->length;
-    const size_t read = last_touch(recording, link->step, EVENT_READ, links, width);
-    if (read != NO_EVENT)
-        return read;
-    const uint64_t second_width = width == OFFSET_WIDTH ? width : 0;
-    return last_touch(recording, link->step, EVENT_READ, links + width, second_width);
-}
-
-/* Taking a block out of a list means reading its links, and writing its neighbours'. */
-static void tell_unlinking(narrator_t *narrator, const suspect_t *link) {
-    const recording_t *recording = narrator->recording;
-    uintptr_t target = value_read(recording, link);
-    if (!is_in_heap(recording, target))
-        target += recording->failure.heap_start;
-    const char *block = say_address(narrator, target);
-    const size_t read = last_read_of_links(recording, link, target);
-    if (read != NO_EVENT && recording->events[read].length <= WIDEST_WORD) {
-        blame_event(narrator, read, CLUE_WRITER, WEIGHT_FAILED_TO_UNLINK,
-                    say(narrator,
-                        "read the links of the block at %s, but did not get it out of its list",
-                        block));
-        add_fact(narrator, "The list", "it last read the links of the block at %s in %s", block,
-                 say_code(narrator, read));
-    } else if (link->block != 0 || narrator->cause->heap.has_links) {
-        add_fact(narrator, "The list",
-                 "it never read a link of the block at %s, as taking it out of a list would",
-                 block);
     }
 }
 
@@ -134,8 +92,6 @@ static void tell_omission(narrator_t *narrator, const suspect_t *suspect) {
         if (suspect->fault == FAULT_FOOTER)
             tell_misplaced_footer(narrator, suspect);
     }
-    if (is_stale_link(suspect->fault))
-        tell_unlinking(narrator, suspect);
 }
 
 /* ---- A word that the allocator never set ---- */
@@ -157,12 +113,12 @@ static void tell_neighbours(narrator_t *narrator, const suspect_t *suspect) {
     const size_t write = last_write_beside(narrator->recording, suspect);
     if (write == NO_EVENT)
         return;
-    const double weight = suspect->fault == FAULT_UNWRITTEN ? WEIGHT_WROTE_BESIDE_UNWRITTEN
-                                                            : WEIGHT_WROTE_BESIDE_PAYLOAD;
-    blame_event(narrator, write, CLUE_WRITER, weight,
-                say(narrator,
-                    "set the word beside %s, but not that one: a missing line would belong here",
-                    say_address(narrator, suspect->address)));
+    if (suspect->fault == FAULT_UNWRITTEN)
+        blame_event(
+            narrator, write, CLUE_WRITER, WEIGHT_WROTE_BESIDE_UNWRITTEN,
+            say(narrator,
+                "set the word beside %s, but not that one: a missing line would belong here",
+                say_address(narrator, suspect->address)));
     add_fact(narrator, "Beside it", "%s was written by %s",
              say_address(narrator, narrator->recording->events[write].address),
              say_code_and_step(narrator, write));
@@ -172,8 +128,7 @@ static void tell_foreign_word(narrator_t *narrator, const suspect_t *suspect) {
     tell_neighbours(narrator, suspect);
     const size_t source = source_of_address(narrator->recording, suspect->address, suspect->read);
     if (source != NO_EVENT)
-        tell_source(narrator, source, WEIGHT_LED_TO_FOREIGN_WORD,
-                    "which led to a word that is not the allocator's");
+        tell_source(narrator, source);
 }
 
 /* ---- Any suspect ---- */
@@ -191,11 +146,21 @@ static void tell_word(narrator_t *narrator, const suspect_t *suspect) {
     add_fact(narrator, "The word", "%s: %s", word, say_position(narrator, suspect, seen_in));
 }
 
+static double weight_of_writer(const recording_t *recording, const suspect_t *suspect) {
+    if (group_of(suspect->fault) == FAULTS_OF_LEADS || suspect->fault == FAULT_TAKEN_TWICE)
+        return WEIGHT_WROTE_LEAD;
+    const bool wrote_then = event_is_in_step(recording, suspect->write, suspect->step);
+    return wrote_then ? WEIGHT_WROTE_SUSPECT_THEN : WEIGHT_WROTE_SUSPECT_EARLIER;
+}
+
 static void tell_last_writer(narrator_t *narrator, const char *label, const suspect_t *suspect) {
-    const bool wrote_then = event_is_in_step(narrator->recording, suspect->write, suspect->step);
-    const double weight = wrote_then ? WEIGHT_WROTE_SUSPECT_THEN : WEIGHT_WROTE_SUSPECT_EARLIER;
-    tell_writer(narrator, label, suspect->address, suspect->write, weight,
-                "the word that went wrong");
+    tell_writer(narrator, label, suspect->address, suspect->write);
+    const recording_t *recording = narrator->recording;
+    if (event_is(recording, suspect->write, EVENT_WRITE))
+        blame_event(narrator, suspect->write, CLUE_WRITER, weight_of_writer(recording, suspect),
+                    say(narrator, "wrote %s to %s, the word that went wrong",
+                        say_value(narrator, recording->events[suspect->write].value),
+                        say_address(narrator, suspect->address)));
 }
 
 static void blame_reader(narrator_t *narrator, const suspect_t *suspect) {
@@ -214,9 +179,11 @@ static void blame_reader(narrator_t *narrator, const suspect_t *suspect) {
 
 static void tell_stray_write(narrator_t *narrator, const suspect_t *suspect) {
     tell_last_writer(narrator, "Written", suspect);
-    if (suspect->read != NO_EVENT)
-        tell_source(narrator, suspect->read, WEIGHT_LED_TO_STRAY_WRITE,
-                    "which the stray write's address came from");
+    blame_address(narrator, suspect->write, WEIGHT_MADE_STRAY_ADDRESS);
+    if (suspect->read == NO_EVENT)
+        return;
+    tell_source(narrator, suspect->read);
+    tell_stale_pointer(narrator, suspect->read);
 }
 
 static void tell_misleading_word(narrator_t *narrator, const suspect_t *suspect) {
@@ -252,6 +219,5 @@ void tell_main_suspect(narrator_t *narrator, const suspect_t *suspect) {
 void tell_second_suspect(narrator_t *narrator, const suspect_t *suspect) {
     add_fact(narrator, is_wasteful(suspect->fault) ? "Also" : "It led to this", "after %s, %s",
              say_step(narrator, suspect->step), say_fault(narrator, suspect));
-    tell_writer(narrator, "That was written", suspect->address, suspect->write,
-                WEIGHT_WROTE_SECOND_SUSPECT, "which went wrong too");
+    tell_writer(narrator, "That was written", suspect->address, suspect->write);
 }
