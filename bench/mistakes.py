@@ -1,4 +1,4 @@
-"""Reads mistakes.txt, and makes each mistake in its allocator."""
+"""Reads a file of mistakes, and makes each mistake in its allocator."""
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,14 +25,14 @@ def changed(source: str, change: str) -> str:
     words = " ".join(marked(lines, "- ")).split()
     result, count = re.subn(r"\s+".join(map(re.escape, words)), lambda _: "\n".join(marked(lines, "+ ")), source)
     if count != 1:
-        raise SystemExit(f"mistakes.txt: this has to match once, and matches {count} times:\n{change}")
+        raise SystemExit(f"this has to match once, and matches {count} times:\n{change}")
     return result
 
 
-def all_mistakes() -> Iterator[Mistake]:
+def all_mistakes(name: str) -> Iterator[Mistake]:
     here = Path(__file__).parent
     path = Path()
-    for paragraph in (here / "mistakes.txt").read_text().split("\n\n"):
+    for paragraph in (here / name).read_text().split("\n\n"):
         first, _, changes = paragraph.partition("\n")
         if first.startswith("in "):
             path = Path(first.removeprefix("in "))

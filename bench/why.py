@@ -16,6 +16,8 @@ from typing import Iterator, Optional
 from mistakes import all_mistakes
 from slips import all_slips
 
+MISTAKES = {"tuned": "mistakes.txt", "held-out": "held_out.txt"}
+
 
 @dataclass
 class Bug:
@@ -67,12 +69,12 @@ def ask(command: list[str], bug: Bug) -> Optional[Answer]:
     return Answer(bug, hits, blamed, why["certainty"] == "confirmed", seconds, cpu_seconds)
 
 
-def answers_to_mistakes(command: list[str], halves: list[str]) -> Iterator[Answer]:
-    for index, mistake in enumerate(all_mistakes()):
-        half = "held-out" if index % 2 else "tuned"
-        bug = Bug(mistake.path, mistake.source, f"mistakes, {half}", [mistake.function], mistake.summary)
-        if half in halves and (answer := ask(command, bug)):
-            yield answer
+def answers_to_mistakes(command: list[str], sets: list[str]) -> Iterator[Answer]:
+    for name in sets:
+        for mistake in all_mistakes(MISTAKES[name]):
+            bug = Bug(mistake.path, mistake.source, f"mistakes, {name}", [mistake.function], mistake.summary)
+            if answer := ask(command, bug):
+                yield answer
 
 
 def answers_to_slips(command: list[str], path: Path, count: int, seed: int) -> Iterator[Answer]:
@@ -114,7 +116,7 @@ def main() -> None:
     parser.add_argument("allocators", nargs="*", type=Path, help="to make slips in")
     parser.add_argument("--driver", type=Path, default=Path("mdriver"))
     parser.add_argument("--flags", default="", help="more options for the driver")
-    parser.add_argument("--mistakes", nargs="*", choices=["tuned", "held-out"], default=["tuned", "held-out"])
+    parser.add_argument("--mistakes", nargs="*", choices=list(MISTAKES), default=list(MISTAKES))
     parser.add_argument("--slips", type=int, default=52, help="that fail, for each allocator")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--misses", action="store_true", help="list those that are not named first")

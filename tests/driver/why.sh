@@ -201,7 +201,7 @@ resizing_a_listed_block_is_blamed_and_not_the_classes() {
     says 'while it was still in the list for its old size'
 }
 
-# With >= for == in mm_malloc every request grows the heap, and nothing fails.
+# With >= for == in mm_malloc, every request grows the heap and nothing fails.
 an_edit_that_switches_reuse_off_is_no_cure() {
     plant implicit 's/if (!USED_AT(HEADER(\(.\))) && /if (/'
     why --bits 64 -f "$TOP/traces/short-mix.rep"

@@ -50,17 +50,18 @@ static bool is_payload(const lists_t *lists, uintptr_t block, size_t moment) {
            !is_footer(lists, block - lists->layout.payload_offset, header.value, header.writer);
 }
 
-uintptr_t owner_of_link(const lists_t *lists, size_t index) {
-    const event_t *event = &lists->recording->events[index];
-    if (event->kind == EVENT_PAYLOAD || event->in_bulk || event->length != lists->layout.link_width)
+uintptr_t owner_of_link(const lists_t *lists, size_t event) {
+    const event_t *access = &lists->recording->events[event];
+    if (access->kind == EVENT_PAYLOAD || access->in_bulk ||
+        access->length != lists->layout.link_width)
         return 0;
-    if (!is_in_heap(lists->recording, event->address) ||
-        is_footer(lists, event->address, event->value, index))
+    if (!is_in_heap(lists->recording, access->address) ||
+        is_footer(lists, access->address, access->value, event))
         return 0;
-    const uintptr_t if_second = event->address - event->length;
-    if (is_payload(lists, if_second, index) && links_in(lists, if_second, index) == 2)
+    const uintptr_t if_second = access->address - access->length;
+    if (is_payload(lists, if_second, event) && links_in(lists, if_second, event) == 2)
         return if_second;
-    return is_payload(lists, event->address, index) ? event->address : 0;
+    return is_payload(lists, access->address, event) ? access->address : 0;
 }
 
 /* ---- Heads ---- */
