@@ -171,6 +171,14 @@ a_merge_that_swallows_a_listed_block_is_blamed() {
     never_says 'The cause:'
 }
 
+# Without `size += size_of(right)` nothing is swallowed, and this short trace cannot show the cost.
+leaving_a_statement_out_proves_nothing() {
+    plant explicit '/list_remove(right);/d'
+    why --bits 64 -f "$TOP/traces/short-mix.rep"
+    blames coalesce
+    never_says 'The cause:'
+}
+
 the_caller_of_a_setter_is_blamed() {
     plant explicit 's/set_tags(block, need + spare, USED)/set_tags(block, need, USED)/'
     trace 'a 0 24' 'a 1 8' 'f 0' 'a 2 16' 'f 1' 'a 3 100' 'f 2' 'a 4 24'
@@ -214,6 +222,21 @@ the_helper_that_computed_a_bad_address_is_blamed() {
         s/header(after(block))\[-1\] =/*footer(block) =/'
     why --bits 64 -f "$TOP/traces/short-mix.rep"
     blames footer
+}
+
+a_block_that_is_too_small_is_blamed_on_its_sizing() {
+    plant explicit 's/held = size_of(ptr) - TAGS/held = size_of(ptr)/'
+    trace 'a 0 16' 'a 1 16' 'r 0 22' 'f 1'
+    why --bits 64 -f "$WORK/t.rep"
+    blames mm_realloc
+}
+
+growing_too_little_is_not_blamed_on_place() {
+    plant explicit 's/extend(need > CHUNK ? need : CHUNK)/extend(CHUNK)/'
+    trace 'a 0 5000' 'a 1 8'
+    why --bits 64 -f "$WORK/t.rep"
+    blames mm_malloc
+    says 'was made to allocate [0-9]+ bytes'
 }
 
 a_harmless_warning_is_not_blamed() {
@@ -356,7 +379,9 @@ run a_wrong_footer_is_traced_to_its_line a_block_left_in_its_list_is_found_with_
     the_caller_of_a_setter_is_blamed unlinking_a_block_that_is_in_no_list_is_the_callers_fault \
     a_block_that_stays_listed_is_the_list_functions_fault resizing_a_listed_block_is_blamed_and_not_the_classes \
     an_edit_that_switches_reuse_off_is_no_cure the_helper_that_computed_a_bad_address_is_blamed \
-    a_harmless_warning_is_not_blamed a_word_that_mm_init_leaves_unset_is_blamed_on_it \
+    leaving_a_statement_out_proves_nothing a_harmless_warning_is_not_blamed \
+    a_block_that_is_too_small_is_blamed_on_its_sizing growing_too_little_is_not_blamed_on_place \
+    a_word_that_mm_init_leaves_unset_is_blamed_on_it \
     the_students_checker_says_when_the_damage_was_done a_size_that_wraps_around_does_not_hang_the_analysis \
     a_correct_allocator_has_nothing_to_explain the_fuzzer_finds_a_short_trace_by_its_seed \
     a_plain_allocator_is_not_failed_by_a_stand_in_trace accesses_are_counted_exactly

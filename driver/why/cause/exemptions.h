@@ -5,7 +5,6 @@
 
 typedef struct {
     bool is_exempt[FAULT_COUNT];
-
 } exemptions_t;
 
 /* Records a few random traces that the search's allocator passes. */

@@ -67,11 +67,11 @@ static size_t when_listed(const list_call_t *call, const listing_t *listing, uin
 }
 
 /* The write that gave the block another size since it was listed, if the call goes by that size. */
-static size_t when_resized(const list_call_t *call, const listing_t *listing, uintptr_t block) {
+static size_t when_resized(const list_call_t *call, uintptr_t block, size_t listed) {
     const lists_t *lists = call->lists;
     const uintptr_t header = block - lists->layout.payload_offset;
     const uint64_t width = lists->layout.tag_width;
-    const size_t listed = when_listed(call, listing, block);
+
     const word_state_t then = word_before(lists->recording, header, width, listed);
     const word_state_t now = word_before(lists->recording, header, width, call->start);
     const bool goes_by_size = event_is(lists->recording, first_touch(call, header), EVENT_READ);
@@ -96,10 +96,41 @@ static bool is_still_followed(const list_call_t *call, uintptr_t block) {
 
 static breach_t check_addition(const list_call_t *call, breach_t breach) {
     const listing_t before = listing_at(call->lists, call->start);
-    breach.earlier = when_listed(call, &before, breach.block);
+    breach.listed = when_listed(call, &before, breach.block);
     if (is_listed(&before, breach.block))
         breach.kind = BREACH_ADDED_TWICE;
     return breach;
+}
+
+static bool was_listed_in_use(const list_call_t *call, const breach_t *breach) {
+    const lists_t *lists = call->lists;
+    const uintptr_t header = breach->block - lists->layout.payload_offset;
+    const word_state_t now =
+        word_before(lists->recording, header, lists->layout.tag_width, call->start);
+    return now.known && tag_is_allocated(now.value) && is_earlier(now.writer, breach->listed);
+}
+
+/* If one of its links holds what the allocator did not write, this gives that word's writer. */
+static bool has_foreign_link(const list_call_t *call, uintptr_t block, size_t *writer) {
+    const uint64_t width = call->lists->layout.link_width;
+    for (uint64_t field = 0; field < links_in(call->lists, block, call->start); field++) {
+        const word_state_t link =
+            word_before(call->lists->recording, block + field * width, width, call->start);
+        *writer = link.writer;
+        if (!link.known)
+            return true;
+    }
+    return false;
+}
+
+/* The removal of a listed block has failed, but the fault may be older. */
+static breach_kind_t why_removal_failed(const list_call_t *call, const breach_t *breach) {
+    size_t writer = NO_EVENT;
+    if (was_listed_in_use(call, breach))
+        return BREACH_ADDED_IN_USE;
+    if (has_foreign_link(call, breach->block, &writer))
+        return is_earlier(writer, breach->listed) ? BREACH_LINK_UNSET : BREACH_NONE;
+    return breach->resized != NO_EVENT ? BREACH_RESIZED : BREACH_LEFT_LISTED;
 }
 
 static breach_t check_removal(const list_call_t *call, breach_t breach) {
@@ -107,8 +138,9 @@ static breach_t check_removal(const list_call_t *call, breach_t breach) {
     if (!is_listed(&before, breach.block)) {
         breach.kind = BREACH_REMOVED_UNLISTED;
     } else if (has_crashed(call) || is_still_followed(call, breach.block)) {
-        breach.earlier = when_resized(call, &before, breach.block);
-        breach.kind = breach.earlier != NO_EVENT ? BREACH_RESIZED : BREACH_LEFT_LISTED;
+        breach.listed = when_listed(call, &before, breach.block);
+        breach.resized = when_resized(call, breach.block, breach.listed);
+        breach.kind = why_removal_failed(call, &breach);
     }
     return breach;
 }
@@ -118,7 +150,8 @@ static breach_t check_call(const list_call_t *call) {
     const size_t end = min_u64(call->end, call->start + MOST_CALL_EVENTS);
     for (size_t i = call->start; i < end; i++) {
         const uintptr_t block = owner_of_link(call->lists, i);
-        const breach_t breach = {.block = block, .event = i, .earlier = NO_EVENT};
+        const breach_t breach = {
+            .block = block, .event = i, .listed = NO_EVENT, .resized = NO_EVENT};
         if (block == 0)
             continue;
         if (removal.block == 0 && removes(call, block))

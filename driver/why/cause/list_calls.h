@@ -7,16 +7,19 @@
 
 typedef enum {
     BREACH_NONE,
-    BREACH_ADDED_TWICE,      /* `earlier` is where it was added before */
+    BREACH_ADDED_TWICE,
+    BREACH_ADDED_IN_USE,
+    BREACH_LINK_UNSET,       /* when it was added */
     BREACH_REMOVED_UNLISTED, /* it was in no list */
-    BREACH_RESIZED,          /* `earlier` changed its size, so it was sought in the wrong list */
+    BREACH_RESIZED,          /* while it was listed, so it was sought in the wrong list */
     BREACH_LEFT_LISTED,      /* the call was right, and the list's function failed */
 } breach_kind_t;
 
 typedef struct {
     breach_kind_t kind;
-    uintptr_t block;       /* its payload */
-    size_t event, earlier; /* the call's first access to its links, and another event or NO_EVENT */
+    uintptr_t block;        /* its payload */
+    size_t event;           /* the first access to its links by the call that showed it */
+    size_t listed, resized; /* the earlier writes that did so, or NO_EVENT */
 } breach_t;
 
 /* The first before this moment. */

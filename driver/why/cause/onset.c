@@ -46,7 +46,7 @@ onset_t find_onset(const lists_t *lists, const bool counts[FAULT_COUNT], size_t 
     onset_t onset = {.write = NO_EVENT};
     size_t surveyed = 0;
     for (size_t i = latest; i-- > 0 && is_in_failing_pass(recording, i);) {
-        if (recording->events[i].kind != EVENT_WRITE)
+        if (recording->events[i].kind == EVENT_READ)
             continue;
         const bool ends_call = !event_is_in_step(recording, onset.write, recording->events[i].step);
         judge.forgives_bits = !ends_call && !is_stale_bit(onset.lasting.fault);

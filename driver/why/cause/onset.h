@@ -7,7 +7,8 @@
 #include "driver/why/rules/suspect.h"
 
 typedef struct {
-    size_t write;      /* NO_EVENT if the heap was sound to the end, or never was */
+    size_t write; /* or the program's filling of a block. NO_EVENT if the heap was sound to the end,
+                     or never was */
     suspect_t first;   /* a word that was wrong just after it */
     suspect_t lasting; /* a word that was still wrong at the end of that call */
 } onset_t;

@@ -68,7 +68,6 @@ static bool is_editable(const finder_t *finder, const token_t *first, const toke
     if (end <= first || end - first > LONGEST_SITE)
         return false;
     const bool is_initializer = token_is(first, "{ \"");
-
     const bool spans_directive =
         memchr(finder->code + first->offset, '#', end->offset - first->offset) != NULL;
     return !is_initializer && !only_debugs(first) && !spans_directive;

@@ -76,8 +76,6 @@ cure_t assess_cure(const edit_t *edit, const tally_t *unedited, const tally_t *e
     return (cure_t){
         .edit = edit,
         .failures = edited->failures,
-
         .disturbance = disturbance,
-
     };
 }

@@ -32,8 +32,7 @@ typedef struct {
     const edit_t *edit;
     size_t failures;    /* among the random traces, with the edit */
     double disturbance; /* to the healthy runs, in their paths and their heaps */
-
-    bool confirmed; /* no trace at all fails */
+    bool confirmed;     /* no trace at all fails */
 } cure_t;
 
 /* It is not yet confirmed. */

@@ -15,7 +15,6 @@ enum {
     MOST_WORK = 150000000, /* as the runner counts it */
     MOST_PROCESSES = 20,
     MOST_CANDIDATES = 10, /* that are tried on the user's trace */
-
 };
 
 /* All of this is shared with the allocator's process. */
@@ -56,7 +55,6 @@ static void try_each_edit(const trial_run_t *run, panel_t *panel, failure_t *fai
         has_run[site] = runner_hits(site) > 0;
 
     const uint64_t earlier_work = results->work;
-
     while (results->next_edit < edits->edit_count && results->work < MOST_WORK) {
         const size_t index = results->next_edit++;
         const edit_t *edit = &edits->edits[index];
@@ -93,16 +91,13 @@ static trial_run_t prepare_run(const search_t *search, const edits_t *edits,
     run.search.settings.heap_limit = min_u64(job_heap_limit(&job), enough);
 
     run.results = shared_allocate(sizeof(results_t));
-
     run.results->cures = shared_allocate(edits->edit_count * sizeof(cure_t));
     return run;
 }
 
 static void release_run(trial_run_t *run) {
     shared_free(run->results->cures, run->edits->edit_count * sizeof(cure_t));
-
     shared_free(run->results, sizeof(results_t));
-
     globals_free(&run->globals);
 }
 

@@ -21,7 +21,6 @@ typedef struct {
     cure_t cures[MOST_CURES]; /* the least disturbing first, and one for each function */
     size_t cure_count;
     size_t failures; /* among the random traces, with no edit */
-
 } trials_t;
 
 trials_t run_trials(const search_t *search, const symptom_t *symptom);

@@ -6,8 +6,8 @@
 
 enum { QUOTED_BYTES = 90 };
 
-static bool in_same_function(const clue_t *a, const clue_t *b) {
-    return is_same_function(a->place.function, b->place.function);
+static bool is_in(const clue_t *clue, const place_t *place) {
+    return is_same_function(clue->place.function, place->function);
 }
 
 /* Of equal clues, the earliest is the strongest. */
@@ -16,7 +16,7 @@ static bool is_strongest_in_function(const clues_t *clues, size_t index) {
     for (size_t i = 0; i < clues->count; i++) {
         const clue_t *other = &clues->items[i];
         const bool wins_tie = other->weight == clue->weight && i < index;
-        if ((other->weight > clue->weight || wins_tie) && in_same_function(other, clue))
+        if ((other->weight > clue->weight || wins_tie) && is_in(other, &clue->place))
             return false;
     }
     return true;
@@ -24,11 +24,12 @@ static bool is_strongest_in_function(const clues_t *clues, size_t index) {
 
 /* The strongest clues of each kind add up as squares do. In a plain sum, the weak clues that an
  * outer function gets for all its callees would outweigh a strong one. */
-static double weight_of_function(const clues_t *clues, const clue_t *clue, clue_kind_t first_kind) {
+static double weight_of_function(const clues_t *clues, const place_t *place,
+                                 clue_kind_t first_kind) {
     double strongest[CLUE_KINDS] = {0};
     for (size_t i = 0; i < clues->count; i++) {
         const clue_t *other = &clues->items[i];
-        if (in_same_function(other, clue))
+        if (is_in(other, place))
             strongest[other->kind] = fmax(strongest[other->kind], other->weight);
     }
     double sum = 0;
@@ -37,12 +38,12 @@ static double weight_of_function(const clues_t *clues, const clue_t *clue, clue_
     return sqrt(sum);
 }
 
-static bool is_corroborated(const clues_t *clues, const clue_t *clue) {
+bool is_corroborated(const clues_t *clues, const place_t *place) {
     double likeliest = 0;
     for (size_t i = 0; i < clues->count; i++)
         likeliest =
-            fmax(likeliest, weight_of_function(clues, &clues->items[i], FIRST_RECORDED_CLUE));
-    const double weight = weight_of_function(clues, clue, FIRST_RECORDED_CLUE);
+            fmax(likeliest, weight_of_function(clues, &clues->items[i].place, FIRST_RECORDED_CLUE));
+    const double weight = weight_of_function(clues, place, FIRST_RECORDED_CLUE);
     return weight > 0 && weight >= LEAST_CORROBORATION * likeliest;
 }
 
@@ -72,7 +73,7 @@ void settle_blame(explanation_t *explanation, const clues_t *clues) {
     SCOPED double *weights = allocate(clues->count, sizeof *weights);
     for (size_t i = 0; i < clues->count; i++)
         if (is_strongest_in_function(clues, i))
-            weights[i] = weight_of_function(clues, &clues->items[i], CLUE_EDIT);
+            weights[i] = weight_of_function(clues, &clues->items[i].place, CLUE_EDIT);
 
     const double too_light = LEAST_SHARE_SHOWN * weights[index_of_largest(weights, clues->count)];
     while (explanation->blame_count < MOST_BLAMED) {
@@ -86,7 +87,7 @@ void settle_blame(explanation_t *explanation, const clues_t *clues) {
             .quote = quote(&clue->place),
             .reason = format("%s", clue->reason),
             .kind = clue->kind,
-            .is_corroborated = is_corroborated(clues, clue),
+            .is_corroborated = is_corroborated(clues, &clue->place),
         };
     }
 }

@@ -3,12 +3,12 @@
 
 #include "driver/why/findings/place.h"
 
-/* Independent kinds of evidence. Within a kind only the strongest counts, and the kinds add up. */
+/* Independent kinds of evidence. Within a kind only the strongest counts. */
 typedef enum {
     CLUE_EDIT,
     CLUE_WARNING,
-    CLUE_BREACH,
-    CLUE_ONSET,
+    CLUE_BREACH, /* of a list function's contract */
+    CLUE_ONSET,  /* of the break that was never mended */
     CLUE_ADDRESS,
     CLUE_WRITER,
     CLUE_READER,
@@ -28,7 +28,6 @@ typedef struct {
     double weight; /* from weights.h */
     place_t place;
     char *reason;
-
 } clue_t;
 
 typedef struct {

@@ -7,6 +7,8 @@ enum {
     /* An edit of the line makes the user's failing trace pass. */
     WEIGHT_CONFIRMED_EDIT = 250, /* and every other */
     WEIGHT_EDIT = 90,
+    WEIGHT_LONE_EDIT =
+        85, /* at most, if it changes healthy runs and the recording points elsewhere */
 
     /* The compiler warns about the line. */
     WEIGHT_WARNING = 100,
@@ -14,6 +16,7 @@ enum {
     /* Things first went wrong at the line. */
     WEIGHT_BREACH = 120, /* of a list function's contract */
     WEIGHT_ADDED_FIRST = 70,
+    WEIGHT_CHOSE_SMALL_BLOCK = 130,
     WEIGHT_ONSET = 100,
     WEIGHT_USUAL_ONSET = 80,      /* of a fault that healthy runs have too */
     WEIGHT_LESSER_BEGINNING = 40, /* an onset or a breach that the other explains */
@@ -47,6 +50,8 @@ enum {
     /* No line stands out, but a function does. */
     WEIGHT_INIT_LEAVES_GLOBAL = 150,
     WEIGHT_INIT_LEAVES_WORD = 120,
+    WEIGHT_SERVED_TOO_LITTLE = 95,
+    WEIGHT_WAS_GIVEN_REQUEST = 80, /* by the function that did */
     WEIGHT_INIT_MISALIGNS = 50,
     WEIGHT_LOSES_SPACE = 50,
     WEIGHT_FAILING_CALL = 20,
@@ -71,6 +76,9 @@ static const double LEAST_SHARE_SHOWN = 0.15;
 /* The recording bears an edit out if it gives the function this share of the likeliest one's
  * weight. */
 static const double LEAST_CORROBORATION = 0.7;
+
+/* An edit that disturbs the allocator less than this leaves the healthy runs as they were. */
+static const double SLIGHT_DISTURBANCE = 0.05;
 
 /* An edit that disturbs the allocator more than this may only be hiding the bug. */
 static const double MOST_DISTURBANCE_OF_PROOF = 1;

@@ -16,6 +16,6 @@ typedef struct {
  * wrong. */
 heap_style_t find_broken_rules(const recording_t *recording, suspects_t *suspects);
 
-/* The same for one moment, just after a write, when a call may be half way through its work. False
- * if the sizes do not lead to the end of the heap. */
+/* The same for one moment, just after a write or a filling, when a call may be half way through its
+ * work. False if the sizes do not lead to the end of the heap. */
 bool survey_mid_call(const lists_t *lists, size_t moment, suspects_t *suspects);

@@ -3,6 +3,7 @@
 #include "driver/why/cause/beginning.h"
 #include "driver/why/findings/weights.h"
 #include "driver/why/words/phrases.h"
+#include "driver/why/words/size_clues.h"
 
 /* A step that was taken, and left its word wrong, is not missing. */
 static bool was_botched_later(narrator_t *narrator, const onset_t *onset) {
@@ -31,6 +32,12 @@ static const char *what_it_needed(const onset_t *onset) {
 
 static void tell_onset(narrator_t *narrator, const onset_t *onset, double weight) {
     const event_t *write = &narrator->recording->events[onset->write];
+    if (write->kind == EVENT_PAYLOAD) {
+        add_fact(narrator, "It began", "when the program filled the block from %s",
+                 say_step(narrator, write->step));
+        blame_sizing(narrator, write->step);
+        return;
+    }
     const char *change = say(narrator, "wrote %s to %s", say_value(narrator, write->value),
                              say_address(narrator, write->address));
     add_fact(narrator, "It began", "when %s, %s", say_code_and_step(narrator, onset->write),
@@ -40,6 +47,8 @@ static void tell_onset(narrator_t *narrator, const onset_t *onset, double weight
                      say(narrator, "%s, and so listed what is not a free block", change));
         return;
     }
+    if (tell_unfit_allocation(narrator, onset->write, weight))
+        return;
     if (was_botched_later(narrator, onset)) {
         blame_event(narrator, onset->lasting.write, CLUE_ONSET, weight,
                     say(narrator, "wrote the tag at %s, and left it wrong",
@@ -48,6 +57,20 @@ static void tell_onset(narrator_t *narrator, const onset_t *onset, double weight
     }
     blame_event(narrator, onset->write, CLUE_ONSET, weight,
                 say(narrator, "%s%s", change, what_it_needed(onset)));
+}
+
+/* Either the listing came too early or the unlinking too late. It is the one nearer the resizing.
+ */
+static size_t nearer_of(narrator_t *narrator, const breach_t *breach) {
+    const recording_t *recording = narrator->recording;
+    if (step_of(recording, breach->listed) != step_of(recording, breach->resized))
+        return breach->event;
+    const frames_t listing = frames_of(&narrator->code, breach->listed);
+    const frames_t resizing = frames_of(&narrator->code, breach->resized);
+    const frames_t unlinking = frames_of(&narrator->code, breach->event);
+    return shared_callers(&resizing, &listing) >= shared_callers(&resizing, &unlinking)
+               ? breach->listed
+               : breach->event;
 }
 
 static void tell_breach(narrator_t *narrator, const breach_t *breach, double weight) {
@@ -59,10 +82,20 @@ static void tell_breach(narrator_t *narrator, const breach_t *breach, double wei
     case BREACH_ADDED_TWICE:
         deed = say(narrator, "added the block at %s to a list while it was still in one", block);
         blame_caller(narrator, breach->event, CLUE_BREACH, weight, deed);
-        if (event_is_in_step(narrator->recording, breach->earlier,
+        if (event_is_in_step(narrator->recording, breach->listed,
                              narrator->recording->events[breach->event].step))
-            blame_caller(narrator, breach->earlier, CLUE_BREACH, WEIGHT_ADDED_FIRST,
+            blame_caller(narrator, breach->listed, CLUE_BREACH, WEIGHT_ADDED_FIRST,
                          say(narrator, "listed the block at %s, as a later line did too", block));
+        break;
+    case BREACH_ADDED_IN_USE:
+        deed = say(narrator, "found the block at %s in a list, though it is in use", block);
+        blame_caller(narrator, breach->listed, CLUE_BREACH, weight,
+                     say(narrator, "listed the block at %s, though it is in use", block));
+        break;
+    case BREACH_LINK_UNSET:
+        deed = say(narrator, "went by a link of the block at %s that had not been set", block);
+        blame_event(narrator, breach->listed, CLUE_BREACH, weight,
+                    say(narrator, "listed the block at %s, but did not set all its links", block));
         break;
     case BREACH_REMOVED_UNLISTED:
         deed = say(narrator, "set out to unlink the block at %s, though it was in no list", block);
@@ -70,7 +103,7 @@ static void tell_breach(narrator_t *narrator, const breach_t *breach, double wei
         break;
     case BREACH_RESIZED:
         deed = say(narrator, "looked for the block at %s in the list for its new size", block);
-        blame_order(narrator, breach->earlier, breach->event, CLUE_BREACH, weight,
+        blame_order(narrator, breach->resized, nearer_of(narrator, breach), CLUE_BREACH, weight,
                     say(narrator,
                         "changed the size of the block at %s while it was still in the "
                         "list for its old size",

@@ -108,30 +108,6 @@ static void conclude_without_suspect(narrator_t *narrator) {
 
 /* ---- Weak clues, for when there are no others ---- */
 
-static const char *function_serving(const recording_t *recording, size_t op) {
-    static const char *const functions[] = {
-        [OP_MALLOC] = "mm_malloc",
-        [OP_FREE] = "mm_free",
-        [OP_REALLOC] = "mm_realloc",
-        [OP_REALLOC_NULL] = "mm_realloc",
-    };
-    if (recording->failure.pass == PASS_CALLOC)
-        return "mm_calloc";
-    return op == NO_OP ? "mm_init" : functions[recording->trace->ops[op].kind];
-}
-
-/* For a call that left no trace in the heap. */
-static void blame_function(narrator_t *narrator, const char *name, double weight,
-                           const char *reason) {
-    const function_t *function = find_function(&narrator->code.outline, name);
-    if (function == NULL)
-        return;
-    const char *source = narrator->recording->search.allocator->recipe.source;
-    place_t place = place_create(function->name->text, source, function->name->line);
-    add_clue(narrator->clues, CLUE_CALL, weight, &place, reason);
-    place_destroy(&place);
-}
-
 /* The last operation that gave space up, or NO_OP. */
 static size_t last_release(const recording_t *recording) {
     if (recording->failure.op == NO_OP)

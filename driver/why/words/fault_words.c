@@ -18,8 +18,7 @@ uint64_t value_of_other(const recording_t *recording, const suspect_t *suspect) 
     return word_before(recording, suspect->other, suspect->length, after_step).value;
 }
 
-/* The program filled a block in the same step, and its data reached this word. */
-static bool is_under_new_payload(const recording_t *recording, const suspect_t *suspect) {
+bool is_under_new_payload(const recording_t *recording, const suspect_t *suspect) {
     return event_is(recording, suspect->write, EVENT_PAYLOAD) &&
            event_is_in_step(recording, suspect->write, suspect->step);
 }

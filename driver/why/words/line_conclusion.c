@@ -33,8 +33,8 @@ void conclude_from_line(explanation_t *explanation, const trials_t *trials) {
         return;
     const blamed_t *first = &explanation->blame[0];
     const cure_t *best = &trials->cures[0];
-    const bool is_cured =
-        first->kind == CLUE_EDIT && best->confirmed && best->edit->line == first->place.line;
+    const bool is_cured = first->kind == CLUE_EDIT && best->confirmed && !best->edit->is_drastic &&
+                          best->edit->line == first->place.line;
     if (explanation->certainty != SURE_OF_WORD) {
         if (first->kind == CLUE_WARNING)
             conclude_from_warning(explanation, &first->place);

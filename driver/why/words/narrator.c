@@ -72,13 +72,13 @@ void blame_caller(narrator_t *narrator, size_t event, clue_kind_t kind, double w
     add_stack_clues(narrator->clues, kind, weight * narrator->trust, &frames, frames.caller, deed);
 }
 
-void blame_order(narrator_t *narrator, size_t event, size_t later, clue_kind_t kind, double weight,
+void blame_order(narrator_t *narrator, size_t event, size_t other, clue_kind_t kind, double weight,
                  const char *deed) {
     const frames_t frames = frames_of(&narrator->code, event);
-    const frames_t later_frames = frames_of(&narrator->code, later);
-    const size_t shared = shared_callers(&frames, &later_frames);
+    const frames_t other_frames = frames_of(&narrator->code, other);
+    const size_t shared = shared_callers(&frames, &other_frames);
     size_t likeliest = frames.doer;
-    if (step_of(narrator->recording, event) == step_of(narrator->recording, later) &&
+    if (step_of(narrator->recording, event) == step_of(narrator->recording, other) &&
         shared < frames.count)
         likeliest = max_u64(likeliest, frames.count - 1 - shared);
     add_stack_clues(narrator->clues, kind, weight * narrator->trust, &frames, likeliest, deed);
@@ -92,4 +92,26 @@ void blame_writers_in(narrator_t *narrator, size_t index, clue_kind_t kind, doub
     for (size_t i = end; i-- > step->first_event;)
         if (narrator->recording->events[i].kind == EVENT_WRITE)
             blame_event(narrator, i, kind, weight, deed);
+}
+
+const char *function_serving(const recording_t *recording, size_t op) {
+    static const char *const functions[] = {
+        [OP_MALLOC] = "mm_malloc",
+        [OP_FREE] = "mm_free",
+        [OP_REALLOC] = "mm_realloc",
+        [OP_REALLOC_NULL] = "mm_realloc",
+    };
+    if (recording->failure.pass == PASS_CALLOC)
+        return "mm_calloc";
+    return op == NO_OP ? "mm_init" : functions[recording->trace->ops[op].kind];
+}
+
+void blame_function(narrator_t *narrator, const char *name, double weight, const char *reason) {
+    const function_t *function = find_function(&narrator->code.outline, name);
+    if (function == NULL)
+        return;
+    const char *source = narrator->recording->search.allocator->recipe.source;
+    place_t place = place_create(function->name->text, source, function->name->line);
+    add_clue(narrator->clues, CLUE_CALL, weight, &place, reason);
+    place_destroy(&place);
 }

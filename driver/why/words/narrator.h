@@ -34,13 +34,19 @@ void blame_event(narrator_t *narrator, size_t event, clue_kind_t kind, double we
 void blame_caller(narrator_t *narrator, size_t event, clue_kind_t kind, double weight,
                   const char *deed);
 
-/* The same, for the function that had the event come before the later one. */
-void blame_order(narrator_t *narrator, size_t event, size_t later, clue_kind_t kind, double weight,
+/* The same, for the function that put the two events in the wrong order. */
+void blame_order(narrator_t *narrator, size_t event, size_t other, clue_kind_t kind, double weight,
                  const char *deed);
 
 /* The same, for each write in a step. */
 void blame_writers_in(narrator_t *narrator, size_t index, clue_kind_t kind, double weight,
                       const char *deed);
+
+/* For when no one line stands out. It does nothing if the source has no such function. */
+void blame_function(narrator_t *narrator, const char *name, double weight, const char *reason);
+
+/* The name of the one that the driver calls for an operation, or for NO_OP. */
+const char *function_serving(const recording_t *recording, size_t op);
 
 /* A label that is there already is left blank. */
 void add_fact(narrator_t *narrator, const char *label, const char *pattern, ...) PRINTF_LIKE(3);

@@ -1,5 +1,6 @@
 #include "driver/why/words/source_clues.h"
 
+#include "driver/why/findings/blame.h"
 #include "driver/why/findings/weights.h"
 #include "driver/why/source/outline.h"
 
@@ -11,13 +12,19 @@ static void add_cure_clue(clues_t *clues, const trials_t *trials, const cure_t *
     place.line = cure->edit->line;
     const double doubt =
         DOUBT_PER_DISTURBANCE * (cure->disturbance - fmin(trials->cures[0].disturbance, 0));
-    const double weight = (cure->confirmed ? WEIGHT_CONFIRMED_EDIT : WEIGHT_EDIT) / (1 + doubt);
+    double weight = (cure->confirmed ? WEIGHT_CONFIRMED_EDIT : WEIGHT_EDIT) / (1 + doubt);
+    const bool disturbs = cure->edit->is_drastic || cure->disturbance > SLIGHT_DISTURBANCE;
+    if (disturbs && !is_corroborated(clues, &place))
+        weight = fmin(weight, WEIGHT_LONE_EDIT);
     SCOPED char *reason = format("Your failing trace passes %s here", cure->edit->description);
     if (cure->failures < trials->failures)
         add_text(&reason, ", and so do %zu of %d random ones, where %zu did before",
                  TRIAL_TRACES - cure->failures, TRIAL_TRACES, TRIAL_TRACES - trials->failures);
     if (!cure->confirmed)
         add_text(&reason, ". Some other trace still fails");
+    if (cure->edit->is_drastic && site->is_statement)
+        add_text(&reason,
+                 ". Either the statement is wrong, or a line that belongs with it is missing");
     add_clue(clues, CLUE_EDIT, weight, &place, reason);
 }
 

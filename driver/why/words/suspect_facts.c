@@ -6,6 +6,7 @@
 #include "driver/why/words/address_clues.h"
 #include "driver/why/words/fault_words.h"
 #include "driver/why/words/phrases.h"
+#include "driver/why/words/size_clues.h"
 
 enum { NEIGHBOURHOOD = 16 }; /* bytes on either side of a word */
 
@@ -24,7 +25,6 @@ static void tell_writer(narrator_t *narrator, const char *label, uintptr_t word,
                  "by the program, as the payload of id %" PRIu64 " (trace line %u)",
                  trace->ids[trace->ops[op].slot], (unsigned)trace->lines[op]);
     } else {
-
         add_fact(narrator, label, "by %s", say_code_and_step(narrator, write));
     }
 }
@@ -210,6 +210,9 @@ void tell_main_suspect(narrator_t *narrator, const suspect_t *suspect) {
         tell_stray_write(narrator, suspect);
     else
         tell_misleading_word(narrator, suspect);
+    if (suspect->fault == FAULT_TOO_SMALL ||
+        (suspect->fault == FAULT_FOOTER && is_under_new_payload(narrator->recording, suspect)))
+        blame_sizing(narrator, suspect->step);
     if (suspect->confirmed)
         add_fact(narrator, "The test",
                  "with %s in that word, and nothing else changed, the same trace passes",
