@@ -18,7 +18,7 @@ typedef struct {
 
 static line_record_t *record_for(line_records_t *records, const place_t *place) {
     for (size_t i = 0; i < records->count; i++)
-        if (share_a_line(records->items[i].place, place))
+        if (is_same_line(records->items[i].place, place))
             return &records->items[i];
     APPEND(records->items, records->count, (line_record_t){.place = place});
     return &records->items[records->count - 1];

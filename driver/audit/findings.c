@@ -63,7 +63,7 @@ static origin_t origin_of(const subject_t *subject, const breaches_t *breaches,
 
 static finding_t *finding_for(audit_t *audit, finding_kind_t kind, const place_t *place) {
     for (size_t i = 0; i < audit->finding_count; i++)
-        if (audit->findings[i].kind == kind && share_a_line(&audit->findings[i].line.place, place))
+        if (audit->findings[i].kind == kind && is_same_line(&audit->findings[i].line.place, place))
             return &audit->findings[i];
     APPEND(audit->findings, audit->finding_count,
            (finding_t){.kind = kind, .line = source_line_at(place)});

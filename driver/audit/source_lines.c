@@ -58,10 +58,6 @@ void places_destroy(places_t *places) {
     free(places->items);
 }
 
-bool share_a_line(const place_t *a, const place_t *b) {
-    return a->line == b->line && strcmp(a->path, b->path) == 0;
-}
-
 source_line_t source_line_at(const place_t *place) {
     return (source_line_t){.place = place_copy(place), .code = source_text_at(place)};
 }

@@ -14,5 +14,4 @@ typedef struct {
 places_t locate_origins(const allocator_t *build, const origin_t *origins, size_t count);
 void places_destroy(places_t *places);
 
-bool share_a_line(const place_t *a, const place_t *b);
 source_line_t source_line_at(const place_t *place);
