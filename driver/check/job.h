@@ -19,7 +19,8 @@ typedef struct {
     uint32_t break_line; /* stop in the debugger before this trace line; 0 for none */
     bool drops_output;   /* what the allocator prints */
     bool cold;
-    bool brief; /* stop timing as soon as a figure has settled */
+    bool spares_unmapping; /* a cold run is not timed while it drops the last one's heap */
+    bool brief;            /* stop timing as soon as a figure has settled */
     bool emulate;
     double (*clock)(void); /* that runs are timed by, in seconds */
 } settings_t;

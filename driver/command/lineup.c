@@ -34,7 +34,10 @@ static terms_t terms_for(const options_t *options, const edition_t *edition, boo
     output_reserve(options->csv);
     output_reserve(options->report);
     output_reserve(options->gradescope);
-    return (terms_t){.suite = suite, .plan = options->plan, .seconds = options->timeout};
+    terms_t terms = {.suite = suite, .plan = options->plan, .seconds = options->timeout};
+    /* No peer pays for that, but a lab that times cold runs makes its students pay. */
+    terms.plan.settings.spares_unmapping = settings->cold && !edition->cold;
+    return terms;
 }
 
 terms_t terms_for_grading(const options_t *options, const edition_t *edition) {

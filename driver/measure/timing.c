@@ -21,11 +21,16 @@ static const double BRIEF_PATIENCE_SECONDS = 0.003; /* since the last gain */
 /* A run this long gains next to nothing from a warm heap, and is not repeated. */
 static const double VERY_LONG_SECONDS = 2;
 
-static bool start_heap(const job_t *job) {
-    if (job->settings->cold && job->allocator->backing == ON_MEMLIB) {
+static void map_fresh_heap(const job_t *job) {
+    if (job->allocator->backing == ON_MEMLIB) {
         mem_reserve(mem_limit(), (uintptr_t)mem_heap_lo());
         guard_raise(GUARD_PAGES);
     }
+}
+
+static bool start_heap(const job_t *job) {
+    if (job->settings->cold && !job->settings->spares_unmapping)
+        map_fresh_heap(job);
     mem_reset_brk();
     return job->allocator->calls.init();
 }
@@ -61,6 +66,17 @@ static void free_leftovers(const job_t *job, void **blocks) {
             job->allocator->calls.release(blocks[slot]);
 }
 
+/* What has to happen between runs, and is not timed. */
+static bool needs_tidying(const job_t *job) {
+    return leaves_blocks(job) || job->settings->spares_unmapping;
+}
+
+static void tidy(const job_t *job, void **blocks) {
+    free_leftovers(job, blocks);
+    if (job->settings->spares_unmapping)
+        map_fresh_heap(job);
+}
+
 static double sample(const job_t *job, void **blocks, size_t runs, failure_t *failure) {
     double (*const now)(void) = job->settings->clock;
     double total = 0;
@@ -68,13 +84,13 @@ static double sample(const job_t *job, void **blocks, size_t runs, failure_t *fa
     for (size_t run = 0; run < runs; run++) {
         if (!run_once(job, blocks))
             failure->kind = FAIL_INIT;
-        if (leaves_blocks(job)) {
+        if (needs_tidying(job)) {
             total += now() - start;
-            free_leftovers(job, blocks);
+            tidy(job, blocks);
             start = now();
         }
     }
-    return (leaves_blocks(job) ? total : now() - start) / (double)runs;
+    return (needs_tidying(job) ? total : now() - start) / (double)runs;
 }
 
 /* Whatever the driver has used and freed goes back to the system first. */
@@ -143,7 +159,7 @@ static void measure_latency_here(const job_t *job, latency_t *latency) {
             times[i] = run == 0 ? time : fmin(times[i], time);
             sandbox_heartbeat();
         }
-        free_leftovers(job, blocks);
+        tidy(job, blocks);
     }
     for (size_t i = 0; i < count; i++)
         if (times[i] > times[latency->worst_op])
